@@ -1,0 +1,21 @@
+import type { JsonObject } from '../json';
+import type { Leaf, SearchContext } from '../search/context';
+import type { RowSet } from '../segment/row-set';
+
+/**
+ * An aggregation passes through three stages: its request is parsed into one of these; `collect` turns each segment's
+ * rows into a partial; `reduce` merges the partials into the reply. Partials are cached, so nothing may change one.
+ */
+export interface Aggregation<Partial = unknown, Reply = JsonObject> {
+  collect(leaf: Leaf, rows: RowSet): Partial;
+  reduce(partials: readonly Partial[]): Reply;
+}
+
+/** The named aggregations inside a bucket. */
+export interface Children extends Aggregation<unknown[], Record<string, JsonObject>> {
+  /** One child alone, for a bucket order that depends on it. */
+  reduceOne(name: string, partials: readonly unknown[][]): JsonObject;
+}
+
+export type MetricParser = (json: unknown, context: SearchContext) => Aggregation;
+export type BucketParser = (json: unknown, context: SearchContext, children: Children) => Aggregation;

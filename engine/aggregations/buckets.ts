@@ -1,0 +1,90 @@
+import { z } from 'zod';
+import { obtain } from '../arrays';
+import { illegalArgument } from '../errors';
+import { direction, type JsonObject, oneOrMany, read, soleEntry } from '../json';
+import type { Leaf } from '../search/context';
+import type { RowSet } from '../segment/row-set';
+import { compareTerms, type Term } from '../term';
+import type { Children } from './aggregation';
+import type { Values } from './values';
+
+/** One segment's share of a bucket. */
+export interface Share<Key = Term> {
+  readonly key: Key;
+  readonly count: number;
+  readonly inner: unknown[];
+}
+
+/** A bucket over all segments, its children not yet reduced. */
+export interface Bucket<Key = Term> {
+  readonly key: Key;
+  count: number;
+  readonly inner: unknown[][];
+}
+
+export const shareOf = <Key>(key: Key, children: Children, leaf: Leaf, rows: RowSet): Share<Key> => ({
+  key,
+  count: rows.size,
+  inner: children.collect(leaf, rows),
+});
+
+/** A share for each key that the rows hold. */
+export function collectByKey(keys: Values, children: Children, leaf: Leaf, rows: RowSet): Share[] {
+  return keys
+    .read(leaf, rows)
+    .partition(rows)
+    .groups.map(([key, group]) => shareOf(key, children, leaf, group));
+}
+
+export const emptyBucket = <Key>(key: Key): Bucket<Key> => ({ key, count: 0, inner: [] });
+
+export function mergeShares<Key>(partials: readonly (readonly Share<Key>[])[]): Map<Key, Bucket<Key>> {
+  const buckets = new Map<Key, Bucket<Key>>();
+  for (const shares of partials) {
+    for (const { key, count, inner } of shares) {
+      const bucket = obtain(buckets, key, () => emptyBucket(key));
+      bucket.count += count;
+      bucket.inner.push(inner);
+    }
+  }
+  return buckets;
+}
+
+export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Children): JsonObject => ({
+  doc_count: bucket?.count ?? 0,
+  ...children.reduce(bucket?.inner ?? []),
+});
+
+export function keyedBody(bucket: Bucket, keys: Values, children: Children): JsonObject {
+  const text = keys.text(bucket.key);
+  return { ...(text === undefined ? {} : { key_as_string: text }), key: bucket.key, ...bucketBody(bucket, children) };
+}
+
+type Comparison = (a: Bucket, b: Bucket) => number;
+
+/** By a child's number: `mean`, `stats.max` or `inside.doc_count`. Buckets without one go last. */
+function byMetric(path: string, sign: number, children: Children): Comparison {
+  const [name = '', property] = path.split('.');
+  const known = new Map<Bucket, number>();
+  const measure = (bucket: Bucket) =>
+    obtain(known, bucket, () => {
+      const reply = children.reduceOne(name, bucket.inner);
+      const value = property === undefined ? ('value' in reply ? reply.value : reply.doc_count) : reply[property];
+      if (value === undefined) throw illegalArgument(`Invalid aggregation order path [${path}]: it names no number`);
+      return value === null ? Number.NaN : Number(value) * sign;
+    });
+  measure(emptyBucket(0));
+  return (a, b) => compareTerms(measure(a), measure(b));
+}
+
+/** Reads a bucket aggregation's `order`. Ties go by key. */
+export function parseOrder(json: unknown, children: Children): Comparison {
+  const byKey: Comparison = (a, b) => compareTerms(a.key, b.key);
+  const steps = read('order', oneOrMany(z.unknown()), json).map((each): Comparison => {
+    const [path, way] = soleEntry('order', each);
+    const sign = read('order', direction, way) === 'asc' ? 1 : -1;
+    if (path === '_count') return (a, b) => (a.count - b.count) * sign;
+    return ['_key', '_term', '_time'].includes(path) ? (a, b) => byKey(a, b) * sign : byMetric(path, sign, children);
+  });
+  return (a, b) => steps.reduce((order, step) => order || step(a, b), 0) || byKey(a, b);
+}

@@ -1,0 +1,46 @@
+import { z } from 'zod';
+import { flag, jsonObject, read } from '../json';
+import { cachedMatch } from '../query/query';
+import { type Leaf, perLeaf, type SearchContext } from '../search/context';
+import type { RowSet } from '../segment/row-set';
+import type { Aggregation, BucketParser } from './aggregation';
+import { bucketBody, mergeShares, type Share, shareOf } from './buckets';
+
+function matcher(json: unknown, context: SearchContext): (leaf: Leaf) => RowSet {
+  const planFor = context.query(json);
+  return perLeaf((leaf) => cachedMatch(planFor(leaf), leaf.segment));
+}
+
+export const filter: BucketParser = (json, context, children): Aggregation<Share[]> => {
+  const match = matcher(json, context);
+  return {
+    collect: (leaf, rows) => [shareOf(0, children, leaf, rows.and(match(leaf)))],
+    reduce: (partials) => bucketBody(mergeShares(partials).get(0), children),
+  };
+};
+
+const schema = z.strictObject({
+  filters: z.union([z.array(jsonObject), jsonObject]),
+  other_bucket: flag.optional(),
+  other_bucket_key: z.string().optional(),
+});
+
+export const filters: BucketParser = (json, context, children): Aggregation<Share[]> => {
+  const options = read('filters', schema, json);
+  const matchers = Object.values(options.filters).map((each) => matcher(each, context));
+  const hasOther = options.other_bucket ?? options.other_bucket_key !== undefined;
+  const names = [...Object.keys(options.filters), ...(hasOther ? [options.other_bucket_key ?? '_other_'] : [])];
+  return {
+    collect(leaf, rows) {
+      const groups = matchers.map((match) => rows.and(match(leaf)));
+      if (hasOther) groups.push(groups.reduce((rest, group) => rest.andNot(group), rows));
+      return groups.map((group, i) => shareOf(i, children, leaf, group));
+    },
+    reduce(partials) {
+      context.reply(names.length);
+      const buckets = mergeShares(partials);
+      const bodies = names.map((name, i) => [name, bucketBody(buckets.get(i), children)] as const);
+      return { buckets: Array.isArray(options.filters) ? bodies.map(([, body]) => body) : Object.fromEntries(bodies) };
+    },
+  };
+};

@@ -1,0 +1,78 @@
+import { z } from 'zod';
+import { haversineMetres, metresPerUnit } from '../geo/distance';
+import { parsePoint } from '../geo/point';
+import { flag, read } from '../json';
+import { parseNumber } from '../mapping/field';
+import { doubleText } from '../script/values';
+import type { SearchContext } from '../search/context';
+import { parseDateMath } from '../time/date-math';
+import type { Aggregation, BucketParser, Children } from './aggregation';
+import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
+import { parseValues, type Values, valueOptions } from './values';
+
+const end = z.union([z.string(), z.number()]).nullish();
+const shared = valueOptions.extend({
+  ranges: z.array(z.strictObject({ key: z.string().optional(), from: end, to: end })).min(1),
+  keyed: flag.default(false),
+});
+
+/** `openStart` is what a missing `from` stands for. A range holds its `from` but not its `to`. */
+function bucketsOf(
+  options: z.infer<typeof shared>,
+  values: Values,
+  context: SearchContext,
+  children: Children,
+  openStart = Number.NEGATIVE_INFINITY,
+): Aggregation<Share[]> {
+  const { format, zone } = values.about;
+  const parse = (value: string | number | null | undefined, open: number) => {
+    if (value === undefined || value === null) return open;
+    return format && typeof value === 'string'
+      ? parseDateMath(value, format, context.now, { zone })
+      : parseNumber(value);
+  };
+  const ranges = options.ranges
+    .map(({ key, from, to }) => ({ key, from: parse(from, openStart), to: parse(to, Number.POSITIVE_INFINITY) }))
+    .sort((a, b) => a.from - b.from || a.to - b.to);
+  const keys = values.derive((terms) =>
+    ranges.flatMap(({ from, to }, i) => (terms.some((term) => Number(term) >= from && Number(term) < to) ? [i] : [])),
+  );
+  const label = (value: number) =>
+    !Number.isFinite(value) || value === openStart ? '*' : (format?.print(value, zone) ?? doubleText(value));
+  const side = (name: string, value: number) =>
+    Number.isFinite(value) ? { [name]: value, ...(format ? { [`${name}_as_string`]: label(value) } : {}) } : {};
+  return {
+    collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
+    reduce(partials) {
+      context.reply(ranges.length);
+      const buckets = mergeShares(partials);
+      const bodies = ranges.map(({ key, from, to }, i) => ({
+        key: key ?? `${label(from)}-${label(to)}`,
+        ...side('from', from),
+        ...side('to', to),
+        ...bucketBody(buckets.get(i), children),
+      }));
+      return { buckets: options.keyed ? Object.fromEntries(bodies.map(({ key, ...body }) => [key, body])) : bodies };
+    },
+  };
+}
+
+export const range: BucketParser = (json, context, children) => {
+  const options = read('range', shared, json);
+  return bucketsOf(options, parseValues('range', options, ['number'], context), context, children);
+};
+
+const geoSchema = shared.extend({
+  origin: z.unknown().transform(parsePoint),
+  unit: z.string().default('m'),
+  distance_type: z.literal('arc').optional(),
+});
+
+export const geoDistance: BucketParser = (json, context, children) => {
+  const options = read('geo_distance', geoSchema, json);
+  const unit = metresPerUnit(options.unit);
+  const distances = parseValues('geo_distance', options, ['point'], context).derive((points) =>
+    points.flatMap((point) => (typeof point === 'object' ? haversineMetres(options.origin, point) / unit : [])),
+  );
+  return bucketsOf(options, distances, context, children, 0);
+};

@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { count, read, scalar } from '../json';
+import type { Aggregation, BucketParser } from './aggregation';
+import { collectByKey, keyedBody, mergeShares, parseOrder, type Share } from './buckets';
+import { parseValues, valueOptions } from './values';
+
+const schema = valueOptions.extend({
+  size: count.pipe(z.number().min(1)).default(10),
+  min_doc_count: count.pipe(z.number().min(1, 'a value of 0 is not supported')).default(1),
+  order: z.unknown().default({ _count: 'desc' }),
+  include: z.array(scalar).optional(),
+  exclude: z.array(scalar).optional(),
+  // Counts are exact here, so there is nothing for it to trade.
+  shard_size: count.optional(),
+});
+
+export const terms: BucketParser = (json, context, children): Aggregation<Share[]> => {
+  const options = read('terms', schema, json);
+  const all = parseValues('terms', options, ['text', 'number'], context);
+  const [include, exclude] = [options.include, options.exclude].map((list) => list && new Set(list.map(String)));
+  const isWanted = (names: string[]) =>
+    (!include || names.some((name) => include.has(name))) && !names.some((name) => exclude?.has(name));
+  const keys =
+    include || exclude
+      ? all.derive((values) => values.filter((term) => isWanted([String(term), all.text(term) ?? String(term)])))
+      : all;
+  const order = parseOrder(options.order, children);
+  return {
+    collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
+    reduce(partials) {
+      const buckets = [...mergeShares(partials).values()]
+        .filter((each) => each.count >= options.min_doc_count)
+        .sort(order);
+      const shown = buckets.slice(0, options.size);
+      context.reply(shown.length);
+      return {
+        doc_count_error_upper_bound: 0,
+        sum_other_doc_count: buckets.slice(options.size).reduce((sum, each) => sum + each.count, 0),
+        buckets: shown.map((bucket) => keyedBody(bucket, keys, children)),
+      };
+    },
+  };
+};

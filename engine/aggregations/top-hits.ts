@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { illegalArgument } from '../errors';
+import { count, read } from '../json';
+import { LIMITS } from '../limits';
+import { HitList } from '../search/hits';
+import type { Candidate } from '../search/leaf-sorter';
+import type { Aggregation, MetricParser } from './aggregation';
+
+const schema = z.strictObject({
+  from: count.default(0),
+  size: count.default(3),
+  sort: z.unknown().optional(),
+  _source: z.unknown().optional(),
+});
+
+export const topHits: MetricParser = (json, context): Aggregation<{ total: number; best: Candidate[] }> => {
+  const { from, size, ...options } = read('top_hits', schema, json);
+  if (from + size > LIMITS.topHits) {
+    throw illegalArgument(`Top hits result window is too large, from + size must be at most [${LIMITS.topHits}]`);
+  }
+  const list = new HitList(options, context);
+  // Its partials point into this search's view of the segments.
+  context.isVolatile = true;
+  return {
+    collect: (leaf, rows) => ({ total: rows.size, best: list.top(leaf, rows, from + size) }),
+    reduce(partials) {
+      const total = partials.reduce((sum, each) => sum + each.total, 0);
+      const best = partials.flatMap((each) => each.best).sort(list.compare);
+      return { hits: list.render(total, best.slice(from, from + size)) };
+    },
+  };
+};

@@ -1,0 +1,122 @@
+import { z } from 'zod';
+import { illegalArgument } from '../errors';
+import { parsePoint } from '../geo/point';
+import { parseNumber } from '../mapping/field';
+import { Script } from '../script/script';
+import { ScriptColumn } from '../script/script-column';
+import { Instant, toDouble, toText, type Value } from '../script/values';
+import { type Leaf, perLeaf, type SearchContext } from '../search/context';
+import type { Column } from '../segment/column';
+import type { RowSet } from '../segment/row-set';
+import type { Term, TermKind } from '../term';
+import { DateFormat } from '../time/date-format';
+import { TimeZone } from '../time/zone';
+
+/** The options by which an aggregation says what it works on. */
+export const valueOptions = z.strictObject({
+  field: z.string().optional(),
+  script: z.unknown().optional(),
+  missing: z.unknown().optional(),
+  value_type: z.enum(['string', 'long', 'double', 'number', 'numeric', 'date', 'boolean']).optional(),
+  format: z.string().optional(),
+});
+
+export type ValueOptions = z.infer<typeof valueOptions> & { time_zone?: string };
+
+/** A field, a script, or keys worked out from either, as one column a segment. */
+export class Values {
+  private readonly columnOf: (leaf: Leaf) => Column;
+
+  constructor(
+    readonly about: { type: string; kind: TermKind; format?: DateFormat; zone: TimeZone },
+    columnOf: (leaf: Leaf) => Column,
+    /** Throws if a script failed on any of the rows. */
+    private readonly check?: (leaf: Leaf, rows: RowSet) => void,
+  ) {
+    this.columnOf = perLeaf(columnOf);
+  }
+
+  /** The column in which to look `rows` up. */
+  read(leaf: Leaf, rows: RowSet): Column {
+    this.check?.(leaf, rows);
+    return this.columnOf(leaf);
+  }
+
+  /** `compute` runs once for each distinct set of values in a segment. */
+  derive(compute: (values: Term[]) => readonly Term[]): Values {
+    return new Values(this.about, (leaf) => this.columnOf(leaf).derive(compute), this.check);
+  }
+
+  /** The text that goes beside a date or a boolean in a reply. */
+  text(term: Term): string | undefined {
+    const { type, format, zone } = this.about;
+    return type === 'boolean' ? String(term === 1) : format?.print(Number(term), zone);
+  }
+}
+
+function scriptNumber(value: Value): number {
+  return value instanceof Instant ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
+}
+
+function scriptValues(about: Values['about'], json: unknown, path: string | undefined, context: SearchContext): Values {
+  const script = new Script(json, path === undefined ? [] : ['_value']);
+  const paths = [...new Set([...script.fields, ...(path === undefined ? [] : [path])])];
+  const isWhole = ['long', 'date', 'boolean'].includes(about.type) && path === undefined;
+  const toTerm = (value: Value) =>
+    about.kind === 'text' ? toText(value) : isWhole ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
+  const key = JSON.stringify([json, path, about.kind, isWhole]);
+  for (const each of paths) context.field(each);
+
+  const resultsOf = perLeaf(({ segment, index: { mapping } }) => {
+    const compute = () =>
+      new ScriptColumn(segment, mapping, paths, (doc) => {
+        const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
+        const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
+        const results =
+          path === undefined ? [script.run(doc)] : inputs().map((value) => script.run(doc, [asValue(value)]));
+        return results.flat().flatMap((value) => (value === null ? [] : [toTerm(value)]));
+      });
+    return segment.data.cache.get('aggregation', `${segment.id}:${mapping.fields.size}:${key}`, ScriptColumn, compute);
+  });
+  return new Values(
+    about,
+    (leaf) => resultsOf(leaf).column,
+    (leaf, rows) => resultsOf(leaf).check(rows),
+  );
+}
+
+/** `kinds` lists what the aggregation accepts. A script that does not say otherwise gives the first of them. */
+export function parseValues(
+  name: string,
+  options: ValueOptions,
+  kinds: [TermKind, ...TermKind[]],
+  context: SearchContext,
+): Values {
+  const { field: path, script, missing, value_type } = options;
+  if (path === undefined && script === undefined) throw illegalArgument(`[${name}] requires one of [field, script]`);
+  const field = path === undefined ? undefined : context.field(path);
+  const asked = value_type && (value_type === 'string' ? 'text' : 'number');
+  const kind = field?.kind ?? asked ?? kinds[0];
+  const type = field?.type ?? value_type ?? kind;
+  if (!kinds.includes(kind) || (kind === 'point' && script !== undefined)) {
+    throw illegalArgument(`Field [${path ?? 'script'}] of type [${type}] is not supported for aggregation [${name}]`);
+  }
+  const isDate = type === 'date' || name === 'date_histogram' || name === 'date_range';
+  if (options.format !== undefined && !isDate) throw illegalArgument(`[${name}] supports [format] on dates only`);
+  const format = options.format === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(options.format);
+  const about = { type, kind, format: isDate ? format : undefined, zone: TimeZone.of(options.time_zone ?? 'UTC') };
+
+  const values =
+    script === undefined && path !== undefined
+      ? new Values(about, ({ segment }) => segment.column(field ? path : ''))
+      : scriptValues(about, script, path, context);
+  if (missing === undefined || missing === null) return values;
+  const fallback = missingTerm(missing, about);
+  return values.derive((terms) => (terms.length === 0 ? [fallback] : terms));
+}
+
+function missingTerm(missing: unknown, { type, kind, format, zone }: Values['about']): Term {
+  if (format) return format.parse(missing, { zone });
+  if (type === 'boolean') return Number(String(missing) === 'true');
+  return kind === 'number' ? parseNumber(missing) : kind === 'point' ? parsePoint(missing) : String(missing);
+}

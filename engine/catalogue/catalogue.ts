@@ -1,0 +1,129 @@
+import { type Column, eq, sql } from 'drizzle-orm';
+import { LRUCache } from 'lru-cache';
+import { indexNotFound } from '../errors';
+import type { JsonObject } from '../json';
+import { Mapping } from '../mapping/mapping';
+import type { Database } from '../storage/database';
+import { aliases, indices } from '../storage/schema';
+import type { SegmentStore } from '../storage/segment-store';
+import { matchesWildcard } from '../wildcard';
+import type { IndexView } from './index-view';
+import { parseSettings } from './settings';
+
+interface IndexRef {
+  id: number;
+  name: string;
+  generation: number;
+}
+
+export interface ResolveOptions {
+  /** Passes over a name that matches nothing, which is otherwise an error. */
+  ignoreUnavailable?: boolean;
+  /** Whether a name may be an alias. True unless said. */
+  aliases?: boolean;
+}
+
+const ref = { id: indices.id, name: indices.name, generation: indices.generation };
+const globs = (column: Column) => sql`${column} GLOB ${sql.placeholder('glob')}`;
+const toGlob = (pattern: string) => pattern.replace(/[[?]/g, '[$&]');
+
+/** Which indices exist, and what each looks like now. Every method runs inside the caller's transaction. */
+export class Catalogue {
+  private readonly views = new LRUCache<number, IndexView>({ max: 20_000 });
+  /** Daily indices share one mapping, so a search compiles its query once for all of them. */
+  private readonly mappings = new LRUCache<string, Mapping>({
+    max: 1000,
+    memoMethod: (json) => new Mapping(JSON.parse(json)),
+  });
+  private readonly byName;
+  private readonly byAlias;
+  private readonly byId;
+
+  constructor(
+    private readonly database: Database,
+    private readonly segments: SegmentStore,
+  ) {
+    this.byName = database.select(ref).from(indices).where(globs(indices.name)).prepare();
+    this.byAlias = database
+      .select(ref)
+      .from(aliases)
+      .innerJoin(indices, eq(aliases.indexId, indices.id))
+      .where(globs(aliases.name))
+      .prepare();
+    this.byId = database
+      .select()
+      .from(indices)
+      .where(eq(indices.id, sql.placeholder('id')))
+      .prepare();
+  }
+
+  find(name: string): IndexView | undefined {
+    const found = this.byName.all({ glob: toGlob(name) }).find((each) => each.name === name);
+    return found && this.view(found);
+  }
+
+  /** The indices named by an expression such as `a,logs-*,-logs-old`, in order of name. */
+  resolve(expression: string, options: ResolveOptions = {}): IndexView[] {
+    const found = new Map<string, IndexRef>();
+    const parts = expression === '' || expression === '_all' ? ['*'] : expression.split(',');
+    parts.forEach((part, position) => {
+      if (part.startsWith('-') && position > 0) {
+        for (const name of found.keys()) if (matchesWildcard(part.slice(1), name)) found.delete(name);
+        return;
+      }
+      const glob = { glob: toGlob(part) };
+      const matches = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
+      if (matches.length === 0 && !part.includes('*') && !options.ignoreUnavailable) throw indexNotFound(part);
+      for (const match of matches) found.set(match.name, match);
+    });
+    return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1)).map((each) => this.view(each));
+  }
+
+  insert(name: string, settings: JsonObject, mapping: Mapping, now: number): IndexView {
+    const row = { name, settings, mappings: JSON.stringify(mapping.definition), createdAt: now };
+    return this.view(this.database.insert(indices).values(row).returning(ref).get());
+  }
+
+  /** Records that the index changed, its segments included, and returns the new view. */
+  update(index: IndexView, change: { settings?: JsonObject; mapping?: Mapping; pendingSince?: number | null } = {}) {
+    const { mapping, ...rest } = change;
+    const generation = index.generation + 1;
+    this.database
+      .update(indices)
+      .set({ ...rest, generation, mappings: mapping && JSON.stringify(mapping.definition) })
+      .where(eq(indices.id, index.id))
+      .run();
+    return this.view({ id: index.id, name: index.name, generation });
+  }
+
+  remove(index: IndexView): void {
+    this.database.delete(indices).where(eq(indices.id, index.id)).run();
+    this.views.delete(index.id);
+  }
+
+  /** After a rollback, when views may show what never happened. */
+  forget(): void {
+    this.views.clear();
+  }
+
+  private view({ id, name, generation }: IndexRef): IndexView {
+    const known = this.views.get(id);
+    if (known?.generation === generation) return known;
+    const row = this.byId.get({ id });
+    if (!row) throw indexNotFound(name);
+    const mapping = this.mappings.memo(row.mappings);
+    const view = {
+      id,
+      name,
+      generation,
+      mapping,
+      createdAt: row.createdAt,
+      pendingSince: row.pendingSince,
+      flatSettings: row.settings,
+      settings: parseSettings(row.settings, mapping),
+      segments: this.segments.list(id, name),
+    };
+    this.views.set(id, view);
+    return view;
+  }
+}

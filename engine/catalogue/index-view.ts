@@ -1,0 +1,27 @@
+import type { JsonObject } from '../json';
+import type { Mapping } from '../mapping/mapping';
+import type { Segment } from '../segment/segment';
+import type { StoredSegment } from '../storage/segment-store';
+import type { IndexSettings } from './settings';
+
+/** An index as it stood at one generation. */
+export interface IndexView {
+  readonly id: number;
+  readonly name: string;
+  readonly generation: number;
+  readonly createdAt: number;
+  readonly pendingSince: number | null;
+  readonly flatSettings: JsonObject;
+  readonly settings: IndexSettings;
+  readonly mapping: Mapping;
+  readonly segments: readonly StoredSegment[];
+}
+
+/** `refresh_interval` needs no timer, and holds across processes: whoever looks can tell that a refresh is due. */
+export const isRefreshDue = (index: IndexView, now: number) =>
+  index.pendingSince !== null && now - index.pendingSince >= index.settings.refreshInterval;
+
+export function searchableSegments(index: IndexView, now: number): Segment[] {
+  const isDue = isRefreshDue(index, now);
+  return index.segments.flatMap(({ current, refreshed }) => (isDue ? current : (refreshed ?? [])));
+}

@@ -1,0 +1,17 @@
+import { at } from '../arrays';
+import type { GeoPoint } from './point';
+
+/** The even-odd rule on a flat latitude and longitude grid. The edge counts as inside. */
+export function polygonContains(corners: readonly GeoPoint[], { lat, lon }: GeoPoint): boolean {
+  let inside = false;
+  let from = at(corners, corners.length - 1);
+  for (const to of corners) {
+    const side = (to.lon - from.lon) * (lat - from.lat) - (lon - from.lon) * (to.lat - from.lat);
+    if (side === 0 && between(lat, from.lat, to.lat) && between(lon, from.lon, to.lon)) return true;
+    if (from.lat > lat !== to.lat > lat && side > 0 === to.lat > from.lat) inside = !inside;
+    from = to;
+  }
+  return inside;
+}
+
+const between = (value: number, a: number, b: number) => value >= Math.min(a, b) && value <= Math.max(a, b);

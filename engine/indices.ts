@@ -1,0 +1,92 @@
+import type { ResolveOptions } from './catalogue/catalogue';
+import { type IndexView, isRefreshDue } from './catalogue/index-view';
+import { parseSettings, updatedSettings } from './catalogue/settings';
+import type { JsonObject } from './json';
+import { releaseSpace } from './storage/database';
+import type { Storage } from './storage/storage';
+import { forceMerge, mergeAsNeeded, refresh } from './write/merge';
+
+export interface IndexInfo {
+  name: string;
+  /** Counting writes that are not yet refreshed. */
+  documents: number;
+  segments: number;
+  bytes: number;
+  settings: JsonObject;
+  mappings: JsonObject;
+  aliases: Record<string, JsonObject>;
+}
+
+/** Managing indices. An `expression` is names, aliases and wildcards, joined by commas. */
+export class Indices {
+  constructor(private readonly storage: Storage) {}
+
+  /** `body` may hold `settings`, `mappings` and `aliases`. */
+  create(name: string, body: JsonObject = {}): void {
+    this.storage.write(() => this.storage.createIndex(name, body));
+  }
+
+  get(expression: string, options?: ResolveOptions): IndexInfo[] {
+    const { storage } = this;
+    return storage.read(() =>
+      storage.catalogue.resolve(expression, options).map((index) => ({
+        name: index.name,
+        documents: index.segments.reduce((sum, { current }) => sum + current.live.size, 0),
+        segments: index.segments.length,
+        bytes: index.segments.reduce((sum, { bytes }) => sum + bytes, 0),
+        settings: index.flatSettings,
+        mappings: index.mapping.definition,
+        aliases: storage.aliases.of(index),
+      })),
+    );
+  }
+
+  /** Drops indices and gives their disk space back. An alias is not followed. */
+  delete(expression: string, options?: ResolveOptions): void {
+    this.change(expression, (index) => this.storage.catalogue.remove(index), { ...options, aliases: false });
+    releaseSpace(this.storage.database);
+  }
+
+  putMapping(expression: string, mappings: JsonObject): void {
+    this.change(expression, (index) =>
+      this.storage.catalogue.update(index, { mapping: index.mapping.merge(mappings) }),
+    );
+  }
+
+  putSettings(expression: string, change: JsonObject): void {
+    this.change(expression, (index) => {
+      const settings = updatedSettings(index.flatSettings, change);
+      parseSettings(settings, index.mapping);
+      // A longer interval must not hide again what searches have already seen.
+      const settled = isRefreshDue(index, this.storage.now()) ? refresh(this.storage, index) : index;
+      this.storage.catalogue.update(settled, { settings });
+    });
+  }
+
+  /** Applies all of the `add`, `remove` and `remove_index` actions, or none. */
+  updateAliases(actions: JsonObject[]): void {
+    this.storage.write(() => this.storage.aliases.apply(actions));
+  }
+
+  putTemplate(name: string, body: JsonObject): void {
+    this.storage.write(() => this.storage.templates.put(name, body));
+  }
+
+  deleteTemplate(name: string): void {
+    this.storage.write(() => this.storage.templates.remove(name));
+  }
+
+  refresh(expression: string): void {
+    this.change(expression, (index) => mergeAsNeeded(this.storage, refresh(this.storage, index)));
+  }
+
+  forceMerge(expression: string): void {
+    this.change(expression, (index) => forceMerge(this.storage, index));
+  }
+
+  private change(expression: string, apply: (index: IndexView) => void, options?: ResolveOptions): void {
+    this.storage.write(() => {
+      for (const index of this.storage.catalogue.resolve(expression, options)) apply(index);
+    });
+  }
+}

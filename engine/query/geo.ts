@@ -1,0 +1,85 @@
+import { z } from 'zod';
+import { illegalArgument, parsingError, queryError } from '../errors';
+import { haversineMetres, parseDistance } from '../geo/distance';
+import { type GeoPoint, parsePoint } from '../geo/point';
+import { polygonContains } from '../geo/polygon';
+import { flag, jsonObject, numeric, read, soleEntry } from '../json';
+import { fieldFor, MATCH_NONE, type QueryParser, termsWhere } from './query';
+
+interface Area {
+  /** Whatever determines `contains`, for the cache key. */
+  identity: unknown;
+  contains(point: GeoPoint): boolean;
+}
+
+/** A geo clause holds its options beside one more key, which is the field's name. */
+function geoQuery<Shape extends z.ZodRawShape>(
+  clause: string,
+  shape: Shape,
+  parseArea: (body: unknown, options: z.infer<z.ZodObject<Shape>>) => Area,
+): QueryParser {
+  const schema = z.object(shape);
+  return (json, context) => {
+    const { ignore_unmapped = false, ...rest } = read(clause, jsonObject, json);
+    const [path, body] = soleEntry(
+      clause,
+      Object.fromEntries(Object.entries(rest).filter(([key]) => !Object.hasOwn(shape, key))),
+    );
+    const area = parseArea(body, read(clause, schema, rest));
+    const field = fieldFor(clause, path, ['point'], context);
+    if (field)
+      return termsWhere(field, [clause, area.identity], (term) => typeof term === 'object' && area.contains(term));
+    if (read(clause, flag, ignore_unmapped)) return MATCH_NONE;
+    throw queryError(`failed to find geo_point field [${path}]`);
+  };
+}
+
+export const geoDistance = geoQuery(
+  'geo_distance',
+  { distance: z.union([z.string(), z.number()]), distance_type: z.literal('arc').optional() },
+  (body, { distance }) => {
+    const centre = parsePoint(body);
+    const metres = parseDistance(distance);
+    if (metres <= 0) throw illegalArgument('distance must be greater than zero');
+    return { identity: [centre, metres], contains: (point) => haversineMetres(centre, point) <= metres };
+  },
+);
+
+const corner = z.unknown().transform(parsePoint).optional();
+const side = numeric.optional();
+const box = z.strictObject({
+  top_left: corner,
+  top_right: corner,
+  bottom_left: corner,
+  bottom_right: corner,
+  top: side,
+  left: side,
+  bottom: side,
+  right: side,
+});
+
+export const geoBoundingBox = geoQuery('geo_bounding_box', {}, (body) => {
+  const given = read('geo_bounding_box', box, body);
+  const top = given.top ?? (given.top_left ?? given.top_right)?.lat;
+  const bottom = given.bottom ?? (given.bottom_left ?? given.bottom_right)?.lat;
+  const left = given.left ?? (given.top_left ?? given.bottom_left)?.lon;
+  const right = given.right ?? (given.top_right ?? given.bottom_right)?.lon;
+  if (top === undefined || bottom === undefined || left === undefined || right === undefined) {
+    throw parsingError('[geo_bounding_box] needs all four sides');
+  }
+  if (top < bottom) throw illegalArgument(`top is below bottom corner: ${top} vs. ${bottom}`);
+  // A box whose left side is east of its right one crosses the date line.
+  const spans = (lon: number) => (left <= right ? lon >= left && lon <= right : lon >= left || lon <= right);
+  return {
+    identity: [top, left, bottom, right],
+    contains: ({ lat, lon }) => lat <= top && lat >= bottom && spans(lon),
+  };
+});
+
+export const geoPolygon = geoQuery('geo_polygon', {}, (body) => {
+  const corners = read('geo_polygon', z.strictObject({ points: z.array(z.unknown()) }), body).points.map(parsePoint);
+  if (new Set(corners.map(({ lat, lon }) => `${lat},${lon}`)).size < 3) {
+    throw illegalArgument('too few points defined for geo_polygon query');
+  }
+  return { identity: corners, contains: (point) => polygonContains(corners, point) };
+});

@@ -1,0 +1,20 @@
+import { z } from 'zod';
+import { oneOrMany, read, scalar } from '../json';
+import { IdFinder, impliedValues } from '../segment/ids';
+import { RowSet } from '../segment/row-set';
+import { Segment } from '../segment/segment';
+import type { Query, QueryContext, QueryParser } from './query';
+
+export function idsQuery(values: unknown[], { indexSort }: QueryContext): Query {
+  const wanted = values.map(String);
+  return {
+    key: JSON.stringify(['_id', wanted]),
+    match(segment) {
+      const finder = new IdFinder(new Segment(segment.data, RowSet.EMPTY), indexSort);
+      return RowSet.of(wanted.flatMap((id) => finder.find(id, impliedValues(id, indexSort)) ?? []));
+    },
+  };
+}
+
+export const ids: QueryParser = (json, context) =>
+  idsQuery(read('ids', z.strictObject({ values: oneOrMany(scalar).default([]) }), json).values, context);

@@ -1,0 +1,180 @@
+import type { Term } from '../term';
+import { Dictionary, MISSING } from './dictionary';
+import { DictionaryBuilder } from './dictionary-builder';
+import { firstAbove, type RowSet, RowSetBuilder } from './row-set';
+
+type RunVisitor = (start: number, end: number, cell: number) => void;
+
+/**
+ * One field of one segment: a dictionary, and each row's cell in runs. Run `i` stops before row `ends[i]` and starts
+ * at cell `cells[i]`. With `step` 0 the cell stays the same along a run; with `step` 1 it rises by one a row, which is
+ * how a sorted timestamp becomes one run.
+ */
+export class Column {
+  constructor(
+    readonly dictionary: Dictionary,
+    readonly ends: readonly number[],
+    readonly cells: readonly number[],
+    readonly step: 0 | 1,
+  ) {}
+
+  static empty(rowCount: number): Column {
+    return new Column(Dictionary.EMPTY, [rowCount], [MISSING], 0);
+  }
+
+  /** Packs one cell a row, by whichever step makes fewer runs. */
+  static pack(dictionary: Dictionary, rowCells: Int32Array): Column {
+    let advantageOfRising = 0;
+    for (let row = 1; row < rowCells.length; row++) {
+      const change = (rowCells[row] ?? 0) - (rowCells[row - 1] ?? 0);
+      // Level runs are cheaper to scan, so they count double.
+      advantageOfRising += change === 1 ? 1 : change === 0 ? -2 : 0;
+    }
+    const step = advantageOfRising > 0 ? 1 : 0;
+    const ends: number[] = [];
+    const cells = [rowCells[0] ?? MISSING];
+    for (let row = 1; row < rowCells.length; row++) {
+      const cell = rowCells[row] ?? 0;
+      if (cell === (rowCells[row - 1] ?? 0) + step) continue;
+      ends.push(row);
+      cells.push(cell);
+    }
+    ends.push(rowCells.length);
+    return new Column(dictionary, ends, cells, step);
+  }
+
+  get bytes(): number {
+    return 128 + this.dictionary.bytes + this.ends.length * 16;
+  }
+
+  cellAt(row: number): number {
+    const run = firstAbove(this.ends, row, 0);
+    return (this.cells[run] ?? MISSING) + this.step * (row - this.startOf(run));
+  }
+
+  valuesAt(row: number): Term[] {
+    return this.dictionary.valuesOf(this.cellAt(row));
+  }
+
+  /** Visits `rows` in order, in stretches that share a cell. */
+  scan(rows: RowSet, visit: RunVisitor): void {
+    const { ends, cells, step } = this;
+    const { bounds } = rows;
+    let run = 0;
+    for (let i = 0; i < bounds.length; i += 2) {
+      const last = bounds[i + 1] ?? 0;
+      for (let row = bounds[i] ?? 0; row < last; ) {
+        run = firstAbove(ends, row, run);
+        const end = Math.min(ends[run] ?? last, last);
+        if (step === 0) {
+          visit(row, end, cells[run] ?? MISSING);
+          row = end;
+        } else {
+          const base = (cells[run] ?? MISSING) - this.startOf(run);
+          for (; row < end; row++) visit(row, row + 1, base + row);
+        }
+      }
+    }
+  }
+
+  /** The rows that hold a term which passes the test. */
+  select(test: (term: Term) => boolean): RowSet {
+    const { terms, lists } = this.dictionary;
+    const passes = new Int32Array(this.dictionary.cellCount);
+    terms.forEach((term, index) => {
+      passes[index + 1] = Number(test(term));
+    });
+    lists.forEach((members, index) => {
+      passes[terms.length + 1 + index] = Number(members.some((member) => passes[member]));
+    });
+    const rows = new RowSetBuilder();
+    this.scanClasses(passes, (start, end, passed) => {
+      if (passed) rows.add(start, end);
+    });
+    return rows.build();
+  }
+
+  /** A column of values worked out from this one's, such as the bucket keys of a histogram. */
+  derive(compute: (values: Term[]) => readonly Term[]): Column {
+    const builder = new DictionaryBuilder();
+    const { cellCount } = this.dictionary;
+    const drafts = Int32Array.from({ length: cellCount }, (_, cell) =>
+      builder.values(compute(this.dictionary.valuesOf(cell))),
+    );
+    const runs = new RunBuilder();
+    this.scanClasses(drafts, (_, end, draft) => runs.extendTo(end, draft));
+    return runs.finish(builder);
+  }
+
+  /** Splits `rows` by term, in term order. A row with several terms goes under each. */
+  partition(rows: RowSet): { groups: [Term, RowSet][]; missing: RowSet } {
+    const { dictionary } = this;
+    const builders = new Map<number, RowSetBuilder>();
+    const add: RunVisitor = (start, end, cell) => {
+      let builder = builders.get(cell);
+      if (!builder) {
+        builder = new RowSetBuilder();
+        builders.set(cell, builder);
+      }
+      builder.add(start, end);
+    };
+    this.scan(rows, (start, end, cell) => {
+      if (cell <= dictionary.terms.length) add(start, end, cell);
+      else for (const member of dictionary.membersOf(cell)) add(start, end, member);
+    });
+    const missing = (builders.get(MISSING) ?? new RowSetBuilder()).build();
+    builders.delete(MISSING);
+    const sorted = [...builders].sort(([a], [b]) => a - b);
+    return { groups: sorted.map(([cell, builder]) => [dictionary.termOf(cell), builder.build()]), missing };
+  }
+
+  private startOf(run: number): number {
+    return run === 0 ? 0 : (this.ends[run - 1] ?? 0);
+  }
+
+  /** Visits every row, in stretches whose cells are of one class. A rising run is crossed a class at a time. */
+  private scanClasses(classOf: Int32Array, visit: RunVisitor): void {
+    const { ends, cells } = this;
+    const sameAhead = new Int32Array(this.step * classOf.length);
+    for (let cell = sameAhead.length - 1; cell >= 0; cell--) {
+      sameAhead[cell] = classOf[cell + 1] === classOf[cell] ? (sameAhead[cell + 1] ?? 0) + 1 : 1;
+    }
+    let row = 0;
+    for (let run = 0; run < ends.length; run++) {
+      const last = ends[run] ?? 0;
+      for (let cell = cells[run] ?? MISSING; row < last; ) {
+        const end = this.step === 0 ? last : Math.min(last, row + (sameAhead[cell] ?? 1));
+        visit(row, end, classOf[cell] ?? 0);
+        cell += end - row;
+        row = end;
+      }
+    }
+  }
+}
+
+/** Gathers level runs of draft cells, in row order. */
+export class RunBuilder {
+  private readonly ends: number[] = [];
+  private readonly drafts: number[] = [];
+  private last = -1;
+
+  extendTo(end: number, draft: number): void {
+    if (draft === this.last) {
+      this.ends[this.ends.length - 1] = end;
+      return;
+    }
+    this.ends.push(end);
+    this.drafts.push(draft);
+    this.last = draft;
+  }
+
+  finish(builder: DictionaryBuilder): Column {
+    const { dictionary, cellOf } = builder.finish();
+    return new Column(
+      dictionary,
+      this.ends,
+      this.drafts.map((draft) => cellOf[draft] ?? MISSING),
+      0,
+    );
+  }
+}

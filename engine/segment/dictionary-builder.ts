@@ -1,0 +1,63 @@
+import { at, obtain } from '../arrays';
+import { compareTerms, type Term } from '../term';
+import { Dictionary, MISSING } from './dictionary';
+
+/** Hands out a draft cell for each distinct term or list as it comes, and puts them in order at the end. */
+export class DictionaryBuilder {
+  /** By draft cell: a term, or the draft cells of a list. */
+  private readonly entries: (Term | number[])[] = [[]];
+  private readonly scalars = new Map<number | string, number>();
+  private readonly points = new Map<number, Map<number, number>>();
+  private readonly lists = new Map<string, number>();
+
+  get draftCount(): number {
+    return this.entries.length;
+  }
+
+  term(term: Term): number {
+    if (typeof term !== 'object') return this.scalars.get(term) ?? this.append(this.scalars, term, term);
+    const byLongitude = this.points.get(term.lat) ?? obtain(this.points, term.lat, () => new Map());
+    return byLongitude.get(term.lon) ?? this.append(byLongitude, term.lon, term);
+  }
+
+  values(terms: readonly Term[]): number {
+    if (terms.length <= 1) return terms[0] === undefined ? MISSING : this.term(terms[0]);
+    // As in Lucene's doc values, a repeated keyword counts once and a repeated number each time.
+    const drafts = (typeof terms[0] === 'string' ? [...new Set(terms)] : terms).map((term) => this.term(term));
+    if (drafts.length === 1) return at(drafts, 0);
+    const key = drafts.sort((a, b) => a - b).join();
+    return this.lists.get(key) ?? this.append(this.lists, key, drafts);
+  }
+
+  termOf(draft: number): Term {
+    const entry = at(this.entries, draft);
+    if (Array.isArray(entry)) throw new RangeError(`draft cell ${draft} is not a single term`);
+    return entry;
+  }
+
+  /** The dictionary, and the final cell of each draft. Drafts that `used` does not mark are left out. */
+  finish(used = new Uint8Array(this.draftCount).fill(1)): { dictionary: Dictionary; cellOf: Int32Array } {
+    const terms = new Set<number>();
+    const lists: [draft: number, members: number[]][] = [];
+    this.entries.forEach((entry, draft) => {
+      if (draft === MISSING || !used[draft]) return;
+      if (Array.isArray(entry)) lists.push([draft, entry]);
+      for (const member of Array.isArray(entry) ? entry : [draft]) terms.add(member);
+    });
+    const sorted = [...terms].sort((a, b) => compareTerms(this.termOf(a), this.termOf(b)));
+    const cellOf = new Int32Array(this.draftCount);
+    [...sorted, ...lists.map(([draft]) => draft)].forEach((draft, index) => {
+      cellOf[draft] = index + 1;
+    });
+    const dictionary = new Dictionary(
+      sorted.map((draft) => this.termOf(draft)),
+      lists.map(([, members]) => members.map((member) => at(cellOf, member)).sort((a, b) => a - b)),
+    );
+    return { dictionary, cellOf };
+  }
+
+  private append<Key>(known: Map<Key, number>, key: Key, entry: Term | number[]): number {
+    known.set(key, this.entries.length);
+    return this.entries.push(entry) - 1;
+  }
+}
