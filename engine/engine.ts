@@ -21,6 +21,8 @@ export interface EngineOptions {
 export interface SearchOptions extends ResolveOptions {
   /** Opens a scroll that lives this long between pages, such as `1m`. */
   scroll?: string;
+  /** Asked as the search goes; true ends it with an error. Another thread can drive it through shared memory. */
+  isCancelled?: () => boolean;
 }
 
 export interface SearchReply {
@@ -56,7 +58,11 @@ export class Engine {
     const keepAlive = options.scroll === undefined ? undefined : parseDuration('scroll', options.scroll);
     this.scrolls.expire();
     const { scroll, ...reply } = storage.read(() => {
-      const context = new SearchContext(storage.catalogue.resolve(expression, options), storage.now());
+      const context = new SearchContext(
+        storage.catalogue.resolve(expression, options),
+        storage.now(),
+        options.isCancelled,
+      );
       return runSearch(context, body, keepAlive !== undefined);
     });
     return scroll ? { _scroll_id: this.scrolls.add(scroll, keepAlive ?? 0), ...reply } : reply;

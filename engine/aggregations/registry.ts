@@ -62,7 +62,7 @@ export class Aggregations implements Children {
   }
 
   collect(leaf: Leaf, rows: RowSet): unknown[] {
-    this.context.collectedBuckets++;
+    this.context.collected();
     return this.named.map(([, aggregation]) => aggregation.collect(leaf, rows));
   }
 

@@ -70,6 +70,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   const resultsOf = perLeaf(({ segment, index: { mapping } }) => {
     const compute = () =>
       new ScriptColumn(segment, mapping, paths, (doc) => {
+        context.checkpoint();
         const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
         const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
         const results =

@@ -25,10 +25,12 @@ export class SearchContext {
   /** How the fields that were asked for are mapped, on which a partial aggregate depends. */
   readonly fieldsRead = new Set<string>();
   private repliedBuckets = 0;
+  private readonly deadline = performance.now() + LIMITS.searchMilliseconds;
 
   constructor(
     readonly indices: readonly IndexView[],
     private readonly startedAt: number,
+    private readonly isCancelled?: () => boolean,
   ) {
     let base = 0;
     for (const index of indices) {
@@ -68,6 +70,31 @@ export class SearchContext {
       );
     const byIndex = new Map(this.indices.map((index) => [index, queryFor(index)]));
     return ({ index, segment }) => planned(byIndex.get(index) ?? queryFor(index), segment);
+  }
+
+  /** Ends a search that is cancelled or has run too long. Called wherever work can pile up. */
+  readonly checkpoint = (): void => {
+    if (this.isCancelled?.()) throw new EngineError(400, 'task_cancelled_exception', 'the search was cancelled');
+    if (performance.now() > this.deadline) {
+      throw new EngineError(
+        408,
+        'timeout_exception',
+        `the search took more than ${LIMITS.searchMilliseconds / 1000} s`,
+      );
+    }
+  };
+
+  /** Counts a bucket that a segment has yielded. They cost memory long before the reply is cut to size. */
+  collected(): void {
+    if (++this.collectedBuckets % 1024 > 0) return;
+    this.checkpoint();
+    if (this.collectedBuckets > LIMITS.collectedBuckets) {
+      throw new EngineError(
+        400,
+        'too_many_buckets_exception',
+        `Trying to collect too many buckets: more than [${LIMITS.collectedBuckets}] over all segments. Page with [composite].`,
+      );
+    }
   }
 
   /** Counts buckets for the reply against the limit. */

@@ -92,6 +92,7 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
   let best: Candidate[] = [];
   let total = 0;
   for (const leaf of context.leaves) {
+    context.checkpoint();
     const query = planFor(leaf);
     const rows = cachedMatch(query, leaf.segment).andNot(leaf.segment.deleted);
     if (rows.size === 0) continue;

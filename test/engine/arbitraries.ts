@@ -94,14 +94,12 @@ const operation = fc.oneof(
   { weight: 6, arbitrary: fc.record({ action: fc.constantFrom('index', 'index', 'create'), index, id, document }) },
   {
     weight: 3,
-    arbitrary: fc
-      .tuple(index, impliedId, document)
-      .map(([name, [first, second], rest]) => ({
-        action: 'index',
-        index: name,
-        id: `${first}@${second}`,
-        document: { ...rest, tag: first, small: second },
-      })),
+    arbitrary: fc.tuple(index, impliedId, document).map(([name, [first, second], rest]) => ({
+      action: 'index',
+      index: name,
+      id: `${first}@${second}`,
+      document: { ...rest, tag: first, small: second },
+    })),
   },
   { weight: 2, arbitrary: fc.record({ action: fc.constant('delete'), index, id }) },
 );

@@ -50,13 +50,11 @@ function histogram(type, next) {
     if (body.min_doc_count > 0) keys.push(...found.keys());
     else
       for (let key = Math.min(...found.keys()); key <= Math.max(...found.keys()); key = next(key, body)) keys.push(key);
-    const buckets = keys
-      .sort(compare)
-      .map((key) => ({
-        key,
-        key_as_string: keyText(body.field, key, body.time_zone),
-        ...bucket(found.get(key) ?? []),
-      }));
+    const buckets = keys.sort(compare).map((key) => ({
+      key,
+      key_as_string: keyText(body.field, key, body.time_zone),
+      ...bucket(found.get(key) ?? []),
+    }));
     return { buckets: buckets.filter((each) => each.doc_count >= body.min_doc_count) };
   };
 }

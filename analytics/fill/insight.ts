@@ -1,0 +1,77 @@
+import { obtain } from '@/engine/arrays';
+import { keyText, type Totals } from './totals';
+
+/** What the two curves show, in figures and in a sentence. */
+export interface Insight {
+  sentence: string;
+  correlation: number;
+  low: { hour: number; inside: number; outside: number };
+  high: { hour: number; inside: number; outside: number };
+}
+
+/** Below these the curves are too thin to say anything of. */
+const MIN_HOURS = 20;
+const MIN_OBSERVATIONS_AN_HOUR = 20;
+/** A swing smaller than this is not called a rise or a fall. */
+const STEADY = 0.02;
+
+const mean = (values: number[]) => values.reduce((sum, each) => sum + each, 0) / values.length;
+
+function correlationOf(pairs: { inside: number; outside: number }[]): number {
+  const centred = (side: 'inside' | 'outside') => {
+    const middle = mean(pairs.map((pair) => pair[side]));
+    return pairs.map((pair) => pair[side] - middle);
+  };
+  const [xs, ys] = [centred('inside'), centred('outside')];
+  const dot = (a: number[], b: number[]) => a.reduce((sum, each, i) => sum + each * (b[i] ?? 0), 0);
+  const spread = Math.sqrt(dot(xs, xs) * dot(ys, ys));
+  return spread > 1e-12 ? dot(xs, ys) / spread : 0;
+}
+
+/** Both zones' ratios for each group of buckets that has at least `least` observations in each. */
+function pairsBy<Key>(totals: Totals[], keyOf: (totals: Totals) => Key, least: number) {
+  const sums = new Map<Key, Record<Totals['zone'], Totals[]>>();
+  for (const each of totals)
+    obtain(sums, keyOf(each), () => ({ inside: [], outside: [], all: [] }))[each.zone].push(each);
+  const add = (list: Totals[], name: 'rated' | 'part' | 'whole') => list.reduce((sum, each) => sum + each[name], 0);
+  return [...sums]
+    .filter(([, { inside, outside }]) => Math.min(add(inside, 'rated'), add(outside, 'rated')) >= least)
+    .map(([key, { inside, outside }]) => ({
+      key,
+      inside: add(inside, 'part') / add(inside, 'whole'),
+      outside: add(outside, 'part') / add(outside, 'whole'),
+    }));
+}
+
+const percent = (value: number) => `${Math.round(value * 100)}%`;
+const clock = (hour: number) => `${String(hour).padStart(2, '0')}:00`;
+
+function relation(correlation: number): string {
+  if (correlation <= -0.7) return 'The two move against each other';
+  if (correlation >= 0.7) return 'The two move together';
+  return Math.abs(correlation) >= 0.4 ? 'The two are loosely linked' : 'The two show little relation';
+}
+
+/** From totals by hour of the week. Speaks of weekdays where there are any, as weekends would blur the commute. */
+export function describeFill(week: Totals[]): Insight | undefined {
+  const weekdays = week.filter(({ key }) => (key.weekday ?? 0) <= 5);
+  const days = weekdays.length > 0 ? weekdays : week;
+  const hours = pairsBy(days, ({ key }) => key.hour ?? 0, MIN_OBSERVATIONS_AN_HOUR)
+    .map(({ key, ...pair }) => ({ hour: key, ...pair }))
+    .sort((a, b) => a.inside - b.inside);
+  const [low, high] = [hours[0], hours.at(-1)];
+  if (!low || !high || hours.length < MIN_HOURS) return undefined;
+
+  const correlation = correlationOf(pairsBy(week, ({ key }) => keyText(key), 1));
+  const [first, second] = low.hour < high.hour ? [low, high] : [high, low];
+  const change = (side: 'inside' | 'outside', rises: string, falls: string) => {
+    const [from, to] = [first[side], second[side]];
+    return Math.abs(to - from) < STEADY
+      ? `stays near ${percent(from)}`
+      : `${to > from ? rises : falls} from ${percent(from)} to ${percent(to)}`;
+  };
+  const when = `${days === weekdays ? 'On weekdays' : 'At weekends'}, between ${clock(first.hour)} and ${clock(second.hour)}`;
+  const figure = correlation.toFixed(2).replace('-', '−');
+  const sentence = `${when}, the centre ${change('inside', 'fills', 'drains')} while the rest ${change('outside', 'fills', 'drains')}. ${relation(correlation)} (correlation ${figure}).`;
+  return { sentence, correlation, low, high };
+}

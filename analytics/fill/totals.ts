@@ -1,0 +1,124 @@
+import { z } from 'zod';
+import type { JsonObject } from '@/engine/json';
+import type { TimeRange } from '@/store/observations';
+import { BY_HOUR_OF_WEEK, byCalendar, byField, fillScript, groups, has, metric, USABLE } from '../queries';
+import { LOCATED, type Scope, type Side } from '../scope';
+
+export interface FillOptions {
+  by: 'hour-of-week' | 'hour-of-day' | 'hour' | 'day' | 'week' | 'month';
+  weight: 'observations' | 'docks';
+  bikes: 'all' | 'ebikes';
+  split: 'zones' | 'none';
+}
+
+export interface BucketKey {
+  weekday?: number;
+  hour?: number;
+  time?: number;
+}
+
+/** Sums and counts, not means, so that one set of stations can be taken from another. */
+export interface Totals {
+  key: BucketKey;
+  zone: Side | 'all';
+  /** Usable observations, and their bikes. */
+  usable: number;
+  bicycles: number;
+  /** Those that know their locks too, and the two sides of their fill ratio. */
+  rated: number;
+  part: number;
+  whole: number;
+}
+
+const bucket = z.object({
+  key: z.object({ weekday: z.number().optional(), hour: z.number().optional(), time: z.number().optional() }),
+  doc_count: z.number(),
+  bicycles: metric,
+  rated: z.object({ doc_count: z.number(), part: metric, whole: metric.optional() }),
+});
+
+export const keyText = ({ weekday, hour, time }: BucketKey) => `${weekday} ${hour} ${time}`;
+
+async function totalsOf(
+  scope: Scope,
+  options: FillOptions,
+  range: TimeRange,
+  zone: Totals['zone'],
+  filters: JsonObject[],
+): Promise<Totals[]> {
+  const field = options.bikes === 'ebikes' ? 'ebikes' : 'bicycles';
+  const sides =
+    options.weight === 'docks'
+      ? {
+          part: { sum: { field } },
+          whole: { sum: { script: { source: "doc['bicycles'].value + doc['locks'].value" } } },
+        }
+      : { part: { sum: { script: fillScript(field) } } };
+  const by =
+    options.by === 'hour-of-week'
+      ? BY_HOUR_OF_WEEK
+      : options.by === 'hour-of-day'
+        ? { hour: byField('hourOfDay') }
+        : { time: byCalendar(scope, options.by) };
+  const found = await groups(scope, {
+    query: scope.query([USABLE, has(field), ...filters], range),
+    by,
+    aggs: { bicycles: { sum: { field } }, rated: { filter: has('locks'), aggs: sides } },
+    bucket,
+  });
+  return found.map(({ key, doc_count, bicycles, rated }) => ({
+    key,
+    zone,
+    usable: doc_count,
+    bicycles: bicycles ?? 0,
+    rated: rated.doc_count,
+    part: rated.part ?? 0,
+    whole: rated.whole ?? rated.doc_count,
+  }));
+}
+
+const ATTEMPTS = 4;
+
+/** Runs searches that must agree with each other again if a write lands among them. */
+async function atOneMoment<T>(scope: Scope, searches: () => Promise<T>): Promise<T> {
+  const revision = () => scope.store.systems.get(scope.system.id).revision;
+  for (let attempt = 1; ; attempt++) {
+    const before = revision();
+    const result = await searches();
+    if (revision() === before) return result;
+    if (attempt < ATTEMPTS) continue;
+    scope.notes.push(
+      'Observations were being written while this was worked out, so the newest buckets may be slightly off.',
+    );
+    return result;
+  }
+}
+
+/**
+ * Each bucket's totals, in order, inside before outside. Outside is all located stations less those inside: the first
+ * does not depend on the zone and so stays cached, and dragging the circle costs only the rows within it.
+ */
+export async function fillTotals(scope: Scope, options: FillOptions, range: TimeRange): Promise<Totals[]> {
+  if (options.split === 'none') return totalsOf(scope, options, range, 'all', []);
+  const [inside, located] = await atOneMoment(scope, () =>
+    Promise.all([
+      totalsOf(scope, options, range, 'inside', [scope.inside]),
+      totalsOf(scope, options, range, 'outside', [LOCATED]),
+    ]),
+  );
+  const insideByKey = new Map(inside.map((totals) => [keyText(totals.key), totals]));
+  return located.flatMap((all) => {
+    const within = insideByKey.get(keyText(all.key));
+    if (!within) return all;
+    const less = (name: 'usable' | 'bicycles' | 'rated' | 'part' | 'whole') => Math.max(0, all[name] - within[name]);
+    const outside = {
+      ...all,
+      usable: less('usable'),
+      bicycles: less('bicycles'),
+      rated: less('rated'),
+      part: less('part'),
+      whole: less('whole'),
+    };
+    return outside.usable > 0 ? [within, outside] : within;
+  });
+}

@@ -1,0 +1,85 @@
+import type { GeoPoint } from '@/engine/geo/point';
+import { TimeZone } from '@/engine/time/zone';
+import { localIso } from '@/store/observation';
+import type { Poll } from '@/store/poll-log';
+import { middleOf } from '@/store/stations';
+import type { Store } from '@/store/store';
+import type { System } from '@/store/systems';
+import { formatSpan } from '@/store/values';
+import type { Zone } from '@/store/zones';
+
+export type Health = 'not recorded' | 'waiting' | 'recording' | 'frozen' | 'failing' | 'stopped';
+
+/** A system as it may be shown to anyone: of its feed, only the host. */
+export interface SystemOverview {
+  id: string;
+  name: string;
+  timezone: string;
+  simulated: boolean;
+  credit: string | null;
+  licence: string | null;
+  /** The one that is set, or else the middle of the stations. */
+  centre: GeoPoint | null;
+  feedHost: string | null;
+  every: string;
+  keep: string;
+  gapLimit: string;
+  /** Changes whenever a report could answer differently. */
+  revision: number;
+  health: Health;
+  lastPoll: Poll | null;
+  stations: number;
+  observations: number;
+  bytes: number;
+  first: string | null;
+  last: string | null;
+  /** Whether the newest day counts any. */
+  hasEbikes: boolean;
+  zones: Zone[];
+}
+
+/** Longer than any poll takes, so a poll that is this late has no process to make it. */
+const OVERDUE = 5 * 60_000;
+
+export function healthOf(store: Store, system: System, now: number): Health {
+  if (!system.feed) return 'not recorded';
+  const [last] = store.polls.recent(system.id, 1);
+  if (!last) return 'waiting';
+  if (now - Math.max(last.at, store.schedules.get(system.id)?.dueAt ?? 0) > OVERDUE) return 'stopped';
+  return last.outcome === 'failed' ? 'failing' : last.outcome === 'frozen' ? 'frozen' : 'recording';
+}
+
+export async function describeSystem(store: Store, system: System, now = Date.now()): Promise<SystemOverview> {
+  const { id, name, timezone, simulated, credit, licence, revision, feed, keep } = system;
+  const stations = store.stations.list(id);
+  const days = await store.observations.days(id);
+  const extent = await store.observations.extent(id);
+  const newest = days.at(-1);
+  const ebikes =
+    newest && (await store.backend.search(newest.name, { size: 0, query: { range: { ebikes: { gt: 0 } } } }));
+  const iso = (instant: number | undefined) =>
+    instant === undefined ? null : localIso(instant, TimeZone.of(timezone));
+  return {
+    id,
+    name,
+    timezone,
+    simulated,
+    credit,
+    licence,
+    centre: system.centre ?? middleOf(stations) ?? null,
+    feedHost: feed && new URL(feed.url).host,
+    every: formatSpan(system.every),
+    keep: keep === null ? 'all' : formatSpan(keep),
+    gapLimit: formatSpan(system.gapLimit),
+    revision,
+    health: healthOf(store, system, now),
+    lastPoll: store.polls.recent(id, 1)[0] ?? null,
+    stations: stations.length,
+    observations: days.reduce((sum, { documents }) => sum + documents, 0),
+    bytes: days.reduce((sum, { bytes }) => sum + bytes, 0),
+    first: iso(extent?.first),
+    last: iso(extent?.last),
+    hasEbikes: (ebikes?.total ?? 0) > 0,
+    zones: store.zones.list(id),
+  };
+}

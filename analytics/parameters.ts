@@ -1,0 +1,35 @@
+import type { GeoPoint } from '@/engine/geo/point';
+import { toNumber } from '@/engine/json';
+import { DateFormat } from '@/engine/time/date-format';
+import { numberBetween, parseLatLon, typed } from '@/store/values';
+
+const MAX_METRES = 20_000_000;
+const MAX_CORNERS = 500;
+
+export const metres = typed('a distance in metres above 0, such as 500', (text) => {
+  const value = toNumber(text.replace(/\s*k?m$/, '')) * (text.endsWith('km') ? 1000 : 1);
+  return value > 0 && value <= MAX_METRES ? value : undefined;
+});
+
+export const polygon = typed(
+  'three or more points, as in 59.9,10.7;59.9,10.8;60,10.8',
+  (text): GeoPoint[] | undefined => {
+    const parts = text.split(';').filter(Boolean);
+    const corners = parts.flatMap((part) => parseLatLon(part) ?? []);
+    const distinct = new Set(corners.map(({ lat, lon }) => `${lat},${lon}`)).size;
+    return corners.length === parts.length && distinct >= 3 && corners.length <= MAX_CORNERS ? corners : undefined;
+  },
+);
+
+export const wholeBetween = (min: number, max: number) =>
+  numberBetween(`a whole number from ${min} to ${max}`, min, max).refine(
+    Number.isInteger,
+    `expected a whole number from ${min} to ${max}`,
+  );
+
+/** A date, or a date and a time, with or without an offset. What it means depends on the system's zone. */
+export const dateOrTime = typed('a date or a time, such as 2024-09-02 or 2024-09-02T08:30', (text) => {
+  // A "+" that was not escaped in an address arrives as a space.
+  const iso = text.replace(/^(\d{4}-\d\d-\d\d) /, '$1T').replace(/ (\d\d:?\d\d)$/, '+$1');
+  return /^\d{4}-\d\d-\d\d/.test(iso) && DateFormat.DEFAULT.tryParse(iso) !== undefined ? iso : undefined;
+});

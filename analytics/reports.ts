@@ -1,0 +1,79 @@
+import { UserError } from '@/store/errors';
+import type { Store } from '@/store/store';
+import type { System } from '@/store/systems';
+import { availability } from './availability';
+import { coverage } from './coverage';
+import { fill } from './fill/fill';
+import { flows } from './flows';
+import { frames } from './frames';
+import { neighbours } from './neighbours';
+import { observations } from './observations';
+import { episodes, outages } from './outages';
+import { gaps, quality } from './quality';
+import type { Column, Row } from './report';
+import { rings } from './rings';
+import { Scope } from './scope';
+import { serviceLevel } from './service-level/service-level';
+import { stationTypes } from './station-types';
+import { stations } from './stations';
+import { typicalWeek } from './typical-week';
+
+export const REPORTS = {
+  fill,
+  observations,
+  stations,
+  rings,
+  frames,
+  'typical-week': typicalWeek,
+  neighbours,
+  coverage,
+  outages,
+  episodes,
+  'service-level': serviceLevel,
+  flows,
+  types: stationTypes,
+  availability,
+  quality,
+  gaps,
+};
+
+/** A report of any kind, as the code that runs and writes them sees it. */
+interface AnyReport {
+  summary: string;
+  parameters: (typeof fill)['parameters'];
+  read(input: unknown): { scope: Scope['parameters']; own: unknown };
+  run(scope: Scope, own: unknown): Promise<{ columns: Column[]; rows: Row[] | AsyncIterable<Row[]>; facts?: unknown }>;
+}
+
+export const REPORTS_BY_NAME = new Map<string, AnyReport>(Object.entries(REPORTS));
+
+export const unknownReport = (name: string) =>
+  new UserError(`unknown report "${name}" (known reports: ${[...REPORTS_BY_NAME.keys()].join(', ')})`, 404);
+
+/** A report that has been run. Its rows can be read once. */
+export interface Answer {
+  report: string;
+  system: System;
+  columns: Column[];
+  batches: Iterable<Row[]> | AsyncIterable<Row[]>;
+  notes: string[];
+  facts: unknown;
+}
+
+/** Runs a report with its parameters as the user typed them. */
+export async function runReport(
+  store: Store,
+  systemId: string,
+  name: string,
+  input: unknown,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const report = REPORTS_BY_NAME.get(name);
+  if (!report) throw unknownReport(name);
+  const system = store.systems.get(systemId);
+  const parameters = report.read(input);
+  const scope = new Scope(store, system, parameters.scope, signal);
+  if (system.simulated) scope.notes.push('This is simulated data.');
+  const { columns, rows, facts } = await report.run(scope, parameters.own);
+  return { report: name, system, columns, batches: Array.isArray(rows) ? [rows] : rows, notes: scope.notes, facts };
+}

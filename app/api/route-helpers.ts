@@ -1,0 +1,71 @@
+import { type Services, services } from '../services';
+
+const MAX_BODY_BYTES = 2 ** 20;
+
+class BadRequest extends Error {
+  constructor(
+    message: string,
+    readonly status = 400,
+  ) {
+    super(message);
+  }
+}
+
+interface Call<Params> {
+  request: Request;
+  params: Params;
+  query: Record<string, string>;
+  app: Services;
+}
+
+/** Turns a function into a route. What it returns becomes JSON; what it throws, `{ "error": "…" }` with a fitting status. */
+export function route<Params = object>(handle: (call: Call<Params>) => unknown) {
+  return async (request: Request, context: { params: Promise<Params> }): Promise<Response> => {
+    const app = services();
+    try {
+      const query = Object.fromEntries(new URL(request.url).searchParams);
+      const result = await handle({ request, params: await context.params, query, app });
+      return result instanceof Response
+        ? result
+        : Response.json(result ?? {}, { headers: { 'cache-control': 'no-store' } });
+    } catch (error) {
+      const { status, message } = error instanceof BadRequest ? error : app.failure(error);
+      return Response.json({ error: message }, { status });
+    }
+  };
+}
+
+export async function* bytesOf({ body }: Request): AsyncGenerator<Uint8Array> {
+  const reader = body?.getReader();
+  for (let next = await reader?.read(); next && !next.done; next = await reader?.read()) yield next.value;
+}
+
+export async function jsonBody(request: Request): Promise<Record<string, unknown>> {
+  const chunks: Uint8Array[] = [];
+  let size = 0;
+  for await (const chunk of bytesOf(request)) {
+    size += chunk.length;
+    if (size > MAX_BODY_BYTES) throw new BadRequest('the request is larger than 1 MB', 413);
+    chunks.push(chunk);
+  }
+  try {
+    const json = JSON.parse(Buffer.concat(chunks).toString());
+    if (typeof json === 'object' && json !== null && !Array.isArray(json)) return json;
+  } catch {
+    // Falls through to the same refusal as any other body that is no object.
+  }
+  throw new BadRequest('the body must be a JSON object');
+}
+
+/** Makes each piece only when the client is ready for it. A failure midway breaks the connection, so it cannot pass for the end. */
+export function streamOf(pieces: AsyncIterable<string>): ReadableStream<Uint8Array> {
+  const iterator = pieces[Symbol.asyncIterator]();
+  return new ReadableStream({
+    async pull(controller) {
+      const next = await iterator.next();
+      if (next.done) controller.close();
+      else controller.enqueue(Buffer.from(next.value));
+    },
+    cancel: async () => void (await iterator.return?.()),
+  });
+}

@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import { z } from 'zod';
+import { FORMATS, formatName } from '@/analytics/formats';
+import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/reports';
+import { readValues } from '@/store/values';
+import { withStore } from '../open-store';
+import { printable, warn } from '../terminal';
+
+const common = z.object({ system: z.string(), format: formatName.default('csv') });
+
+async function exportReport(
+  name: string,
+  given: Record<string, unknown>,
+  parameters: Record<string, unknown>,
+): Promise<void> {
+  const { system, format } = readValues(common, given);
+  await withStore(async (store) => {
+    const answer = await runReport(store, system, name, parameters);
+    for (const note of answer.notes) warn(note);
+    const { stdout } = process;
+    for await (const text of FORMATS[format].write(answer)) {
+      if (!stdout.write(stdout.isTTY ? printable(text) : text)) await once(stdout, 'drain');
+    }
+  });
+}
+
+export function exportCommand(program: Command): void {
+  const parent = program.command('export').description('write a report to standard output');
+  for (const [name, report] of REPORTS_BY_NAME) {
+    const options = Object.entries(report.parameters.shape).map(
+      ([key, schema]) => new Option(`--${key} <value>`, schema.description),
+    );
+    const command = parent
+      .command(name)
+      .description(report.summary)
+      .requiredOption('--system <system>', 'which system')
+      .option('--format <format>', 'csv, json, geojson, or excel for semicolons and decimal commas (csv)')
+      .action((given: Record<string, unknown>) =>
+        exportReport(
+          name,
+          given,
+          Object.fromEntries(options.map((option) => [option.name(), given[option.attributeName()]])),
+        ),
+      );
+    for (const option of options) command.addOption(option);
+  }
+  // Without this, an unknown report would be blamed on its first option.
+  parent
+    .argument('[report]')
+    .allowUnknownOption()
+    .allowExcessArguments()
+    .usage('<report> --system <system> [options]')
+    .action((name?: string) => {
+      throw unknownReport(name?.startsWith('-') ? '' : (name ?? ''));
+    });
+}

@@ -1,0 +1,83 @@
+import type { Command } from 'commander';
+import { TimeZone } from '@/engine/time/zone';
+import type { ImportEvent } from '@/ingest/files/import-files';
+import type { ImportSummary } from '@/ingest/files/summary';
+import { localIso } from '@/store/observation';
+import { plural } from '@/store/values';
+import { withStore } from '../open-store';
+import { ProgressBar, repeated, say, stopSignal, warn } from '../terminal';
+
+function show(event: ImportEvent, bar: ProgressBar): void {
+  if (event.type === 'progress') {
+    bar.update(
+      event.stage === 'surveying' ? 'Looking  ' : 'Importing',
+      event.fraction,
+      event.rows > 0 ? plural(event.rows, 'row') : '',
+    );
+  } else if (event.type === 'note') {
+    warn(event.note);
+  } else {
+    warn(`Columns of ${event.file} (a time with no offset is read as ${event.timesIn}):`);
+    for (const [field, header] of Object.entries(event.columns)) warn(`  ${field.padEnd(16)} <- ${header}`);
+  }
+}
+
+function summarise(summary: ImportSummary): void {
+  const {
+    system,
+    read,
+    stored,
+    repeated,
+    rejected,
+    stations,
+    unlocated,
+    first = 0,
+    last = 0,
+    skipped,
+    skippedCount,
+  } = summary;
+  for (const { name, reason } of skipped) warn(`Skipped ${name}: ${reason}`);
+  if (skippedCount > skipped.length) warn(`Skipped ${plural(skippedCount - skipped.length, 'more file')}.`);
+  for (const { reason, count, examples } of summary.reasons) {
+    warn(`Rejected ${plural(count, 'row')}: ${reason}`);
+    for (const example of examples) warn(`  ${example}`);
+  }
+  if (unlocated > 0)
+    warn(`No location for ${plural(unlocated, 'station')}. Importing again with --stations <list> can locate them.`);
+  const [count, iso] = [
+    (n: number) => n.toLocaleString('en'),
+    (instant: number) => localIso(instant, TimeZone.of(summary.timezone)),
+  ];
+  const outcome = summary.isDryRun ? `${count(stored)} usable` : `${count(stored)} stored, ${count(repeated)} repeated`;
+  say(
+    `${system}: ${plural(read, 'row')} read, ${outcome}, ${count(rejected)} rejected.${summary.isDryRun ? ' This was a dry run: nothing was stored.' : ''}`,
+  );
+  say(`${plural(stations, 'station')}, from ${iso(first)} to ${iso(last)} (${summary.timezone}).`);
+}
+
+export function importCommand(program: Command): void {
+  program
+    .command('import')
+    .description('import history from files, folders and archives')
+    .argument('<system>', 'created if need be')
+    .argument('<paths...>', 'CSV, TSV, JSON, JSON Lines or Parquet; plain, gzip, zip, tar or folders')
+    .option('--stations <file>', 'a station list; may be repeated, and the first that locates a station wins', repeated)
+    .option('--name <name>', 'what pages call the system')
+    .option('--timezone <zone>', "the city's zone; worked out from coordinates unless given")
+    .option('--centre <LAT,LON>', 'the middle of the stations unless given')
+    .option('--gap-limit <span>', 'how long an observation holds (90m)')
+    .option('--times-in <zone>', "the zone of times that have no offset; the city's unless given")
+    .option('--date-order <order>', 'dmy or mdy, for dates such as 03/04/2024')
+    .option('--column <field=header>', 'where a field is: a header, or a position from 1; may be repeated', repeated)
+    .option('--dry-run', 'read everything and store nothing')
+    .action(async (system: string, paths: string[], { column, ...options }: Record<string, unknown>) => {
+      const { importFiles } = await import('@/ingest/files/import-files');
+      const bar = new ProgressBar();
+      const hooks = { onEvent: (event: ImportEvent) => show(event, bar), signal: stopSignal() };
+      const summary = await withStore((store) =>
+        importFiles(store, { ...options, system, paths, columns: column }, hooks),
+      ).finally(() => bar.clear());
+      summarise(summary);
+      if (summary.isIncomplete) process.exitCode = 1;
+    });
+}

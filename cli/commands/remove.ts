@@ -1,0 +1,59 @@
+import type { Command } from 'commander';
+import { z } from 'zod';
+import { keepSpan } from '@/ingest/settings';
+import { dayText } from '@/store/observation';
+import type { DayIndex } from '@/store/observations';
+import { plural, readValues } from '@/store/values';
+import { withStore } from '../open-store';
+import { confirm, formatBytes, repeated, say } from '../terminal';
+
+function describeDays(days: DayIndex[]): string {
+  const [first, last] = [days[0], days.at(-1)];
+  if (!first || !last) return 'no observations';
+  const total = (name: 'documents' | 'bytes') => days.reduce((sum, day) => sum + day[name], 0);
+  return `${plural(total('documents'), 'observation')} in ${plural(days.length, 'day')}, ${dayText(first.day)} to ${dayText(last.day)} (${formatBytes(total('bytes'))})`;
+}
+
+export function removeCommand(program: Command): void {
+  program
+    .command('remove')
+    .description('delete a system and all its observations')
+    .argument('<system>')
+    .option('--yes', 'do not ask')
+    .action((id: string, { yes }: { yes?: boolean }) =>
+      withStore(async (store) => {
+        const { name } = store.systems.get(id);
+        say(`To delete: ${id} (${name}), with ${describeDays(await store.observations.days(id))}.`);
+        await confirm(yes);
+        await store.remove(id);
+        say(`Deleted ${id}.`);
+      }),
+    );
+}
+
+export function pruneCommand(program: Command): void {
+  program
+    .command('prune')
+    .description('delete the days that are older than a system keeps')
+    .argument('[systems...]', 'all unless given')
+    .option('--system <system>', 'the same as naming it; may be repeated', repeated)
+    .option('--keep <span>', "in place of each system's own setting, this once")
+    .option('--yes', 'do not ask')
+    .action((named: string[], options: { system?: string[]; yes?: boolean }) =>
+      withStore(async (store) => {
+        const { keep } = readValues(z.object({ keep: keepSpan.optional() }), options);
+        const ids = [...new Set([...named, ...(options.system ?? [])])];
+        const plans = [];
+        for (const system of ids.length > 0 ? ids.map((id) => store.systems.get(id)) : store.systems.list()) {
+          const days = await store.expiredDays(system.id, keep === undefined ? system.keep : keep, Date.now());
+          if (days.length > 0) plans.push({ id: system.id, days });
+        }
+        if (plans.length === 0)
+          return say('Nothing is old enough to delete. A system keeps everything unless --keep says otherwise.');
+        for (const { id, days } of plans) say(`To delete from ${id}: ${describeDays(days)}.`);
+        await confirm(options.yes);
+        for (const { id, days } of plans) await store.dropDays(id, days);
+        say(`Deleted ${plural(plans.flatMap(({ days }) => days).length, 'day')}.`);
+      }),
+    );
+}

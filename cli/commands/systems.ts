@@ -1,0 +1,71 @@
+import type { Command } from 'commander';
+import { describeSystem, type SystemOverview } from '@/analytics/overview';
+import { TimeZone } from '@/engine/time/zone';
+import { localIso } from '@/store/observation';
+import type { Poll } from '@/store/poll-log';
+import { plural } from '@/store/values';
+import { withStore } from '../open-store';
+import { formatBytes, say, sayTable, warn } from '../terminal';
+
+const POLLS_SHOWN = 20;
+
+function pollCells({ at, outcome, stations, message }: Poll, { timezone }: SystemOverview): string[] {
+  const detail = [outcome === 'failed' ? '' : plural(stations, 'station'), message].filter(Boolean).join('; ');
+  return [localIso(at, TimeZone.of(timezone)), outcome, detail];
+}
+
+function systemCells(system: SystemOverview): string[] {
+  const { id, name, timezone, health, stations, observations, bytes, first, last, lastPoll, feedHost } = system;
+  const span = first && last ? `${first.slice(0, 10)} to ${last.slice(0, 10)}` : '-';
+  const feed = feedHost ? `${feedHost} every ${system.every}` : '-';
+  const poll = lastPoll ? pollCells(lastPoll, system).join(' ') : '-';
+  return [
+    id,
+    name,
+    timezone,
+    health,
+    String(stations),
+    observations.toLocaleString('en'),
+    formatBytes(bytes),
+    span,
+    system.keep,
+    feed,
+    poll,
+  ];
+}
+
+const HEADINGS = [
+  'SYSTEM',
+  'NAME',
+  'ZONE',
+  'STATE',
+  'STATIONS',
+  'OBSERVATIONS',
+  'SIZE',
+  'DAYS',
+  'KEEP',
+  'FEED',
+  'LAST POLL',
+];
+
+export function systemsCommand(program: Command): void {
+  program
+    .command('systems')
+    .description("list the systems, or show one system's recent polls")
+    .argument('[system]')
+    .option('--json', 'as JSON')
+    .action((id: string | undefined, { json }: { json?: boolean }) =>
+      withStore(async (store) => {
+        const chosen = id === undefined ? store.systems.list() : [store.systems.get(id)];
+        const systems = await Promise.all(chosen.map((system) => describeSystem(store, system)));
+        const polls = id === undefined ? undefined : store.polls.recent(id, json ? undefined : POLLS_SHOWN);
+        if (json) return say(JSON.stringify({ systems, polls }));
+        const [first] = systems;
+        if (!first) return warn(`There are no systems in ${store.folder}. Start with "add", "import" or "demo".`);
+        sayTable([HEADINGS, ...systems.map(systemCells)]);
+        if (!polls?.length) return;
+        say('');
+        sayTable([['POLLED', 'OUTCOME', 'DETAIL'], ...polls.map((poll) => pollCells(poll, first))]);
+      }),
+    );
+}

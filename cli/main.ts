@@ -1,0 +1,55 @@
+import { Command, CommanderError } from 'commander';
+import { codeOf } from '@/store/errors';
+import { explain } from '@/store/explain';
+import { addCommand } from './commands/add';
+import { demoCommand } from './commands/demo';
+import { exportCommand } from './commands/export';
+import { importCommand } from './commands/import';
+import { pollCommand } from './commands/poll';
+import { pruneCommand, removeCommand } from './commands/remove';
+import { serveCommand } from './commands/serve';
+import { systemsCommand } from './commands/systems';
+import { warn } from './terminal';
+import { VERSION } from './version';
+
+const program = new Command('rackwatch')
+  .description("Records city-bike feeds and shows how a city's racks fill and empty.")
+  .version(VERSION)
+  .exitOverride()
+  .configureOutput({
+    outputError: (text) =>
+      warn(
+        text
+          .trim()
+          .replace(/^error:/, 'rackwatch:')
+          .replaceAll('\n', ' '),
+      ),
+  });
+
+for (const define of [
+  serveCommand,
+  addCommand,
+  pollCommand,
+  importCommand,
+  exportCommand,
+  systemsCommand,
+  removeCommand,
+  pruneCommand,
+  demoCommand,
+]) {
+  define(program);
+}
+
+// A reader such as `head` that has seen enough is no error.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE') warn(`rackwatch: cannot write the output: ${explain(error)}`);
+  process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = error instanceof CommanderError ? error.exitCode : 1;
+  if (!(error instanceof CommanderError)) warn(`rackwatch: ${explain(error)}`);
+  if (process.env.RACKWATCH_LOG === 'debug') console.error(error);
+}

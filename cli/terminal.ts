@@ -1,0 +1,84 @@
+import { createInterface } from 'node:readline/promises';
+import { UserError } from '@/store/errors';
+
+/** Names come from feeds and files. Without control characters, they cannot steer the terminal. */
+export const printable = (text: string) =>
+  text.replace(/(?![\n\t]|\r\n)[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '\ufffd');
+
+const oneLine = (text: string) => printable(text).replace(/\r?\n/g, ' ');
+
+/** A line of a result, on stdout. */
+export const say = (line: string) => void process.stdout.write(`${oneLine(line)}\n`);
+
+const CLEAR_LINE = '\r\x1b[K';
+
+/** A line of progress or a warning, on stderr. */
+export const warn = (line: string) =>
+  void process.stderr.write(`${process.stderr.isTTY ? CLEAR_LINE : ''}${oneLine(line)}\n`);
+
+export function sayTable(rows: string[][]): void {
+  const widths = (rows[0] ?? []).map((_, i) => Math.max(...rows.map((row) => row[i]?.length ?? 0)));
+  for (const row of rows)
+    say(
+      row
+        .map((cell, i) => cell.padEnd(widths[i] ?? 0))
+        .join('  ')
+        .trimEnd(),
+    );
+}
+
+export function formatBytes(bytes: number): string {
+  return bytes < 1e6
+    ? `${Math.ceil(bytes / 1e3)} kB`
+    : bytes < 1e9
+      ? `${(bytes / 1e6).toFixed(1)} MB`
+      : `${(bytes / 1e9).toFixed(2)} GB`;
+}
+
+const BAR_WIDTH = 30;
+
+/** Redraws one line on a terminal. In a log it adds a line now and then instead. */
+export class ProgressBar {
+  private drawnAt = Date.now();
+
+  update(label: string, fraction: number, detail = ''): void {
+    const { isTTY } = process.stderr;
+    if (Date.now() - this.drawnAt < (isTTY ? 100 : 3000)) return;
+    this.drawnAt = Date.now();
+    const bar = '█'.repeat(Math.round(fraction * BAR_WIDTH)).padEnd(BAR_WIDTH, '░');
+    const line = `${label} ${bar} ${Math.floor(fraction * 100)}% ${detail}`.trimEnd();
+    process.stderr.write(isTTY ? CLEAR_LINE + line : `${line}\n`);
+  }
+
+  clear(): void {
+    if (process.stderr.isTTY) process.stderr.write(CLEAR_LINE);
+  }
+}
+
+/** Throws unless the user has said yes, with the flag or at the prompt. */
+export async function confirm(hasFlag: boolean | undefined): Promise<void> {
+  if (hasFlag) return;
+  if (!process.stdin.isTTY) throw new UserError('nothing was deleted: add --yes to confirm');
+  const prompt = createInterface({ input: process.stdin, output: process.stderr });
+  const answer = await prompt.question('This cannot be undone. Go ahead? [y/N] ').catch(() => '');
+  prompt.close();
+  if (!/^y(es)?$/i.test(answer.trim())) throw new UserError('nothing was deleted');
+}
+
+/** Aborted by the first Ctrl-C or SIGTERM, so that work in hand can finish. A second one ends the process. */
+export function stopSignal(): AbortSignal {
+  const controller = new AbortController();
+  let stoppedAt = 0;
+  for (const name of ['SIGINT', 'SIGTERM']) {
+    process.on(name, () => {
+      // One Ctrl-C arrives twice under npm: from the terminal, and passed on.
+      if (stoppedAt > 0 && Date.now() - stoppedAt > 1000) process.exit(130);
+      stoppedAt ||= Date.now();
+      controller.abort(new UserError('stopped; what was stored so far is kept'));
+    });
+  }
+  return controller.signal;
+}
+
+/** Gathers an option that may be given more than once. */
+export const repeated = (value: string, earlier: string[] = []) => [...earlier, value];

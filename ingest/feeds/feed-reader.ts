@@ -1,0 +1,112 @@
+import { toNumber } from '@/engine/json';
+import { SECOND } from '@/engine/time/duration';
+import { messageOf } from '@/store/errors';
+import type { FeedAddress } from '@/store/schema';
+import { plural } from '@/store/values';
+import { Fault, type ListedStation, type Reading, toReading } from '../reading';
+import { feedTime } from '../times';
+import type { About, FeedReply } from './adapter';
+import { FeedError, withoutSecrets } from './errors';
+import { readReply } from './formats';
+import { readDiscovery, readStationInformation } from './gbfs';
+import { GbfsSession } from './gbfs-session';
+import { FeedHttp, type HttpOptions } from './http';
+
+/** A feed at one moment, checked. */
+export interface Snapshot {
+  format: string;
+  about: About;
+  fetchedAt: number;
+  /** The publisher's time for it, if that is plausible. */
+  claimedTime: number | undefined;
+  readings: Reading[];
+  listed: ReadonlyMap<string, ListedStation>;
+  dropped: number;
+  warnings: string[];
+  /** How long the publisher says that nothing will change. */
+  ttl: number;
+  /** Set if the publisher's allowance has run out. */
+  retryAt: number | undefined;
+}
+
+function checkRows({ rows }: FeedReply, warnings: string[]): { readings: Reading[]; dropped: number } {
+  const readings = new Map<string, Reading>();
+  const faults: Fault[] = [];
+  const repeated = new Set<string>();
+  for (const row of rows) {
+    const reading = toReading(row);
+    if (reading instanceof Fault) faults.push(reading);
+    else if (readings.has(reading.station)) repeated.add(reading.station);
+    else readings.set(reading.station, reading);
+  }
+  if (readings.size === 0) {
+    throw new FeedError(
+      rows.length === 0
+        ? 'no stations: the feed lists none'
+        : `no usable station among ${rows.length}: the first has ${faults[0]}`,
+    );
+  }
+  if (faults.length > 0) warnings.push(`${plural(faults.length, 'row')} dropped, the first for ${faults[0]}`);
+  if (repeated.size > 0) warnings.push(`listed twice, the first row kept: ${[...repeated].slice(0, 5).join(', ')}`);
+  return { readings: [...readings.values()], dropped: faults.length };
+}
+
+/** Reads one feed again and again, whatever its format. */
+export class FeedReader {
+  private readonly http: FeedHttp;
+  private readonly now: () => number;
+  private gbfs: GbfsSession | undefined;
+
+  constructor(
+    readonly feed: FeedAddress,
+    options: HttpOptions = {},
+  ) {
+    this.http = new FeedHttp(feed, options);
+    this.now = options.now ?? Date.now;
+  }
+
+  /** Throws a `FeedError` unless there is at least one good station. */
+  async read(signal?: AbortSignal): Promise<Snapshot> {
+    const warnings: string[] = [];
+    try {
+      const reply = await this.fetch((warning) => warnings.push(warning), signal);
+      const fetchedAt = this.now();
+      return {
+        ...checkRows(reply, warnings),
+        format: reply.format,
+        about: reply.about ?? {},
+        fetchedAt,
+        claimedTime: feedTime(reply.time, fetchedAt),
+        listed: this.gbfs?.stations ?? new Map(),
+        warnings: warnings.map((warning) => withoutSecrets(warning, this.feed)),
+        ttl: Math.max(0, toNumber(reply.ttl) * SECOND || 0),
+        retryAt: this.http.retryAt,
+      };
+    } catch (error) {
+      throw new FeedError(
+        withoutSecrets(messageOf(error), this.feed),
+        error instanceof FeedError ? error.retryAt : undefined,
+      );
+    }
+  }
+
+  close(): Promise<void> {
+    return this.http.close();
+  }
+
+  private async fetch(warn: (warning: string) => void, signal?: AbortSignal): Promise<FeedReply> {
+    if (this.gbfs) return this.gbfs.read(this.now(), warn, signal);
+    const json = await this.http.json('the feed', this.http.start, signal);
+    const addresses = readDiscovery(json);
+    if (addresses) {
+      this.gbfs = new GbfsSession(this.http, addresses, this.now());
+      return this.gbfs.read(this.now(), warn, signal);
+    }
+    const reply = readReply(json);
+    if (reply) return reply;
+    if (Array.isArray(json) && json.length === 0) throw new FeedError('no stations: the feed lists none');
+    if (readStationInformation(json))
+      throw new FeedError("this is a station list with no counts: give the system's gbfs.json");
+    throw new FeedError('the reply is JSON, but not GBFS, CityBikes, JCDecaux, nextbike or TfL BikePoint');
+  }
+}

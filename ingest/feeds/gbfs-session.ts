@@ -1,0 +1,116 @@
+import { HOUR, MINUTE } from '@/engine/time/duration';
+import { messageOf } from '@/store/errors';
+import type { ListedStation } from '../reading';
+import { looseText } from '../reading';
+import type { About, FeedReply } from './adapter';
+import { FeedError } from './errors';
+import {
+  readDiscovery,
+  readStationInformation,
+  readStationStatus,
+  readSystemInformation,
+  readVehicleTypes,
+} from './gbfs';
+import { type FeedHttp, parseAddress } from './http';
+
+/** Addresses move, stations come and go, and a valet's hours end; all are looked up again this often. */
+const REFRESH_AFTER = HOUR;
+/** An id that the station list still lacks is asked about again this often, not at every poll. */
+const UNKNOWN_ID_RETRY = 10 * MINUTE;
+
+export const DOCKLESS = 'no stations: this system is dockless';
+
+/** What is remembered of a GBFS system between polls, so that most polls fetch the status alone. */
+export class GbfsSession {
+  readonly stations = new Map<string, ListedStation>();
+  private about: About | undefined;
+  private ebikeTypes: Set<string> | undefined;
+  private discoveredAt: number;
+  private listedAt = Number.NEGATIVE_INFINITY;
+  private knownUnlisted = new Set<string>();
+
+  constructor(
+    private readonly http: FeedHttp,
+    private addresses: Map<string, string>,
+    now: number,
+  ) {
+    this.discoveredAt = now;
+    if (addresses.has('station_status')) return;
+    const isDockless = addresses.has('free_bike_status') || addresses.has('vehicle_status');
+    throw new FeedError(isDockless ? DOCKLESS : 'no stations: the discovery file lists no station_status');
+  }
+
+  async read(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<FeedReply> {
+    const isStale = now - this.discoveredAt >= REFRESH_AFTER;
+    if (isStale) await this.rediscover(now, warn, signal);
+    const status = await this.fetchStatus(now, warn, signal);
+    if (isStale || !this.about) await this.describe(warn, signal);
+    const reply = readStationStatus(status, this.ebikeTypes);
+    if (!reply) throw new FeedError('station_status holds no list of stations');
+    if (reply.rows.length === 0 && (this.addresses.has('free_bike_status') || this.addresses.has('vehicle_status'))) {
+      throw new FeedError(DOCKLESS);
+    }
+
+    const unlisted = () =>
+      reply.rows.flatMap((row) => looseText(row.station) ?? []).filter((id) => !this.stations.has(id));
+    const age = now - this.listedAt;
+    if (age >= REFRESH_AFTER || unlisted().some((id) => age >= UNKNOWN_ID_RETRY || !this.knownUnlisted.has(id))) {
+      const list = await this.optional('station_information', readStationInformation, warn, signal);
+      for (const station of list ?? []) this.stations.set(station.id, station);
+      if (list) [this.listedAt, this.knownUnlisted] = [now, new Set(unlisted())];
+    }
+    return { ...reply, about: this.about };
+  }
+
+  private async fetchStatus(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<unknown> {
+    const address = this.addresses.get('station_status');
+    try {
+      return await this.fetch('station_status', signal);
+    } catch (error) {
+      if (error instanceof FeedError && error.retryAt !== undefined) throw error;
+      await this.rediscover(now, warn, signal);
+      if (this.addresses.get('station_status') === address) throw error;
+      return this.fetch('station_status', signal);
+    }
+  }
+
+  /** An address that a new discovery file leaves out stays as it was, as such gaps are usually brief. */
+  private async rediscover(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
+    this.discoveredAt = now;
+    try {
+      const found = readDiscovery(await this.http.json('the discovery file', this.http.start, signal));
+      this.addresses = new Map([...this.addresses, ...(found ?? [])]);
+    } catch (error) {
+      warn(messageOf(error));
+    }
+  }
+
+  private async describe(warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
+    const [about, ebikeTypes] = await Promise.all([
+      this.optional('system_information', readSystemInformation, warn, signal),
+      this.optional('vehicle_types', readVehicleTypes, warn, signal),
+    ]);
+    this.about = about ?? this.about ?? {};
+    this.ebikeTypes = ebikeTypes ?? this.ebikeTypes;
+  }
+
+  /** A file without which the counts are still worth keeping. */
+  private async optional<T>(
+    name: string,
+    read: (json: unknown) => T | undefined,
+    warn: (warning: string) => void,
+    signal?: AbortSignal,
+  ) {
+    if (!this.addresses.has(name)) return undefined;
+    try {
+      return read(await this.fetch(name, signal));
+    } catch (error) {
+      warn(messageOf(error));
+      return undefined;
+    }
+  }
+
+  private async fetch(name: string, signal?: AbortSignal): Promise<unknown> {
+    return this.http.json(name, parseAddress(this.addresses.get(name) ?? '', this.http.start), signal);
+  }
+}

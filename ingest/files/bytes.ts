@@ -1,0 +1,35 @@
+export type Bytes = AsyncIterable<Buffer>;
+
+/** At least `size` of a stream's start, if it has that much; and the whole stream again, that start included. */
+export async function peek<Chunk extends Buffer | string>(chunks: AsyncIterable<Chunk>, size: number) {
+  const iterator = chunks[Symbol.asyncIterator]();
+  const head: Chunk[] = [];
+  let isWhole = false;
+  for (let length = 0; length < size && !isWhole; ) {
+    const next = await iterator.next();
+    if (next.done) isWhole = true;
+    else length += head[head.push(next.value) - 1]?.length ?? 0;
+  }
+  async function* all(): AsyncGenerator<Chunk> {
+    yield* head;
+    if (!isWhole) yield* { [Symbol.asyncIterator]: () => iterator };
+  }
+  return { head, isWhole, all: all() };
+}
+
+/** Groups items, so that later stages pay for one await a batch. What came before a failure is still handed over. */
+export async function* inBatches<T>(items: AsyncIterable<T>, size: number): AsyncGenerator<T[]> {
+  let batch: T[] = [];
+  try {
+    for await (const item of items) {
+      if (batch.push(item) < size) continue;
+      const full = batch;
+      batch = [];
+      yield full;
+    }
+  } catch (error) {
+    if (batch.length > 0) yield batch;
+    throw error;
+  }
+  if (batch.length > 0) yield batch;
+}

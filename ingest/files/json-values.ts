@@ -1,0 +1,94 @@
+import { peek } from './bytes';
+
+/** A top-level value, or the text of one that does not parse. */
+export type JsonValue = { line: number; json: unknown } | { line: number; broken: string };
+
+/** A document up to this size is parsed in one go. A larger one is a list of records, and is streamed. */
+const WHOLE_LIMIT = 12 * 2 ** 20;
+
+/** The keys under which APIs and exports wrap a list of records. */
+export const LIST_KEYS = [
+  'rows',
+  'results',
+  'records',
+  'features',
+  'hits',
+  'data',
+  'items',
+  'observations',
+  'stations',
+];
+const LIST_START = new RegExp(String.raw`^\s*\[|"(${LIST_KEYS.join('|')})"\s*:\s*\[`);
+
+function parse(text: string, line: number): JsonValue {
+  try {
+    return { line, json: JSON.parse(text) };
+  } catch {
+    return { line, broken: text.trim().slice(0, 40) };
+  }
+}
+
+const tooLong = (line: number) =>
+  new Error(`the value at line ${line} is larger than ${WHOLE_LIMIT / 2 ** 20} MB, or is never closed`);
+
+async function* byLines(text: AsyncIterable<string>): AsyncGenerator<JsonValue[]> {
+  let rest = '';
+  let line = 0;
+  const read = (each: string) => (++line && each.trim() !== '' ? [parse(each, line)] : []);
+  for await (const chunk of text) {
+    const lines = chunk.split('\n');
+    lines[0] = rest + lines[0];
+    rest = lines.pop() ?? '';
+    if (rest.length > WHOLE_LIMIT) throw tooLong(line + 1);
+    yield lines.flatMap(read);
+  }
+  yield read(rest);
+}
+
+/** The objects that follow one another from character `start` on, up to the end of the list that they are in. */
+async function* byBrackets(text: AsyncIterable<string>, start: number): AsyncGenerator<JsonValue[]> {
+  let [skip, depth, line, firstLine] = [start, 0, 1, 1];
+  let [inString, isEscaped] = [false, false];
+  let open = '';
+  for await (const chunk of text) {
+    const values: JsonValue[] = [];
+    let from = 0;
+    for (let i = 0; i < chunk.length && depth >= 0; i++) {
+      const character = chunk[i];
+      if (character === '\n') line++;
+      if (skip-- > 0) continue;
+      if (inString) {
+        inString = isEscaped || character !== '"';
+        isEscaped = !isEscaped && character === '\\';
+      } else if (character === '"') {
+        inString = true;
+      } else if (character === '{' || character === '[') {
+        if (depth++ === 0) [from, firstLine, open] = [i, line, ''];
+      } else if ((character === '}' || character === ']') && --depth === 0) {
+        values.push(parse(open + chunk.slice(from, i + 1), firstLine));
+      }
+    }
+    yield values;
+    if (depth < 0) return;
+    if (depth > 0) open += chunk.slice(from);
+    if (open.length > WHOLE_LIMIT) throw tooLong(firstLine);
+  }
+  if (depth > 0 || start > 0) throw new Error(`the JSON is cut short at line ${line}`);
+}
+
+/** The values in a JSON document, in JSON Lines, or in documents joined end to end; a batch at a time. */
+export async function* jsonValues(text: AsyncIterable<string>): AsyncGenerator<JsonValue[]> {
+  const { head, isWhole, all } = await peek(text, WHOLE_LIMIT);
+  const start = head.join('');
+  const whole = isWhole && parse(start, 1);
+  if (whole && 'json' in whole) return yield [whole];
+  // Two lines are tried, as the first may be the broken one.
+  const firstLines = start.trimStart().split('\n', 2);
+  const isValue = (line: string) => /^[{[].*[}\]]\s*$/s.test(line) && 'json' in parse(line, 1);
+  if (firstLines.some(isValue) && !/^\[\s*$/.test(firstLines[0] ?? '')) return yield* byLines(all);
+  const isJoined = /^\}\s*\{|\}\{"/m.test(start);
+  const list = isJoined ? undefined : LIST_START.exec(start.slice(0, 4096));
+  // Half of a feed's reply is not a list of records, and must not be read as one.
+  if (!isJoined && (!list || list[1] === 'stations' || isWhole)) throw new Error('it is not valid JSON');
+  yield* byBrackets(all, list ? list.index + list[0].length : 0);
+}

@@ -1,0 +1,31 @@
+import { timeInName } from '../times';
+import { peek } from './bytes';
+import type { Content } from './content';
+import { readDelimited } from './delimited';
+import { readJson } from './json';
+import type { LayoutHints } from './layout';
+import { decodeText } from './text';
+import { type Entry, onDisk } from './unpack';
+
+export interface ReadOptions extends Pick<LayoutHints, 'overrides'> {
+  ebikeTypes?: Set<string>;
+  tell(note: string): void;
+}
+
+/** What a file holds, its format known by its content. Throws, naming the cause, where it cannot be read further. */
+export async function* readEntry(entry: Entry, { overrides, ebikeTypes, tell }: ReadOptions): AsyncGenerator<Content> {
+  const hints = { overrides, fileDate: timeInName(entry.name).date };
+  if (entry.head.toString('latin1', 0, 4) === 'PAR1') {
+    const { readParquet } = await import('./parquet');
+    return yield* onDisk(entry, (path) => readParquet(path, hints));
+  }
+  const onLegacy = () =>
+    tell(
+      'Text that is not UTF-8 was read as Windows-1252. If names look wrong, save the file as UTF-8 and import it again.',
+    );
+  const { head, all } = await peek(decodeText(entry.bytes, entry.head, onLegacy), 1024);
+  const start = head.join('').slice(0, 1024).trimStart();
+  if (start === '') throw new Error('it is empty');
+  if (start.startsWith('<')) throw new Error('it is a web page or XML');
+  yield* /^(\{|\[\s*[{[\]])/.test(start) ? readJson(all, hints, ebikeTypes) : readDelimited(all, hints);
+}

@@ -1,0 +1,50 @@
+import type { Station } from '@/store/stations';
+import { fold } from '../fold';
+import type { ListedStation } from '../reading';
+
+/** A spreadsheet turns 007 into 7, and pandas turns 7 into 7.0. */
+const asNumber = (id: string) => /^0*(\d+)(?:[.,]0+)?$/.exec(id)?.[1];
+
+/** The stations of one import: those in its lists, the first that locates a station winning, then those already known. */
+export class StationDirectory {
+  private readonly listed = new Map<string, ListedStation>();
+  private readonly known: Map<string, Station>;
+  private readonly byNumber = new Map<string, string>();
+  private readonly byName = new Map<string, string>();
+  private readonly found = new Map<string, ListedStation | undefined>();
+
+  constructor(known: Station[]) {
+    this.known = new Map(known.map((station) => [station.id, station]));
+  }
+
+  get stations(): ListedStation[] {
+    return [...this.listed.values()];
+  }
+
+  add(stations: ListedStation[]): void {
+    this.found.clear();
+    for (const station of stations) {
+      const { id, name } = station;
+      const earlier = this.listed.get(id);
+      if (!earlier || (!earlier.location && station.location))
+        this.listed.set(id, { ...station, name: name ?? earlier?.name });
+      const number = asNumber(id);
+      if (number !== undefined && !this.byNumber.has(number)) this.byNumber.set(number, id);
+      if (name !== undefined && !this.byName.has(fold(name))) this.byName.set(fold(name), id);
+    }
+  }
+
+  /** `key` is an id; or, from a table that has no ids, whatever it calls the station. */
+  find(key: string, mayBeName: boolean): ListedStation | undefined {
+    const cacheKey = mayBeName ? `\n${key}` : key;
+    if (!this.found.has(cacheKey)) this.found.set(cacheKey, this.search(key, mayBeName));
+    return this.found.get(cacheKey);
+  }
+
+  private search(key: string, mayBeName: boolean): ListedStation | undefined {
+    const byName = () => (mayBeName || !/\d/.test(key) ? this.byName.get(fold(key)) : undefined);
+    const id = this.listed.has(key) ? key : (this.byNumber.get(asNumber(key) ?? '') ?? byName() ?? key);
+    const [listed, known] = [this.listed.get(id), this.known.get(id)];
+    return listed && !listed.location && known ? { ...listed, location: known.location } : (listed ?? known);
+  }
+}

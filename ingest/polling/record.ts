@@ -1,0 +1,65 @@
+import { createHash } from 'node:crypto';
+import { HOUR, MINUTE } from '@/engine/time/duration';
+import { TimeZone } from '@/engine/time/zone';
+import { localHour } from '@/store/observation';
+import type { Poll } from '@/store/poll-log';
+import type { Schedule, ScheduleChange } from '@/store/schedules';
+import type { Store } from '@/store/store';
+import type { System } from '@/store/systems';
+import type { Snapshot } from '../feeds/feed-reader';
+import { observe, stationOf } from '../reading';
+
+const FROZEN_AFTER = 3 * HOUR;
+const DAYTIME = { from: 7, to: 22 };
+
+/** Whether `FROZEN_AFTER` of daytime has passed. A still night is no fault. */
+function isFrozen(changedAt: number, now: number, zone: TimeZone): boolean {
+  const step = 5 * MINUTE;
+  let daytime = 0;
+  for (let time = now - step; time >= changedAt && daytime < FROZEN_AFTER; time -= step) {
+    const { hourOfDay } = localHour(time, zone);
+    if (hourOfDay >= DAYTIME.from && hourOfDay < DAYTIME.to) daytime += step;
+  }
+  return daytime >= FROZEN_AFTER;
+}
+
+function digestOf({ readings }: Snapshot): string {
+  const lines = readings.map(
+    (each) => `${each.station} ${each.bicycles} ${each.locks} ${each.installed} ${each.renting} ${each.returning}`,
+  );
+  return createHash('sha1').update(lines.sort().join('\n')).digest('base64');
+}
+
+/** Stores a snapshot. Returns its entry for the poll log, and what the next poll needs to know of it. */
+export async function recordSnapshot(
+  store: Store,
+  system: System,
+  snapshot: Snapshot,
+  previous: Schedule | undefined,
+): Promise<{ poll: Omit<Poll, 'at' | 'duration'>; memory: ScheduleChange }> {
+  const { claimedTime, fetchedAt, readings, listed, dropped } = snapshot;
+  const countsDigest = digestOf(snapshot);
+  const hasSameCounts = countsDigest === previous?.countsDigest;
+  const hasSameTime = claimedTime !== undefined && claimedTime === previous?.claimedTime;
+  const countsChangedAt = (hasSameCounts ? previous.countsChangedAt : null) ?? fetchedAt;
+
+  if (!hasSameTime || !hasSameCounts) {
+    // New counts under the old time mean that the publisher's clock has stuck. Believing it would overwrite history.
+    const timestamp = hasSameTime ? fetchedAt : (claimedTime ?? fetchedAt);
+    const observations = readings.map((reading) => observe(reading, timestamp, listed.get(reading.station)));
+    store.stations.remember(system.id, observations.map(stationOf));
+    await store.observations.write(system, observations);
+  }
+
+  const frozen = isFrozen(countsChangedAt, fetchedAt, TimeZone.of(system.timezone));
+  const notes = frozen ? [`no count has changed for ${Math.floor((fetchedAt - countsChangedAt) / HOUR)} hours`] : [];
+  return {
+    poll: {
+      outcome: frozen ? 'frozen' : hasSameTime && hasSameCounts ? 'unchanged' : 'stored',
+      stations: readings.length,
+      dropped,
+      message: [...notes, ...snapshot.warnings].join('; ') || null,
+    },
+    memory: { claimedTime: claimedTime ?? null, countsDigest, countsChangedAt },
+  };
+}

@@ -1,0 +1,5 @@
+import { buildCommand, buildSite, install } from './setup.js';
+
+await install();
+await buildCommand();
+await buildSite();

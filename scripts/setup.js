@@ -1,0 +1,102 @@
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+
+// What a checkout needs before it can run. Each step is skipped when its inputs have not changed, and reports on stderr.
+
+export const ROOT = dirname(import.meta.dirname);
+const inRoot = (...parts) => join(ROOT, ...parts);
+
+export function fail(message) {
+  console.error(`rackwatch: ${message}`);
+  process.exit(1);
+}
+
+/** Runs a program with its output on stderr, so that stdout holds only results. Returns whether it succeeded. */
+export function run(command, args, env = {}) {
+  const shell = process.platform === 'win32' && command === 'npm';
+  return (
+    spawnSync(command, args, { cwd: ROOT, shell, stdio: ['ignore', 2, 2], env: { ...process.env, ...env } }).status ===
+    0
+  );
+}
+
+function fingerprint(paths) {
+  const hash = createHash('sha1');
+  for (const path of paths) {
+    const names = statSync(inRoot(path)).isDirectory() ? readdirSync(inRoot(path), { recursive: true }).sort() : [''];
+    for (const file of names.map((name) => join(path, name))) {
+      if (statSync(inRoot(file)).isFile()) hash.update(file).update(readFileSync(inRoot(file)));
+    }
+  }
+  return hash.digest('hex');
+}
+
+async function unlessDone(stampPath, stamp, work) {
+  const file = inRoot(stampPath);
+  if (existsSync(file) && readFileSync(file, 'utf8') === stamp) return;
+  await work();
+  writeFileSync(file, stamp);
+}
+
+/** SQLite is a native module, so another version of Node needs another install. */
+const installStamp = () => `${fingerprint(['package-lock.json'])} ${process.versions.modules}`;
+
+export const markInstalled = () => unlessDone('node_modules/.rackwatch-stamp', installStamp(), () => {});
+
+export function install() {
+  const [major, minor] = process.versions.node.split('.').map(Number);
+  if (major < 20 || (major === 20 && minor < 19))
+    fail(`Node 20.19 or later is needed; this is ${process.versions.node}`);
+  return unlessDone('node_modules/.rackwatch-stamp', installStamp(), () => {
+    console.error('Installing dependencies. This takes a few minutes if SQLite has to be compiled.');
+    // Headers that came with Node spare node-gyp a download.
+    const prefix = dirname(dirname(process.execPath));
+    const headers = existsSync(join(prefix, 'include/node/node.h')) ? { npm_config_nodedir: prefix } : {};
+    const env = { ...headers, JOBS: 'max', RACKWATCH_INSTALLING: '1' };
+    if (!run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], env)) fail('npm ci failed');
+  });
+}
+
+const SERVER_SOURCE = [
+  'analytics',
+  'cli',
+  'engine',
+  'ingest',
+  'store',
+  'app/services.ts',
+  'package.json',
+  'scripts/setup.js',
+];
+
+export function buildCommand() {
+  return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), async () => {
+    const { build } = await import('esbuild');
+    await build({
+      absWorkingDir: ROOT,
+      entryPoints: { cli: 'cli/main.ts', 'engine-worker': 'store/embedded/worker.ts' },
+      outdir: 'dist',
+      bundle: true,
+      splitting: true,
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+      packages: 'external',
+    });
+  });
+}
+
+export function buildSite() {
+  return unlessDone('.next/.stamp', fingerprint(['app', 'components', 'next.config.js', 'package-lock.json']), () => {
+    console.error('Building the dashboard.');
+    // MapLibre's worker does not survive bundling, so it is served as it is.
+    mkdirSync(inRoot('public/maplibre'), { recursive: true });
+    for (const name of ['maplibre-gl-worker.mjs', 'maplibre-gl-shared.mjs']) {
+      cpSync(inRoot('node_modules/maplibre-gl/dist', name), inRoot('public/maplibre', name));
+    }
+    const next = inRoot('node_modules/next/dist/bin/next');
+    if (!run(process.execPath, [next, 'build'], { NEXT_TELEMETRY_DISABLED: '1', NODE_ENV: 'production' }))
+      fail('the dashboard did not build');
+  });
+}

@@ -1,0 +1,35 @@
+import type { JsonObject } from '@/engine/json';
+import type { BulkOperation } from '@/engine/write/bulk';
+
+export interface IndexSummary {
+  name: string;
+  documents: number;
+  segments: number;
+  bytes: number;
+}
+
+export interface WriteResult {
+  created: number;
+  /** Documents that took the place of one with the same id. */
+  replaced: number;
+}
+
+export interface SearchResult {
+  total: number;
+  hits: { _id: string; _source?: JsonObject; sort?: unknown[] }[];
+  aggregations: unknown;
+}
+
+/** Where documents live. Callers speak only the query DSL that Elasticsearch and OpenSearch share. */
+export interface Backend {
+  putTemplate(name: string, body: JsonObject): Promise<void>;
+  /** Resolves once every operation is durable and can be searched. Rejects if any is refused. */
+  write(operations: BulkOperation[]): Promise<WriteResult>;
+  /** An index that does not exist counts as empty. A partial answer is an error. */
+  search(expression: string, body: JsonObject, signal?: AbortSignal): Promise<SearchResult>;
+  listIndices(expression: string): Promise<IndexSummary[]>;
+  deleteIndices(names: string[]): Promise<void>;
+  /** Merges an index into one segment. */
+  compact(name: string): Promise<void>;
+  close(): Promise<void>;
+}

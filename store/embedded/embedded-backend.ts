@@ -1,0 +1,52 @@
+import type { Engine } from '@/engine/engine';
+import { EngineError } from '@/engine/errors';
+import type { JsonObject } from '@/engine/json';
+import type { BulkOperation } from '@/engine/write/bulk';
+import type { Backend } from '../backend';
+
+const LENIENT = { ignoreUnavailable: true };
+
+/** The engine, in the caller's thread. */
+export class EmbeddedBackend implements Backend {
+  constructor(readonly engine: Engine) {}
+
+  async putTemplate(name: string, body: JsonObject) {
+    this.engine.indices.putTemplate(name, body);
+  }
+
+  async write(operations: BulkOperation[]) {
+    const result = { created: 0, replaced: 0 };
+    for (const item of this.engine.bulk(operations, { refresh: true })) {
+      if (item.error) throw new EngineError(500, item.error.type, `document [${item._id}]: ${item.error.reason}`);
+      if (item.result === 'created') result.created++;
+      if (item.result === 'updated') result.replaced++;
+    }
+    return result;
+  }
+
+  async search(expression: string, body: JsonObject, signal?: Pick<AbortSignal, 'aborted'>) {
+    const { hits, aggregations } = this.engine.search(expression, body, {
+      ...LENIENT,
+      isCancelled: () => signal?.aborted === true,
+    });
+    return { total: hits.total.value, hits: hits.hits, aggregations };
+  }
+
+  async listIndices(expression: string) {
+    return this.engine.indices
+      .get(expression, LENIENT)
+      .map(({ name, documents, segments, bytes }) => ({ name, documents, segments, bytes }));
+  }
+
+  async deleteIndices(names: string[]) {
+    if (names.length > 0) this.engine.indices.delete(names.join(), LENIENT);
+  }
+
+  async compact(name: string) {
+    this.engine.indices.forceMerge(name);
+  }
+
+  async close() {
+    this.engine.close();
+  }
+}

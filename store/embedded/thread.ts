@@ -1,0 +1,64 @@
+import { join } from 'node:path';
+import { Worker } from 'node:worker_threads';
+import type { EngineOptions } from '@/engine/engine';
+import { EngineError } from '@/engine/errors';
+import { PACKAGE_ROOT } from '@/engine/storage/database';
+import type { Calls, Reply, WorkerSetup } from './worker';
+
+/** An engine in a worker thread, with its own connection to the file. It starts on first use, and again if it dies. */
+export class EngineThread {
+  private worker: Worker | undefined;
+  private readonly waiting = new Map<number, { resolve(result: unknown): void; reject(error: Error): void }>();
+  /** Holds the number of a call that is no longer wanted. The worker is busy, so only shared memory can tell it. */
+  private readonly cancelled = new Int32Array(new SharedArrayBuffer(4));
+  private lastId = 0;
+
+  constructor(
+    private readonly file: string,
+    private readonly options: Pick<EngineOptions, 'cacheBytes' | 'cacheResults'>,
+  ) {}
+
+  get isIdle(): boolean {
+    return this.waiting.size === 0;
+  }
+
+  call<Name extends keyof Calls>(name: Name, args: Parameters<Calls[Name]>, signal?: AbortSignal) {
+    this.lastId = (this.lastId % 2 ** 30) + 1;
+    const id = this.lastId;
+    const cancel = () => Atomics.store(this.cancelled, 0, id);
+    signal?.addEventListener('abort', cancel);
+    return new Promise<Awaited<ReturnType<Calls[Name]>>>((resolve, reject) => {
+      this.worker ??= this.start();
+      this.worker.postMessage({ id, name, args });
+      this.waiting.set(id, { resolve, reject });
+    }).finally(() => signal?.removeEventListener('abort', cancel));
+  }
+
+  /** Calls are answered in order, so this lets a write that is in hand finish. */
+  async close(): Promise<void> {
+    if (!this.worker) return;
+    await this.call('close', []);
+    await this.worker?.terminate();
+  }
+
+  private start(): Worker {
+    const workerData: WorkerSetup = { file: this.file, options: this.options, cancelled: this.cancelled };
+    const worker = new Worker(join(PACKAGE_ROOT, 'dist', 'engine-worker.js'), { workerData });
+    worker.on('message', ({ id, result, error }: Reply) => {
+      const call = this.waiting.get(id);
+      this.waiting.delete(id);
+      if (!error) call?.resolve(result);
+      else if (error.type) call?.reject(new EngineError(error.status ?? 500, error.type, error.message));
+      else call?.reject(Object.assign(new Error(error.message), { code: error.code }));
+    });
+    const fail = (error: Error) => {
+      if (this.worker !== worker) return;
+      this.worker = undefined;
+      for (const { reject } of this.waiting.values()) reject(error);
+      this.waiting.clear();
+    };
+    worker.on('error', fail);
+    worker.on('exit', () => fail(new Error("the engine's thread has stopped")));
+    return worker;
+  }
+}

@@ -1,0 +1,96 @@
+import { crc32 } from 'node:zlib';
+import type { EngineOptions } from '@/engine/engine';
+import type { JsonObject } from '@/engine/json';
+import type { BulkOperation } from '@/engine/write/bulk';
+import type { Backend } from '../backend';
+import { EngineThread } from './thread';
+
+const READERS = 2;
+const READER_CACHE_BYTES = 96 * 2 ** 20;
+/** The writer reads only to find ids and to merge. */
+const WRITER_CACHE_BYTES = 32 * 2 ** 20;
+/** How long a search waits for the reader that has it cached, before it takes any. */
+const PATIENCE_MS = 40;
+
+interface Waiter {
+  /** Undefined when any will do. */
+  preferred: EngineThread | undefined;
+  start(reader: EngineThread): void;
+}
+
+/** The engine, off the main thread: one thread writes and merges, two search. A long search or merge holds up no other. */
+export class ThreadedBackend implements Backend {
+  private readonly writer: EngineThread;
+  private readonly readers: EngineThread[];
+  private readonly queue = new Set<Waiter>();
+
+  constructor(file: string, { cacheBytes = READERS * READER_CACHE_BYTES, cacheResults }: EngineOptions = {}) {
+    this.writer = new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES });
+    this.readers = Array.from(
+      { length: READERS },
+      () => new EngineThread(file, { cacheBytes: Math.ceil(cacheBytes / READERS), cacheResults }),
+    );
+  }
+
+  putTemplate(name: string, body: JsonObject) {
+    return this.writer.call('putTemplate', [name, body]);
+  }
+
+  write(operations: BulkOperation[]) {
+    return this.writer.call('write', [operations]);
+  }
+
+  /** The same question goes to the same reader, whose cache holds its partial answers. */
+  search(expression: string, body: JsonObject, signal?: AbortSignal) {
+    const preferred = this.readers[crc32(expression + JSON.stringify([body.query, body.aggs])) % READERS];
+    return this.read(preferred, (reader) => {
+      signal?.throwIfAborted();
+      return reader.call('search', [expression, body], signal);
+    });
+  }
+
+  listIndices(expression: string) {
+    return this.read(undefined, (reader) => reader.call('listIndices', [expression]));
+  }
+
+  deleteIndices(names: string[]) {
+    return this.writer.call('deleteIndices', [names]);
+  }
+
+  compact(name: string) {
+    return this.writer.call('compact', [name]);
+  }
+
+  async close() {
+    await Promise.all(this.readers.map((reader) => reader.close()));
+    await this.writer.close();
+  }
+
+  private read<T>(preferred: EngineThread | undefined, work: (reader: EngineThread) => Promise<T>): Promise<T> {
+    return new Promise((resolve, reject) => {
+      const run = async (reader: EngineThread) => work(reader);
+      const waiter: Waiter = {
+        preferred,
+        start: (reader) => {
+          clearTimeout(timer);
+          run(reader)
+            .then(resolve, reject)
+            .finally(() => this.dispatch());
+        },
+      };
+      const timer = setTimeout(() => {
+        waiter.preferred = undefined;
+        this.dispatch();
+      }, PATIENCE_MS);
+      this.queue.add(waiter);
+      this.dispatch();
+    });
+  }
+
+  private dispatch(): void {
+    for (const waiter of this.queue) {
+      const reader = (waiter.preferred ? [waiter.preferred] : this.readers).find(({ isIdle }) => isIdle);
+      if (reader && this.queue.delete(waiter)) waiter.start(reader);
+    }
+  }
+}

@@ -1,0 +1,53 @@
+import { parentPort, workerData } from 'node:worker_threads';
+import { Engine, type EngineOptions } from '@/engine/engine';
+import { EngineError } from '@/engine/errors';
+import type { JsonObject } from '@/engine/json';
+import { codeOf, messageOf } from '../errors';
+import { EmbeddedBackend } from './embedded-backend';
+
+// The far side of `EngineThread`.
+
+export interface WorkerSetup {
+  file: string;
+  options: EngineOptions;
+  cancelled: Int32Array;
+}
+
+export interface Reply {
+  id: number;
+  result?: unknown;
+  error?: { message: string; code?: string; type?: string; status?: number };
+}
+
+const { file, options, cancelled }: WorkerSetup = workerData;
+const backend = new EmbeddedBackend(new Engine(file, options));
+
+let currentId = 0;
+const signal = {
+  get aborted() {
+    return Atomics.load(cancelled, 0) === currentId;
+  },
+};
+
+const calls = {
+  putTemplate: backend.putTemplate.bind(backend),
+  write: backend.write.bind(backend),
+  search: (expression: string, body: JsonObject) => backend.search(expression, body, signal),
+  listIndices: backend.listIndices.bind(backend),
+  deleteIndices: backend.deleteIndices.bind(backend),
+  compact: backend.compact.bind(backend),
+  close: backend.close.bind(backend),
+};
+
+export type Calls = typeof calls;
+
+parentPort?.on('message', async ({ id, name, args }: { id: number; name: keyof Calls; args: unknown[] }) => {
+  currentId = id;
+  const reply = (body: Omit<Reply, 'id'>) => parentPort?.postMessage({ id, ...body });
+  try {
+    reply({ result: await Reflect.apply(calls[name], undefined, args) });
+  } catch (error) {
+    const detail = error instanceof EngineError ? { type: error.type, status: error.status } : { code: codeOf(error) };
+    reply({ error: { message: messageOf(error), ...detail } });
+  }
+});

@@ -1,0 +1,154 @@
+import { z } from 'zod';
+import { obtain } from '@/engine/arrays';
+import type { JsonObject } from '@/engine/json';
+import { TimeZone } from '@/engine/time/zone';
+import type { BulkOperation } from '@/engine/write/bulk';
+import type { Backend, IndexSummary, WriteResult } from './backend';
+import type { Changes, Period } from './changes';
+import {
+  aliasOf,
+  dayOf,
+  dayOfIndex,
+  fromDocument,
+  indexOf,
+  momentOf,
+  OBSERVATION_MAPPINGS,
+  OBSERVATION_SETTINGS,
+  type Observation,
+  toDocument,
+} from './observation';
+import type { System } from './systems';
+
+export interface DayIndex extends IndexSummary {
+  day: number;
+}
+
+/** From `from` up to, but not including, `to`. A missing end is open. */
+export interface TimeRange {
+  from?: number;
+  to?: number;
+}
+
+export interface Selection extends TimeRange {
+  filters?: JsonObject[];
+  /** By time unless said. `station` goes through each day a station at a time, which is how it is stored. */
+  order?: 'time' | 'station';
+  /** The fields that are wanted; all unless said. */
+  fields?: (keyof Observation)[];
+  signal?: AbortSignal;
+}
+
+/** The most that a cluster returns at once. */
+const PAGE_SIZE = 10_000;
+
+export const timeFilter = ({ from, to }: TimeRange): JsonObject[] =>
+  from === undefined && to === undefined
+    ? []
+    : [{ range: { timestamp: { gte: from, lt: to, format: 'epoch_millis' } } }];
+
+const extreme = z.object({ value: z.number() });
+
+/** A system's daily indices. Polls, imports and the demo all write through here. */
+export class Observations {
+  private readonly templated = new Set<string>();
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly changes: Changes,
+  ) {}
+
+  /** Writing the same station and second again replaces it. */
+  async write(system: System, observations: readonly Observation[]): Promise<WriteResult> {
+    const zone = TimeZone.of(system.timezone);
+    const moments = new Map<number, ReturnType<typeof momentOf>>();
+    const operations = observations.map((observation): BulkOperation => {
+      const { timestamp, station } = observation;
+      const moment = moments.get(timestamp) ?? obtain(moments, timestamp, () => momentOf(system.id, timestamp, zone));
+      return {
+        action: 'index',
+        index: moment.index,
+        id: station + moment.idSuffix,
+        document: toDocument(observation, moment),
+      };
+    });
+    const periods = periodsByDay(moments.keys());
+    await this.installTemplate(system.id);
+    // Before, in case the process dies after the write; and after, in case a report read the day in between.
+    this.changes.record(system.id, periods);
+    try {
+      return await this.backend.write(operations);
+    } finally {
+      this.changes.record(system.id, periods);
+    }
+  }
+
+  /** Oldest first. */
+  async days(system: string): Promise<DayIndex[]> {
+    const indices = await this.backend.listIndices(aliasOf(system));
+    return indices
+      .flatMap((index) => {
+        const day = dayOfIndex(index.name);
+        return day === undefined ? [] : { ...index, day };
+      })
+      .sort((a, b) => a.day - b.day);
+  }
+
+  /** The times of the first and the last observation. */
+  async extent(system: string): Promise<Period | undefined> {
+    const days = (await this.days(system)).filter(({ documents }) => documents > 0);
+    const [oldest, newest] = [days[0], days.at(-1)];
+    if (!oldest || !newest) return undefined;
+    const aggs = { first: { min: { field: 'timestamp' } }, last: { max: { field: 'timestamp' } } };
+    const { aggregations } = await this.backend.search(`${oldest.name},${newest.name}`, { size: 0, aggs });
+    const found = z.object({ first: extreme, last: extreme }).safeParse(aggregations).data;
+    return found && { first: found.first.value, last: found.last.value };
+  }
+
+  /** Every selected observation, a page at a time, a day after another. */
+  async *read(system: string, selection: Selection = {}): AsyncGenerator<Observation[]> {
+    const { from = 0, to = Number.POSITIVE_INFINITY, filters = [], order, fields, signal } = selection;
+    const request = {
+      query: { bool: { filter: [...timeFilter(selection), ...filters] } },
+      sort: order === 'station' ? ['station', 'timestamp'] : ['timestamp', 'station'],
+      size: PAGE_SIZE,
+      _source: fields,
+    };
+    for (const { day } of await this.days(system)) {
+      if (day < dayOf(from) || day > dayOf(to - 1)) continue;
+      for (let after: unknown[] | undefined; ; ) {
+        const { hits } = await this.backend.search(indexOf(system, day), { ...request, search_after: after }, signal);
+        if (hits.length > 0) yield hits.map(({ _source = {} }) => fromDocument(_source));
+        if (hits.length < PAGE_SIZE) break;
+        after = hits.at(-1)?.sort;
+      }
+    }
+  }
+
+  /** Merges each day before `beforeDay` into one segment, its smallest and fastest form. */
+  async compact(system: string, beforeDay = Number.POSITIVE_INFINITY): Promise<void> {
+    for (const { name, day, segments } of await this.days(system)) {
+      if (day < beforeDay && segments > 1) await this.backend.compact(name);
+    }
+  }
+
+  private async installTemplate(system: string): Promise<void> {
+    if (this.templated.has(system)) return;
+    const alias = aliasOf(system);
+    await this.backend.putTemplate(alias, {
+      index_patterns: [`${alias}-*`],
+      priority: 200,
+      template: { settings: OBSERVATION_SETTINGS, mappings: OBSERVATION_MAPPINGS, aliases: { [alias]: {} } },
+    });
+    this.templated.add(system);
+  }
+}
+
+function periodsByDay(times: Iterable<number>): Period[] {
+  const periods = new Map<number, Period>();
+  for (const time of times) {
+    const period = obtain(periods, dayOf(time), () => ({ first: time, last: time }));
+    period.first = Math.min(period.first, time);
+    period.last = Math.max(period.last, time);
+  }
+  return [...periods.values()];
+}

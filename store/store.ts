@@ -1,0 +1,90 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { Engine } from '@/engine/engine';
+import { type Database, openDatabase } from '@/engine/storage/database';
+import { DAY } from '@/engine/time/duration';
+import type { Backend } from './backend';
+import { Changes } from './changes';
+import { Digests } from './digests';
+import { EmbeddedBackend } from './embedded/embedded-backend';
+import { dayOf } from './observation';
+import { type DayIndex, Observations } from './observations';
+import { PollLog } from './poll-log';
+import { Schedules } from './schedules';
+import { Stations } from './stations';
+import { type System, Systems } from './systems';
+import { Zones } from './zones';
+
+export const ENGINE_FILE = 'engine.db';
+export const SYSTEMS_FILE = 'systems.db';
+
+const openEmbedded = (folder: string): Backend => new EmbeddedBackend(new Engine(join(folder, ENGINE_FILE)));
+
+/** Everything in one data folder. Several processes may have it open at once. */
+export class Store {
+  readonly backend: Backend;
+  readonly systems: Systems;
+  readonly stations: Stations;
+  readonly zones: Zones;
+  readonly polls: PollLog;
+  readonly schedules: Schedules;
+  readonly changes: Changes;
+  readonly observations: Observations;
+  readonly digests: Digests;
+  private readonly database: Database;
+
+  constructor(
+    readonly folder: string,
+    openBackend = openEmbedded,
+  ) {
+    // Private, as it holds the feeds' keys.
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    this.database = openDatabase(join(folder, SYSTEMS_FILE), 'store/migrations');
+    this.backend = openBackend(folder);
+    this.systems = new Systems(this.database);
+    this.stations = new Stations(this.database);
+    this.zones = new Zones(this.database);
+    this.polls = new PollLog(this.database);
+    this.schedules = new Schedules(this.database);
+    this.changes = new Changes(this.database);
+    this.observations = new Observations(this.backend, this.changes);
+    this.digests = new Digests(this.backend);
+  }
+
+  /** The days that lie wholly before the span that is kept. */
+  async expiredDays(system: string, keep: System['keep'], now: number): Promise<DayIndex[]> {
+    if (keep === null) return [];
+    return (await this.observations.days(system)).filter(({ day }) => day < dayOf(now - keep));
+  }
+
+  /** Drops a system's oldest days, and what was worked out from them. */
+  async dropDays(system: string, days: DayIndex[]): Promise<void> {
+    const last = days.at(-1);
+    if (!last) return;
+    const periods = days.map(({ day }) => ({ first: day * DAY, last: (day + 1) * DAY - 1 }));
+    this.changes.record(system, periods);
+    await this.backend.deleteIndices(days.map(({ name }) => name));
+    this.changes.record(system, periods);
+    this.changes.forget(
+      system,
+      this.changes.days(system, 0, last.day).map(({ day }) => day),
+    );
+    await this.digests.drop(system, last.day);
+  }
+
+  async remove(system: string): Promise<void> {
+    const dropIndices = async () => {
+      await this.backend.deleteIndices((await this.observations.days(system)).map(({ name }) => name));
+      await this.digests.drop(system);
+    };
+    // First, so that an interruption leaves a system that can be removed again; and last, for a poll that was in flight.
+    await dropIndices();
+    this.systems.delete(system);
+    await dropIndices();
+  }
+
+  async close(): Promise<void> {
+    await this.backend.close();
+    this.database.$client.close();
+  }
+}
