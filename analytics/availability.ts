@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { inStationOrder, readHours } from './digest/read';
 import { wholeBetween } from './parameters';

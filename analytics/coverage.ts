@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { byCalendar, groups, timeKey } from './queries';
 import { columnsOf, defineReport } from './report';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { oneOf, plural } from '@/store/values';
 import { SMALL_MOVE } from './digest/digest';

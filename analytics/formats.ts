@@ -17,7 +17,7 @@ async function* csv({ columns, batches, system }: Answer, isEuropean: boolean): 
   const [labelName, label] = system.simulated ? [['simulated'], ['true']] : [[], []];
   const options = { delimiter: isEuropean ? ';' : ',', record_delimiter: '\r\n', quoted_match: /[\r\n]/ };
   // Without a byte-order mark Excel reads UTF-8 as the local code page.
-  yield stringify([[...columns.map(({ name }) => name), ...labelName]], { ...options, bom: isEuropean });
+  yield stringify([[...columns.map(({ name }) => guard(name)), ...labelName]], { ...options, bom: isEuropean });
   for await (const rows of batches) {
     yield stringify(
       rows.map((row) => [...columns.map((column) => textOf(row[column.name], column)), ...label]),
@@ -65,6 +65,11 @@ function geoJson(answer: Answer): AsyncGenerator<string> {
   ]);
 }
 
+async function* searchesOf({ batches, searches }: Answer): AsyncGenerator<string> {
+  for await (const _ of batches);
+  yield `${JSON.stringify({ searches })}\n`;
+}
+
 const CSV_TYPE = 'text/csv; charset=utf-8';
 
 export const FORMATS = {
@@ -74,9 +79,12 @@ export const FORMATS = {
   json: {
     extension: 'json',
     mediaType: 'application/json',
-    write: (answer: Answer) => jsonList(answer, { facts: answer.facts }, 'rows', (row) => [pick(row, answer.columns)]),
+    write: (answer: Answer) =>
+      jsonList(answer, { facts: answer.facts, total: answer.total }, 'rows', (row) => [pick(row, answer.columns)]),
   },
+  /** Not the rows, but the queries behind them. */
+  searches: { extension: 'json', mediaType: 'application/json', write: searchesOf },
   geojson: { extension: 'geojson', mediaType: 'application/geo+json', write: geoJson },
 };
 
-export const formatName = oneOf('csv', 'json', 'excel', 'geojson');
+export const formatName = oneOf('csv', 'json', 'excel', 'geojson', 'searches');

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DAY, HOUR, MINUTE } from '@/engine/time/duration';
 import { UserError } from '@/store/errors';
 import { oneOf, parseSpan, typed } from '@/store/values';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { haversineMetres } from '@/engine/geo/distance';
 import { UserError } from '@/store/errors';
 import type { Station } from '@/store/stations';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { columnsOf, defineReport } from './report';
 import type { Scope } from './scope';
 

@@ -1,10 +1,9 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { MINUTE } from '@/engine/time/duration';
 import { numberBetween, oneOf } from '@/store/values';
 import type { SpanKind } from './digest/digest';
 import { inStationOrder, readSpans, selectedSpans } from './digest/read';
 import { lengthOf, longestOf, pairsOf } from './digest/spans';
-import { wholeBetween } from './parameters';
 import { columnsOf, defineReport, RATIO_DECIMALS, ratio } from './report';
 import type { Scope } from './scope';
 
@@ -73,7 +72,6 @@ export const episodes = defineReport({
   parameters: z.object({
     kind: outageKinds,
     'min-minutes': numberBetween('a number of minutes', 0, 1e7).default(0).describe('leave out shorter ones'),
-    longest: wholeBetween(1, 1e7).optional().describe('only this many, longest first'),
   }),
   async run(scope, options) {
     const found = [];
@@ -83,14 +81,13 @@ export const episodes = defineReport({
           if (end - start >= options['min-minutes'] * MINUTE) found.push({ station, kind, start, end });
       }
     }
-    found.sort((a, b) => (options.longest ? b.end - b.start - (a.end - a.start) : 0) || a.start - b.start);
+    found.sort((a, b) => a.start - b.start);
     return {
       columns: columnsOf('station', 'name', 'kind', 'start', 'end', ['minutes', 2]),
-      rows: found.slice(0, options.longest).map(({ station, kind, start, end }) => {
+      rows: found.map(({ station, kind, start, end }) => {
         const { name } = scope.identify(station);
         return { station, name, kind, start: scope.iso(start), end: scope.iso(end), minutes: (end - start) / MINUTE };
       }),
-      facts: { episodes: found.length },
     };
   },
 });

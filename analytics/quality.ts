@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { HOUR, MINUTE } from '@/engine/time/duration';
 import { type HourVisitor, readHours, readSpans, selectedSpans } from './digest/read';

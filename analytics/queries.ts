@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JsonObject } from '@/engine/json';
 import { aliasOf } from '@/store/observation';
 import { plural } from '@/store/values';
@@ -36,11 +36,9 @@ export async function aggregate<T>(
   aggs: JsonObject,
   reply: z.ZodType<T>,
 ): Promise<T | undefined> {
-  const { aggregations } = await scope.store.backend.search(
-    aliasOf(scope.system.id),
-    { size: 0, query, aggs },
-    scope.signal,
-  );
+  const body = { size: 0, query, aggs };
+  scope.searches.push(body);
+  const { aggregations } = await scope.store.backend.search(aliasOf(scope.system.id), body, scope.signal);
   // A cluster leaves them out when there is no index at all.
   return aggregations === undefined ? undefined : reply.parse(aggregations);
 }

@@ -1,5 +1,6 @@
 import type { z } from 'zod';
 import { readValues } from '@/store/values';
+import { arrangement } from './arrange';
 import { type Scope, scopeParameters } from './scope';
 
 export type Cell = string | number | boolean | null;
@@ -33,7 +34,7 @@ export function defineReport<Shape extends z.ZodRawShape, R extends Row, Facts =
   parameters: z.ZodObject<Shape>;
   run(scope: Scope, parameters: z.infer<z.ZodObject<Shape>>): Promise<Table<R, Facts>>;
 }): Report<R, Facts, z.infer<z.ZodObject<Shape>>> {
-  const parameters = scopeParameters.extend(definition.parameters.shape).strict();
+  const parameters = scopeParameters.extend(arrangement.shape).extend(definition.parameters.shape).strict();
   const read = (input: unknown) => {
     readValues(parameters, input);
     return { scope: scopeParameters.parse(input), own: definition.parameters.parse(input) };

@@ -1,6 +1,8 @@
+import type { JsonObject } from '@/engine/json';
 import { UserError } from '@/store/errors';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems';
+import { arrange, arrangement } from './arrange';
 import { availability } from './availability';
 import { coverage } from './coverage';
 import { fill } from './fill/fill';
@@ -13,6 +15,7 @@ import { gaps, quality } from './quality';
 import type { Column, Row } from './report';
 import { rings } from './rings';
 import { Scope } from './scope';
+import { search } from './search';
 import { serviceLevel } from './service-level/service-level';
 import { stationTypes } from './station-types';
 import { stations } from './stations';
@@ -26,6 +29,7 @@ export const REPORTS = {
   frames,
   'typical-week': typicalWeek,
   neighbours,
+  search,
   coverage,
   outages,
   episodes,
@@ -56,8 +60,12 @@ export interface Answer {
   system: System;
   columns: Column[];
   batches: Iterable<Row[]> | AsyncIterable<Row[]>;
+  /** The number of rows before `limit`, unless they are streamed. */
+  total?: number;
   notes: string[];
   facts: unknown;
+  /** The aggregations that it asked of the observations, complete once its rows have been read. */
+  searches: JsonObject[];
 }
 
 /** Runs a report with its parameters as the user typed them. */
@@ -75,5 +83,13 @@ export async function runReport(
   const scope = new Scope(store, system, parameters.scope, signal);
   if (system.simulated) scope.notes.push('This is simulated data.');
   const { columns, rows, facts } = await report.run(scope, parameters.own);
-  return { report: name, system, columns, batches: Array.isArray(rows) ? [rows] : rows, notes: scope.notes, facts };
+  const answer = { report: name, system, columns, notes: scope.notes, facts, searches: scope.searches };
+  const wanted = arrangement.parse(input);
+  if (Array.isArray(rows)) {
+    const arranged = arrange(rows, columns, wanted);
+    return { ...answer, batches: [arranged.rows], total: arranged.total };
+  }
+  const unfit = Object.entries(wanted).find(([, value]) => value !== undefined);
+  if (unfit) throw new UserError(`${unfit[0]}: "${name}" is streamed, so its rows cannot be sorted or cut`);
+  return { ...answer, batches: rows };
 }

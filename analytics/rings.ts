@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { haversineMetres } from '@/engine/geo/distance';
 import { metres, wholeBetween } from './parameters';
 import { aggregate, bucketsOf, MEAN_FILL, meanFill, noteUnlocated, USABLE } from './queries';

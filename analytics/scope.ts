@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { haversineMetres } from '@/engine/geo/distance';
 import type { GeoPoint } from '@/engine/geo/point';
 import { polygonContains } from '@/engine/geo/polygon';
@@ -61,6 +61,7 @@ export class Scope {
   readonly area: Area | undefined;
   /** What the reader should know about the answer. */
   readonly notes: string[] = [];
+  readonly searches: JsonObject[] = [];
 
   constructor(
     readonly store: Store,

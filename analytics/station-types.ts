@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { UserError } from '@/store/errors';
 import { oneOf, plural } from '@/store/values';

@@ -1,8 +1,9 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { haversineMetres } from '@/engine/geo/distance';
 import { jsonObject } from '@/engine/json';
 import { DAY } from '@/engine/time/duration';
-import { fromDocument, type Observation } from '@/store/observation';
+import type { Observation } from '@/store/observation';
+import { fromDocuments } from '@/store/observation-table';
 import { timeFilter } from '@/store/observations';
 import { aggregate, BY_STATION, groups, MEAN_FILL, meanFill, metric, stationKey, USABLE } from './queries';
 import { columnsOf, defineReport, RATIO_DECIMALS, ratio } from './report';
@@ -39,10 +40,8 @@ async function latestObservations(scope: Scope) {
     aggs: { latest: { top_hits: { size: 1, sort: [{ timestamp: 'desc' }] } } },
     bucket: z.object({ key: stationKey, latest: topHit }),
   });
-  return {
-    newest,
-    latest: new Map(found.map(({ key, latest }) => [key.station, fromDocument(latest.hits.hits[0]._source)])),
-  };
+  const latest = fromDocuments(found.map((each) => each.latest.hits.hits[0]._source));
+  return { newest, latest: new Map(latest.map((each) => [each.station, each])) };
 }
 
 export const stations = defineReport({

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import { BY_HOUR_OF_WEEK, byField, groups, USABLE } from './queries';
 import { columnsOf, defineReport } from './report';

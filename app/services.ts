@@ -1,3 +1,4 @@
+import type { ConsoleReply } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
 import type { ImportEvent } from '@/ingest/files/import-files';
@@ -34,6 +35,7 @@ export interface Services {
     parameters: Input,
     signal: AbortSignal,
   ): Promise<{ mediaType: string; fileName?: string; body: AsyncIterable<string> }>;
+  query(id: string, body: Input, signal: AbortSignal): Promise<ConsoleReply>;
   searchCatalogue(query: string): Promise<CatalogueEntry[]>;
   upload(id: string, role: string, name: string, body: AsyncIterable<Uint8Array>): Promise<void>;
   importUpload(

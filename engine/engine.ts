@@ -5,10 +5,13 @@ import { SearchContext } from './search/context';
 import type { Hits } from './search/hits';
 import { OpenScrolls } from './search/scroll';
 import { runSearch } from './search/search';
+import { readTable, type TableRequest } from './search/table';
 import { SegmentCache } from './segment/cache';
 import { Storage } from './storage/storage';
+import type { Table } from './table';
 import { parseDuration } from './time/duration';
 import { type BulkItem, type BulkOperation, runBulk } from './write/bulk';
+import { type TableResult, writeTable } from './write/table';
 
 export interface EngineOptions {
   /** The memory for decoded columns, filter bitsets and partial aggregates together. */
@@ -53,18 +56,25 @@ export class Engine {
     return this.storage.write(() => runBulk(this.storage, operations, refresh));
   }
 
+  /** Stores all of the tables or none, each row under the id that its index-sort values imply, and refreshes. */
+  writeTables(tables: ReadonlyMap<string, Table>): TableResult {
+    const results = this.storage.write(() =>
+      [...tables].map(([index, table]) => writeTable(this.storage, index, table)),
+    );
+    const total = (name: keyof TableResult) => results.reduce((sum, result) => sum + result[name], 0);
+    return { created: total('created'), replaced: total('replaced') };
+  }
+
+  readTable(expression: string, request: TableRequest, options: SearchOptions = {}): Table {
+    return this.searching(expression, options, (context) => readTable(context, request));
+  }
+
   search(expression: string, body: JsonObject = {}, options: SearchOptions = {}): SearchReply {
-    const { storage } = this;
     const keepAlive = options.scroll === undefined ? undefined : parseDuration('scroll', options.scroll);
     this.scrolls.expire();
-    const { scroll, ...reply } = storage.read(() => {
-      const context = new SearchContext(
-        storage.catalogue.resolve(expression, options),
-        storage.now(),
-        options.isCancelled,
-      );
-      return runSearch(context, body, keepAlive !== undefined);
-    });
+    const { scroll, ...reply } = this.searching(expression, options, (context) =>
+      runSearch(context, body, keepAlive !== undefined),
+    );
     return scroll ? { _scroll_id: this.scrolls.add(scroll, keepAlive ?? 0), ...reply } : reply;
   }
 
@@ -84,5 +94,12 @@ export class Engine {
 
   close(): void {
     this.storage.database.$client.close();
+  }
+
+  private searching<T>(expression: string, options: SearchOptions, search: (context: SearchContext) => T): T {
+    const { storage } = this;
+    return storage.read(() =>
+      search(new SearchContext(storage.catalogue.resolve(expression, options), storage.now(), options.isCancelled)),
+    );
   }
 }

@@ -1,8 +1,8 @@
 /** Whether `text` fits a pattern in which `*` stands for any run of characters. Never backtracks. */
 export function matchesWildcard(pattern: string, text: string): boolean {
+  if (!pattern.includes('*')) return pattern === text;
   const [head = '', ...parts] = pattern.split('*');
-  const tail = parts.pop();
-  if (tail === undefined) return pattern === text;
+  const tail = parts.pop() ?? '';
   if (!text.startsWith(head)) return false;
   let position = head.length;
   for (const part of parts) {

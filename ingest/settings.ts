@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DAY, MINUTE, SECOND } from '@/engine/time/duration';
 import { UserError } from '@/store/errors';
 import type { Store } from '@/store/store';

@@ -70,6 +70,9 @@ const SERVER_SOURCE = [
   'scripts/setup.js',
 ];
 
+/** Every command loads these, and as hundreds of files they would double its start-up time. */
+const BUNDLED = ['commander', 'csv-stringify', 'drizzle-orm', 'lru-cache', 'zod'];
+
 export function buildCommand() {
   return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), async () => {
     const { build } = await import('esbuild');
@@ -82,7 +85,13 @@ export function buildCommand() {
       format: 'esm',
       platform: 'node',
       target: 'node20',
-      packages: 'external',
+      external: Object.keys(JSON.parse(readFileSync(inRoot('package.json'))).dependencies).filter(
+        (name) => !BUNDLED.includes(name),
+      ),
+      // Lets a bundled CommonJS library reach Node's own modules.
+      banner: {
+        js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+      },
     });
   });
 }

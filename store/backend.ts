@@ -1,4 +1,6 @@
 import type { JsonObject } from '@/engine/json';
+import type { TableRequest } from '@/engine/search/table';
+import type { Table } from '@/engine/table';
 import type { BulkOperation } from '@/engine/write/bulk';
 
 export interface IndexSummary {
@@ -25,6 +27,10 @@ export interface Backend {
   putTemplate(name: string, body: JsonObject): Promise<void>;
   /** Resolves once every operation is durable and can be searched. Rejects if any is refused. */
   write(operations: BulkOperation[]): Promise<WriteResult>;
+  /** The same for tables of observations, by the index that each goes to. */
+  writeTables(tables: Map<string, Table>): Promise<WriteResult>;
+  /** Some fields of every document that matches, in order. */
+  readTable(index: string, request: TableRequest, signal?: AbortSignal): Promise<Table>;
   /** An index that does not exist counts as empty. A partial answer is an error. */
   search(expression: string, body: JsonObject, signal?: AbortSignal): Promise<SearchResult>;
   listIndices(expression: string): Promise<IndexSummary[]>;

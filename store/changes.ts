@@ -15,30 +15,37 @@ export interface Period {
 
 /** Tells what is worked out from observations which days have changed under it. */
 export class Changes {
-  constructor(private readonly database: Database) {}
+  private readonly bump;
+  private readonly touch;
+
+  constructor(private readonly database: Database) {
+    const given = (name: string) => sql`${sql.placeholder(name)}`;
+    const [system, day, revision, from] = [given('system'), given('day'), given('revision'), given('from')];
+    this.bump = database
+      .update(systems)
+      .set({ revision: sql`${systems.revision} + 1` })
+      .where(sql`${systems.id} = ${system}`)
+      .returning()
+      .prepare();
+    this.touch = database
+      .insert(dayChanges)
+      .values({ system, day, revision, changedFrom: from })
+      .onConflictDoUpdate({
+        target: [dayChanges.system, dayChanges.day],
+        set: { revision, changedFrom: sql`min(coalesce(${dayChanges.changedFrom}, ${from}), ${from})` },
+      })
+      .prepare();
+  }
 
   /** An observation bears on the time up to one gap limit around it, so that time changes too, across midnight if need be. */
   record(system: string, periods: Iterable<Period>): void {
     const record = () => {
-      const row = this.database
-        .update(systems)
-        .set({ revision: sql`${systems.revision} + 1` })
-        .where(eq(systems.id, system))
-        .returning()
-        .get();
+      const row = this.bump.get({ system });
       if (!row) throw new UserError(`the system "${system}" has been removed`, 404);
       const { revision, gapLimit } = row;
       for (const { first, last } of periods) {
         for (let day = dayOf(first - gapLimit); day <= dayOf(last + gapLimit); day++) {
-          const from = Math.max(first - gapLimit, day * DAY);
-          this.database
-            .insert(dayChanges)
-            .values({ system, day, revision, changedFrom: from })
-            .onConflictDoUpdate({
-              target: [dayChanges.system, dayChanges.day],
-              set: { revision, changedFrom: sql`min(coalesce(${dayChanges.changedFrom}, ${from}), ${from})` },
-            })
-            .run();
+          this.touch.run({ system, day, revision, from: Math.max(first - gapLimit, day * DAY) });
         }
       }
     };

@@ -1,22 +1,21 @@
-import { z } from 'zod';
+import { setImmediate as takeTurns } from 'node:timers/promises';
+import * as z from 'zod';
 import { obtain } from '@/engine/arrays';
 import type { JsonObject } from '@/engine/json';
 import { TimeZone } from '@/engine/time/zone';
-import type { BulkOperation } from '@/engine/write/bulk';
 import type { Backend, IndexSummary, WriteResult } from './backend';
 import type { Changes, Period } from './changes';
 import {
   aliasOf,
   dayOf,
   dayOfIndex,
-  fromDocument,
   indexOf,
-  momentOf,
+  OBSERVATION_FIELDS,
   OBSERVATION_MAPPINGS,
   OBSERVATION_SETTINGS,
   type Observation,
-  toDocument,
 } from './observation';
+import { observationReader, toTable } from './observation-table';
 import type { System } from './systems';
 
 export interface DayIndex extends IndexSummary {
@@ -38,8 +37,8 @@ export interface Selection extends TimeRange {
   signal?: AbortSignal;
 }
 
-/** The most that a cluster returns at once. */
-const PAGE_SIZE = 10_000;
+/** Small enough that a long read leaves the process free for other work between pages. */
+const PAGE_SIZE = 4000;
 
 export const timeFilter = ({ from, to }: TimeRange): JsonObject[] =>
   from === undefined && to === undefined
@@ -60,23 +59,14 @@ export class Observations {
   /** Writing the same station and second again replaces it. */
   async write(system: System, observations: readonly Observation[]): Promise<WriteResult> {
     const zone = TimeZone.of(system.timezone);
-    const moments = new Map<number, ReturnType<typeof momentOf>>();
-    const operations = observations.map((observation): BulkOperation => {
-      const { timestamp, station } = observation;
-      const moment = moments.get(timestamp) ?? obtain(moments, timestamp, () => momentOf(system.id, timestamp, zone));
-      return {
-        action: 'index',
-        index: moment.index,
-        id: station + moment.idSuffix,
-        document: toDocument(observation, moment),
-      };
-    });
-    const periods = periodsByDay(moments.keys());
+    const days = groupByDay(observations);
+    const tables = new Map([...days].map(([day, { rows }]) => [indexOf(system.id, day), toTable(rows, zone)]));
+    const periods = [...days.values()];
     await this.installTemplate(system.id);
     // Before, in case the process dies after the write; and after, in case a report read the day in between.
     this.changes.record(system.id, periods);
     try {
-      return await this.backend.write(operations);
+      return await this.backend.writeTables(tables);
     } finally {
       this.changes.record(system.id, periods);
     }
@@ -110,16 +100,18 @@ export class Observations {
     const request = {
       query: { bool: { filter: [...timeFilter(selection), ...filters] } },
       sort: order === 'station' ? ['station', 'timestamp'] : ['timestamp', 'station'],
-      size: PAGE_SIZE,
-      _source: fields,
+      fields: fields ?? OBSERVATION_FIELDS,
     };
     for (const { day } of await this.days(system)) {
       if (day < dayOf(from) || day > dayOf(to - 1)) continue;
-      for (let after: unknown[] | undefined; ; ) {
-        const { hits } = await this.backend.search(indexOf(system, day), { ...request, search_after: after }, signal);
-        if (hits.length > 0) yield hits.map(({ _source = {} }) => fromDocument(_source));
-        if (hits.length < PAGE_SIZE) break;
-        after = hits.at(-1)?.sort;
+      const table = await this.backend.readTable(indexOf(system, day), request, signal);
+      const observationAt = observationReader(table);
+      for (let start = 0; start < table.rowCount; start += PAGE_SIZE) {
+        signal?.throwIfAborted();
+        const page: Observation[] = [];
+        for (let row = start; row < Math.min(table.rowCount, start + PAGE_SIZE); row++) page.push(observationAt(row));
+        yield page;
+        await takeTurns();
       }
     }
   }
@@ -143,12 +135,16 @@ export class Observations {
   }
 }
 
-function periodsByDay(times: Iterable<number>): Period[] {
-  const periods = new Map<number, Period>();
-  for (const time of times) {
-    const period = obtain(periods, dayOf(time), () => ({ first: time, last: time }));
-    period.first = Math.min(period.first, time);
-    period.last = Math.max(period.last, time);
+function groupByDay(observations: readonly Observation[]) {
+  const days = new Map<number, Period & { rows: Observation[] }>();
+  for (const observation of observations) {
+    const { timestamp } = observation;
+    const day =
+      days.get(dayOf(timestamp)) ??
+      obtain(days, dayOf(timestamp), () => ({ first: timestamp, last: timestamp, rows: [] }));
+    if (timestamp < day.first) day.first = timestamp;
+    if (timestamp > day.last) day.last = timestamp;
+    day.rows.push(observation);
   }
-  return [...periods.values()];
+  return days;
 }

@@ -23,6 +23,13 @@ export function middleOf(all: readonly { location?: GeoPoint }[]): GeoPoint | un
   return { lat: median(points.map(({ lat }) => lat)), lon: median(points.map(({ lon }) => lon)) };
 }
 
+function addsNothing({ name, location, capacity }: Station, old: Station | undefined): boolean {
+  const isInPlace = !location || (location.lat === old?.location?.lat && location.lon === old.location.lon);
+  return (
+    old !== undefined && isInPlace && (name ?? old.name) === old.name && (capacity ?? old.capacity) === old.capacity
+  );
+}
+
 export class Stations {
   private readonly upsert;
 
@@ -63,9 +70,12 @@ export class Stations {
 
   /** What a station does not say keeps its old value. */
   remember(system: string, seen: Iterable<Station>): void {
+    const known = new Map(this.list(system).map((station) => [station.id, station]));
+    const changed = [...seen].filter((station) => !addsNothing(station, known.get(station.id)));
+    if (changed.length === 0) return;
     this.database.transaction(
       () => {
-        for (const { id, name = null, location, capacity = null } of seen) {
+        for (const { id, name = null, location, capacity = null } of changed) {
           this.upsert.run({ system, id, name, capacity, lat: location?.lat ?? null, lon: location?.lon ?? null });
         }
       },

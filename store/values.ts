@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { GeoPoint } from '@/engine/geo/point';
 import { show, toNumber } from '@/engine/json';
 import { DAY, HOUR, MINUTE, SECOND } from '@/engine/time/duration';

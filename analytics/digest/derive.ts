@@ -5,70 +5,71 @@ import type { Observation } from '@/store/observation';
 import type { TimeRange } from '@/store/observations';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems';
-import { type Digest, FILL_UNITS, type HourKind, type Kind, recordsOf, SMALL_MOVE } from './digest';
+import { type Digest, FILL_UNITS, KINDS, type Kind, SMALL_MOVE } from './digest';
 import { appendSpan } from './spans';
 
 const isUsable = ({ installed, bicycles, locks }: Observation) => installed && (bicycles > 0 || locks !== 0);
 
-/** Takes each station's observations in order, and keeps what falls within a window. docs/metrics.md has the rules. */
-class Digester {
-  readonly digest: Digest = new Map();
-  private readonly previous = new Map<string, Observation>();
-  private readonly hours = new Map<number, number>();
-  private readonly rounding;
+/** Adds to the last record if it is of this hour, and otherwise starts one. */
+function tally(records: number[], hour: number, ...amounts: number[]): void {
+  const first = records.length - amounts.length;
+  if (first < 1 || records[first - 1] !== hour) records.push(hour, ...amounts);
+  else for (let i = 0; i < amounts.length; i++) records[first + i] = (records[first + i] ?? 0) + (amounts[i] ?? 0);
+}
+
+/** Takes one station's observations in order, and keeps what falls within a window. docs/metrics.md has the rules. */
+class StationDigester {
+  readonly records: Record<Kind, number[]> = {
+    observed: [],
+    empty: [],
+    full: [],
+    chances: [],
+    fills: [],
+    moves: [],
+    jumps: [],
+  };
+  private previous: Observation | undefined;
+  private hour = { start: 0, end: 0 };
 
   constructor(
-    private readonly system: System,
+    private readonly gapLimit: number,
     private readonly window: Required<TimeRange>,
-  ) {
-    this.rounding = calendarRounding('hour', TimeZone.of(system.timezone));
-  }
+    private readonly hourAround: (instant: number) => { start: number; end: number },
+  ) {}
 
   add(next: Observation): void {
-    const earlier = this.previous.get(next.station);
-    this.previous.set(next.station, next);
+    const { previous, records } = this;
+    const { timestamp, bicycles, locks, renting, returning } = next;
+    this.previous = next;
     const held =
-      earlier && isUsable(earlier) && next.timestamp - earlier.timestamp <= this.system.gapLimit ? earlier : undefined;
-    if (held) this.hold(held, next.timestamp);
-    if (next.timestamp < this.window.from || next.timestamp >= this.window.to || !isUsable(next)) return;
+      previous && isUsable(previous) && timestamp - previous.timestamp <= this.gapLimit ? previous : undefined;
+    if (held) this.hold(held, timestamp);
+    if (timestamp < this.window.from || timestamp >= this.window.to || !isUsable(next)) return;
 
-    const { station, bicycles, locks, renting, returning } = next;
+    if (timestamp >= this.hour.end) this.hour = this.hourAround(timestamp);
     // Where a local hour straddles the start of the window, its record starts with the window.
-    const hour = obtain(this.hours, next.timestamp, () =>
-      Math.max(this.window.from, this.rounding.floor(next.timestamp)),
-    );
-    this.tally('chances', station, hour, [
+    const hour = Math.max(this.window.from, this.hour.start);
+    tally(
+      records.chances,
+      hour,
       1,
       Number(renting && bicycles > 0),
       Number(locks !== undefined),
       Number(returning && (locks ?? 0) > 0),
-    ]);
-    if (locks !== undefined)
-      this.tally('fills', station, hour, [1, Math.round((bicycles / (bicycles + locks)) * FILL_UNITS)]);
+    );
+    if (locks !== undefined) tally(records.fills, hour, 1, Math.round((bicycles / (bicycles + locks)) * FILL_UNITS));
     const change = held ? bicycles - held.bicycles : 0;
     if (change === 0) return;
-    const move = [Math.max(0, -change), Math.max(0, change)];
-    if (Math.abs(change) <= SMALL_MOVE) this.tally('moves', station, hour, move);
-    else this.list('jumps', station).push(hour, ...move);
+    if (Math.abs(change) <= SMALL_MOVE) tally(records.moves, hour, Math.max(0, -change), Math.max(0, change));
+    else records.jumps.push(hour, Math.max(0, -change), Math.max(0, change));
   }
 
-  private hold({ station, timestamp, bicycles, locks, renting, returning }: Observation, until: number): void {
-    const [start, end] = [Math.max(timestamp, this.window.from), Math.min(until, this.window.to)];
-    if (end <= start) return;
-    appendSpan(this.list('observed', station), start, end);
-    if (renting && bicycles === 0) appendSpan(this.list('empty', station), start, end);
-    if (returning && locks === 0) appendSpan(this.list('full', station), start, end);
-  }
-
-  private tally(kind: HourKind, station: string, hour: number, amounts: number[]): void {
-    const list = this.list(kind, station);
-    const first = list.length - amounts.length;
-    if (list[first - 1] !== hour) list.push(hour, ...amounts);
-    else for (let i = 0; i < amounts.length; i++) list[first + i] = (list[first + i] ?? 0) + (amounts[i] ?? 0);
-  }
-
-  private list(kind: Kind, station: string): number[] {
-    return obtain(recordsOf(this.digest, kind), station, () => []);
+  private hold({ timestamp, bicycles, locks, renting, returning }: Observation, until: number): void {
+    const start = Math.max(timestamp, this.window.from);
+    const end = Math.min(until, this.window.to);
+    appendSpan(this.records.observed, start, end);
+    if (renting && bicycles === 0) appendSpan(this.records.empty, start, end);
+    if (returning && locks === 0) appendSpan(this.records.full, start, end);
   }
 }
 
@@ -79,7 +80,16 @@ export async function derive(
   window: Required<TimeRange>,
   signal?: AbortSignal,
 ): Promise<Digest> {
-  const digester = new Digester(system, window);
+  const { floor, next } = calendarRounding('hour', TimeZone.of(system.timezone));
+  const hours: { start: number; end: number }[] = [];
+  const hourAround = (instant: number) => {
+    const known = hours.find(({ start, end }) => start <= instant && instant < end);
+    const hour = known ?? { start: floor(instant), end: next(floor(instant)) };
+    if (!known) hours.push(hour);
+    return hour;
+  };
+  const digesters = new Map<string, StationDigester>();
+  const start = () => new StationDigester(system.gapLimit, window, hourAround);
   const pages = store.observations.read(system.id, {
     from: window.from - system.gapLimit,
     to: window.to + system.gapLimit,
@@ -87,6 +97,9 @@ export async function derive(
     fields: ['station', 'timestamp', 'bicycles', 'locks', 'installed', 'renting', 'returning'],
     signal,
   });
-  for await (const page of pages) for (const observation of page) digester.add(observation);
-  return digester.digest;
+  for await (const page of pages)
+    for (const observation of page) obtain(digesters, observation.station, start).add(observation);
+
+  const recordsOf = (kind: Kind) => [...digesters].map(([station, { records }]) => [station, records[kind]] as const);
+  return new Map(KINDS.map((kind) => [kind, new Map(recordsOf(kind).filter(([, records]) => records.length > 0))]));
 }

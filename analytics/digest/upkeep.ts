@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DAY } from '@/engine/time/duration';
 import { calendarRounding } from '@/engine/time/rounding';
 import { TimeZone } from '@/engine/time/zone';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { DAY, HOUR } from '@/engine/time/duration';
 import { UserError } from '@/store/errors';
 import { oneOf } from '@/store/values';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { JsonObject } from '@/engine/json';
 import type { TimeRange } from '@/store/observations';
 import { BY_HOUR_OF_WEEK, byCalendar, byField, fillScript, groups, has, metric, USABLE } from '../queries';

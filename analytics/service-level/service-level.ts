@@ -5,7 +5,6 @@ import { dailySpans, inStationOrder, type Range, readSpans, selectedSpans } from
 import { appendSpan, intersect, pairsOf, type Spans, subtract } from '../digest/spans';
 import { byDistanceFrom } from '../neighbours';
 import { outageKinds } from '../outages';
-import { wholeBetween } from '../parameters';
 import { columnsOf, defineReport } from '../report';
 import type { Scope } from '../scope';
 import { parseHours, type Rules, ruleParameters, rulesFrom } from './rules';
@@ -99,7 +98,6 @@ export const serviceLevel = defineReport({
   parameters: ruleParameters.extend({
     kind: outageKinds,
     by: oneOf('breach', 'station').default('breach').describe('a row for each breach, or for each station'),
-    costliest: wholeBetween(1, 1e7).optional().describe('only this many rows, costliest first'),
   }),
   async run(scope, options) {
     const rules = rulesFrom(options);
@@ -116,7 +114,7 @@ export const serviceLevel = defineReport({
       group.count++;
     }
     const sorted = [...groups.values()].sort(
-      (a, b) => (options.costliest || options.by === 'station' ? b.charged - a.charged : 0) || a.start - b.start,
+      (a, b) => (options.by === 'station' ? b.charged - a.charged : 0) || a.start - b.start,
     );
     const charged = breaches.reduce((sum, each) => sum + each.charged, 0);
     const costs = columnsOf(['breach_minutes', 2], ['cost', 2]);
@@ -125,7 +123,7 @@ export const serviceLevel = defineReport({
         options.by === 'station'
           ? [...columnsOf('station', 'name', 'breaches'), ...costs, ...columnsOf('zone', 'lat', 'lon')]
           : [...columnsOf('station', 'name', 'kind', 'start', 'end', ['minutes', 2]), ...costs],
-      rows: sorted.slice(0, options.costliest).map((each) => ({
+      rows: sorted.map((each) => ({
         ...scope.identify(each.station),
         kind: each.kind,
         start: scope.iso(each.start),

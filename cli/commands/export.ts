@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
-import { z } from 'zod';
+import * as z from 'zod';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/reports';
 import { readValues } from '@/store/values';

@@ -74,8 +74,9 @@ export function importCommand(program: Command): void {
       const { importFiles } = await import('@/ingest/files/import-files');
       const bar = new ProgressBar();
       const hooks = { onEvent: (event: ImportEvent) => show(event, bar), signal: stopSignal() };
-      const summary = await withStore((store) =>
-        importFiles(store, { ...options, system, paths, columns: column }, hooks),
+      const summary = await withStore(
+        (store) => importFiles(store, { ...options, system, paths, columns: column }, hooks),
+        { threads: true },
       ).finally(() => bar.clear());
       summarise(summary);
       if (summary.isIncomplete) process.exitCode = 1;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { z } from 'zod';
+import * as z from 'zod';
 import { keepSpan } from '@/ingest/settings';
 import { dayText } from '@/store/observation';
 import type { DayIndex } from '@/store/observations';

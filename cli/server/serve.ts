@@ -3,7 +3,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import next from 'next';
 import { type Logger, pino } from 'pino';
-import { z } from 'zod';
+import * as z from 'zod';
 import { digestFinishedDays } from '@/analytics/digest/upkeep';
 import { wholeBetween } from '@/analytics/parameters';
 import { provideServices } from '@/app/services';

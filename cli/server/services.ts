@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
-import { z } from 'zod';
+import * as z from 'zod';
+import { runConsoleQuery } from '@/analytics/console';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { describeSystem } from '@/analytics/overview';
 import { runReport } from '@/analytics/reports';
@@ -38,6 +39,7 @@ export function createServices(
     system: describe,
     polls: (id) => store.polls.recent(store.systems.get(id).id),
     searchCatalogue: async (query) => (await catalogue.search(query)).slice(0, 30),
+    query: (id, body, signal) => runConsoleQuery(store, id, body, signal),
     health: () => monitor.health(),
     metrics: () => monitor.metrics(),
 
@@ -68,7 +70,7 @@ export function createServices(
       const { extension, mediaType, write } = FORMATS[format];
       // Every part of the name is ours or a system id, so it is safe in a header.
       const fileName =
-        format === 'json' ? undefined : `${id}${answer.system.simulated ? '-simulated' : ''}-${name}.${extension}`;
+        extension === 'json' ? undefined : `${id}${answer.system.simulated ? '-simulated' : ''}-${name}.${extension}`;
       return { mediaType, fileName, body: write(answer) };
     },
 

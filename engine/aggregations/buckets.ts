@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { obtain } from '../arrays';
 import { illegalArgument } from '../errors';
 import { direction, type JsonObject, oneOrMany, read, soleEntry } from '../json';

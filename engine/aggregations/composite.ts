@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument, parsingError } from '../errors';
 import { count, direction, flag, jsonObject, read, soleEntry } from '../json';
 import { parseNumber } from '../mapping/field';

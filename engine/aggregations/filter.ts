@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { flag, jsonObject, read } from '../json';
 import { cachedMatch } from '../query/query';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';

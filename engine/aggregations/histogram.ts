@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { count, flag, read } from '../json';
 import { parseNumber } from '../mapping/field';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { haversineMetres, metresPerUnit } from '../geo/distance';
 import { parsePoint } from '../geo/point';
 import { flag, read } from '../json';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { count, read, scalar } from '../json';
 import type { Aggregation, BucketParser } from './aggregation';
 import { collectByKey, keyedBody, mergeShares, parseOrder, type Share } from './buckets';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { parsePoint } from '../geo/point';
 import { parseNumber } from '../mapping/field';

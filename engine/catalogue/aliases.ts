@@ -1,5 +1,5 @@
 import { and, eq } from 'drizzle-orm';
-import { z } from 'zod';
+import * as z from 'zod';
 import { EngineError, illegalArgument } from '../errors';
 import { flag, type JsonObject, oneOrMany, read, soleEntry } from '../json';
 import type { Database } from '../storage/database';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { count, direction, isObject, type JsonObject, oneOrMany, read } from '../json';
 import { LIMITS } from '../limits';

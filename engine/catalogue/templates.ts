@@ -1,5 +1,5 @@
 import { and, eq } from 'drizzle-orm';
-import { z } from 'zod';
+import * as z from 'zod';
 import { EngineError, illegalArgument } from '../errors';
 import { count, type JsonObject, jsonObject, mergeDeep, oneOrMany, read } from '../json';
 import { expandDots, Mapping } from '../mapping/mapping';

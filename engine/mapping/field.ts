@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument, mapperError } from '../errors';
 import { parsePoint } from '../geo/point';
 import { type JsonObject, read, show, toNumber } from '../json';
@@ -70,19 +70,12 @@ function parseKeyword(value: unknown): string {
   return value;
 }
 
-function date(format: DateFormat): FieldType {
-  // Neighbouring documents mostly share their timestamp.
-  let last: { value: unknown; instant: number } | undefined;
-  return {
-    kind: 'number',
-    isWhole: true,
-    format,
-    parse(value) {
-      if (!last || last.value !== value) last = { value, instant: format.parse(value) };
-      return last.instant;
-    },
-  };
-}
+const date = (format: DateFormat): FieldType => ({
+  kind: 'number',
+  isWhole: true,
+  format,
+  parse: (value) => format.parse(value),
+});
 
 const FIELD_TYPES = new Map<string, FieldType>([
   ['byte', whole('a byte', -128, 127)],

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument, mapperError } from '../errors';
 import { flag, isObject, type JsonObject, jsonObject, mergeDeep, read } from '../json';
 import { LIMITS } from '../limits';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parsingError } from '../errors';
 import { jsonObject, oneOrMany, read } from '../json';
 import { RowSet } from '../segment/row-set';

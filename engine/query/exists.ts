@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { read } from '../json';
 import type { Field } from '../mapping/field';
 import { combine } from './bool';

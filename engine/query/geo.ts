@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument, parsingError, queryError } from '../errors';
 import { haversineMetres, parseDistance } from '../geo/distance';
 import { type GeoPoint, parsePoint } from '../geo/point';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { oneOrMany, read, scalar } from '../json';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';

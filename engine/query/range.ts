@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { parsingError } from '../errors';
 import { read, scalar, soleEntry } from '../json';
 import { type Field, parseNumber } from '../mapping/field';

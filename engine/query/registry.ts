@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument, parsingError } from '../errors';
 import { read, soleEntry } from '../json';
 import { LIMITS } from '../limits';

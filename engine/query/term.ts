@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, read, scalar, soleEntry } from '../json';
 import { combine } from './bool';
 import { idsQuery } from './ids';

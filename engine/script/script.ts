@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { type JsonObject, jsonObject, read } from '../json';
 import { LIMITS } from '../limits';

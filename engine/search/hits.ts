@@ -1,11 +1,11 @@
 import { obtain } from '../arrays';
 import type { JsonObject } from '../json';
-import { DocumentReader } from '../segment/document-reader';
+import { DocumentReader, type SourceFilter } from '../segment/document-reader';
 import type { RowSet } from '../segment/row-set';
 import { type Leaf, perLeaf, type SearchContext } from './context';
 import { type Candidate, LeafSorter } from './leaf-sorter';
 import { compareSortValues, parseSort, type SortKey, type SortValue } from './sort';
-import { parseSourceFilter, type SourceFilter } from './source-filter';
+import { parseSourceFilter } from './source-filter';
 
 export interface Hit {
   _index: string;
@@ -46,9 +46,13 @@ export class HitList {
   render(total: number, candidates: readonly Candidate[]): Hits {
     const readers = new Map<Leaf, DocumentReader>();
     const hits = candidates.map(({ leaf, row, values }) => {
-      const reader = obtain(readers, leaf, () => new DocumentReader(leaf.segment, leaf.index.settings.sort));
+      const reader = obtain(
+        readers,
+        leaf,
+        () => new DocumentReader(leaf.segment, leaf.index.settings.sort, this.filterSource),
+      );
       const hit: Hit = { _index: leaf.index.name, _type: '_doc', _id: reader.id(row), _score: null };
-      if (this.filterSource) hit._source = this.filterSource(reader.source(row));
+      if (this.filterSource) hit._source = reader.source(row);
       if (values.length > 0) hit.sort = values;
       return hit;
     });

@@ -1,9 +1,9 @@
 import { at, firstWhere } from '../arrays';
-import type { Column } from '../segment/column';
+import { type Column, ColumnCursor } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
-import type { RowSet } from '../segment/row-set';
+import { RowSet } from '../segment/row-set';
 import type { Leaf } from './context';
-import { compareSortValue, type SortKey, type SortValue } from './sort';
+import { compareSortValue, compareSortValues, type SortKey, type SortValue } from './sort';
 
 /** A matching row, with what it sorts by. */
 export interface Candidate {
@@ -15,12 +15,14 @@ export interface Candidate {
 /** One sort key over one segment, in which rows compare by small whole numbers: their ranks. */
 class Ranking {
   private readonly column: Column | undefined;
+  private readonly cursor: ColumnCursor | undefined;
 
   constructor(
     private readonly key: SortKey,
     private readonly leaf: Leaf,
   ) {
     this.column = key.column(leaf);
+    this.cursor = this.column && new ColumnCursor(this.column);
   }
 
   ranksOf(rows: RowSet): Int32Array {
@@ -37,7 +39,11 @@ class Ranking {
   }
 
   valueAt(row: number): SortValue {
-    return this.column ? (this.column.valuesAt(row).at(this.key.descending ? -1 : 0) ?? null) : this.leaf.base + row;
+    if (!this.cursor) return this.leaf.base + row;
+    const { dictionary } = this.cursor.column;
+    const cell = this.cursor.cellAt(row);
+    if (cell !== MISSING && cell <= dictionary.terms.length) return dictionary.termOf(cell);
+    return dictionary.valuesOf(cell).at(this.key.descending ? -1 : 0) ?? null;
   }
 
   /** The rank of any value: a half where it falls between those of the segment. */
@@ -56,18 +62,28 @@ class Ranking {
 /** Orders the rows of one segment. Rows that tie keep their order. */
 export class LeafSorter {
   private readonly rankings: Ranking[];
+  /** Whether the segment's rows are in this order already. */
+  private readonly isPresorted: boolean;
 
   constructor(
-    keys: readonly SortKey[],
+    private readonly keys: readonly SortKey[],
     private readonly leaf: Leaf,
   ) {
     this.rankings = keys.map((key) => new Ranking(key, leaf));
+    const { sort } = leaf.index.settings;
+    this.isPresorted = keys.every(
+      (key, i) =>
+        key.plainPath !== undefined && key.plainPath === sort[i]?.path && key.descending === sort[i]?.descending,
+    );
   }
 
   /** The first `limit` of `rows` that come later than `after`. */
   top(rows: RowSet, limit: number, after?: SortValue[]): number[] {
     if (limit === 0) return [];
-    if (this.rankings.length === 0) return firstRows(rows, limit);
+    if (this.isPresorted) {
+      const isLater = (row: number) => !after || compareSortValues(this.keys, this.candidate(row).values, after) > 0;
+      return firstRows(rows.andNot(RowSet.all(firstWhere(0, this.leaf.segment.rowCount, isLater))), limit);
+    }
     const ranks = this.rankings.map((ranking) => ranking.ranksOf(rows));
     const afterRanks = after && this.rankings.map((ranking, i) => ranking.rankOf(after[i] ?? null));
     const compare = (a: number, b: number) => {

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { Aggregations } from '../aggregations/registry';
 import { illegalArgument } from '../errors';
 import { count, flag, type JsonObject, jsonObject, numeric, read } from '../json';

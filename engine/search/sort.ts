@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { at } from '../arrays';
 import { illegalArgument, queryError } from '../errors';
 import { direction, oneOrMany, read, scalar, soleEntry } from '../json';
@@ -13,6 +13,8 @@ export type SortValue = Term | null;
 export interface SortKey {
   readonly descending: boolean;
   readonly missingFirst: boolean;
+  /** Set if the key is a field's values as they are, in the order that an index sort gives them. */
+  readonly plainPath?: string;
   /** Undefined for `_doc`. A row with several values sorts by its foremost. */
   column(leaf: Leaf): Column | undefined;
   /** Reads a `search_after` value. */
@@ -48,6 +50,7 @@ function parseKey(json: unknown, context: SearchContext): SortKey {
   return {
     ...shared,
     parse,
+    plainPath: field && missing === '_last' && !mode ? path : undefined,
     column({ segment }) {
       const column = field ? segment.column(path) : Column.empty(segment.rowCount);
       if (fallback.length === 0 && !mode) return column;

@@ -1,8 +1,7 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { isObject, type JsonObject, oneOrMany, read } from '../json';
+import type { SourceFilter } from '../segment/document-reader';
 import { matchesWildcard } from '../wildcard';
-
-export type SourceFilter = (source: JsonObject) => JsonObject;
 
 const patterns = oneOrMany(z.string()).default([]);
 const schema = z.strictObject({ includes: patterns, excludes: patterns, include: patterns, exclude: patterns });
@@ -13,7 +12,7 @@ export function parseSourceFilter(json: unknown = true): SourceFilter | undefine
   const given = read('_source', schema, json === true ? {} : isObject(json) ? json : { includes: json });
   const includes = [...given.includes, ...given.include];
   const excludes = [...given.excludes, ...given.exclude];
-  if (includes.length + excludes.length === 0) return (source) => source;
+  if (includes.length + excludes.length === 0) return { apply: (source) => source };
 
   function keepValue(value: unknown, path: string, isIncluded: boolean): unknown[] {
     if (Array.isArray(value)) {
@@ -35,5 +34,10 @@ export function parseSourceFilter(json: unknown = true): SourceFilter | undefine
     return Object.fromEntries(entries);
   }
 
-  return (source) => keepObject(source, '', includes.length === 0);
+  const keepsLeaf = (path: string) =>
+    includes.some((pattern) => matchesWildcard(pattern, path) || matchesWildcard(`${pattern}.*`, path));
+  return {
+    apply: (source) => keepObject(source, '', includes.length === 0),
+    keepsLeaf: excludes.length === 0 ? keepsLeaf : undefined,
+  };
 }

@@ -1,5 +1,5 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
-import { z } from 'zod';
+import * as z from 'zod';
 import { corruptData } from '../errors';
 import type { Term } from '../term';
 import { ByteReader, ByteWriter } from './bytes';

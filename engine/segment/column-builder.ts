@@ -18,11 +18,23 @@ export class ColumnBuilder {
   /** Rows that have been given more than one value. */
   private readonly lists = new Map<number, Term[]>();
 
+  draftOf(term: Term): number {
+    return this.dictionary.term(term);
+  }
+
   add(row: number, term: Term): void {
-    this.reserve(row + 1);
-    const earlier = this.drafts[row] ?? MISSING;
-    if (earlier === MISSING) this.drafts[row] = this.dictionary.term(term);
-    else obtain(this.lists, row, () => [this.dictionary.termOf(earlier)]).push(term);
+    this.addDraft(row, this.draftOf(term));
+  }
+
+  addDraft(row: number, draft: number): void {
+    if (row >= this.drafts.length) this.reserve(row + 1);
+    if (this.drafts[row] === MISSING) this.drafts[row] = draft;
+    else this.addAnother(row, draft);
+  }
+
+  private addAnother(row: number, draft: number): void {
+    const { dictionary } = this;
+    obtain(this.lists, row, () => [dictionary.termOf(this.drafts[row] ?? MISSING)]).push(dictionary.termOf(draft));
   }
 
   /** Appends `rows` of another column, the first of them as row `firstRow`. */
@@ -38,6 +50,15 @@ export class ColumnBuilder {
       const draft = draftOf[cell] ?? MISSING;
       for (let row = start; row < end; row++) drafts[next++] = draft;
     });
+  }
+
+  copyCoded(terms: readonly (Term | undefined)[], codes: Int32Array, firstRow: number): void {
+    this.reserve(firstRow + codes.length);
+    const draftOf = Int32Array.from(terms, (term, code) =>
+      code === 0 || term === undefined ? MISSING : this.draftOf(term),
+    );
+    const { drafts } = this;
+    for (let row = 0; row < codes.length; row++) drafts[firstRow + row] = draftOf[codes[row] ?? 0] ?? MISSING;
   }
 
   /** The column of the rows in `kept`, with no term that only other rows held. */

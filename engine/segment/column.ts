@@ -152,6 +152,25 @@ export class Column {
   }
 }
 
+/** Looks rows up one at a time, quickest when each is at or just after the last. */
+export class ColumnCursor {
+  private run = 0;
+  private start = 0;
+  private end = 0;
+
+  constructor(readonly column: Column) {}
+
+  cellAt(row: number): number {
+    const { ends, cells, step } = this.column;
+    if (row < this.start || row >= this.end) {
+      this.run = firstAbove(ends, row, row < this.start ? 0 : this.run);
+      this.start = this.run === 0 ? 0 : (ends[this.run - 1] ?? 0);
+      this.end = ends[this.run] ?? 0;
+    }
+    return (cells[this.run] ?? MISSING) + step * (row - this.start);
+  }
+}
+
 /** Gathers level runs of draft cells, in row order. */
 export class RunBuilder {
   private readonly ends: number[] = [];

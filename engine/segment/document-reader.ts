@@ -1,34 +1,111 @@
 import { at, obtain } from '../arrays';
-import { type JsonObject, jsonObject } from '../json';
-import { sourceRebuilder } from '../mapping/shape';
+import { isObject, type JsonObject, jsonObject, setOwn } from '../json';
+import { type Spelling, spell, stepsOf } from '../mapping/shape';
 import type { Term } from '../term';
-import type { Column } from './column';
+import { ColumnCursor } from './column';
+import { MISSING } from './dictionary';
 import { impliedId, type SortField } from './ids';
 import { META, type Segment } from './segment';
 
+/** Which part of a source is wanted. */
+export interface SourceFilter {
+  apply(source: JsonObject): JsonObject;
+  /** If present, the same filter as a test on a leaf's path, so that unwanted columns need not be read. */
+  keepsLeaf?(path: string): boolean;
+}
+
+/** Writes one field of a shape back out. */
+class FieldWriter {
+  readonly parents: string[];
+  readonly name: string;
+  private readonly spelled: unknown[] = [];
+
+  constructor(
+    path: string,
+    private readonly how: Spelling,
+    private readonly cursor: ColumnCursor,
+  ) {
+    this.parents = path.split('.');
+    this.name = this.parents.pop() ?? path;
+  }
+
+  valueAt(row: number): unknown {
+    const cell = this.cursor.cellAt(row);
+    const term = this.cursor.column.dictionary.termOf(cell);
+    if (this.how === 'term' || this.how === 'boolean') return spell(term, this.how);
+    this.spelled[cell] ??= spell(term, this.how);
+    return this.spelled[cell];
+  }
+}
+
+function childObject(parent: JsonObject, name: string): JsonObject {
+  const existing = Object.hasOwn(parent, name) ? parent[name] : undefined;
+  if (isObject(existing)) return existing;
+  const child = {};
+  setOwn(parent, name, child);
+  return child;
+}
+
 /** Turns rows of one segment back into documents. */
 export class DocumentReader {
-  private readonly columns = new Map<string, Column>();
-  private readonly rebuilders = new Map<string, ReturnType<typeof sourceRebuilder>>();
+  private readonly cursors = new Map<string, ColumnCursor>();
+  /** By the cell of the shape. `blank` has the top-level keys in order; copying it is far faster than adding them. */
+  private readonly shapes = new Map<number, { writers: FieldWriter[]; blank: JsonObject }>();
 
   constructor(
     private readonly segment: Segment,
     private readonly sort: readonly SortField[],
+    private readonly filter?: SourceFilter,
   ) {}
 
   id(row: number): string {
-    const [stored] = this.values(META.id, row);
-    return String(stored ?? impliedId(this.sort.map(({ path }) => at(this.values(path, row), 0))));
+    return String(this.first(META.id, row) ?? impliedId(this.sort.map(({ path }) => this.first(path, row) ?? '')));
+  }
+
+  version(row: number): number {
+    return Number(this.first(META.version, row) ?? 1);
   }
 
   source(row: number): JsonObject {
-    const [shape] = this.values(META.shape, row);
-    if (typeof shape !== 'string') return jsonObject.parse(JSON.parse(String(this.values(META.source, row)[0])));
-    const rebuild = obtain(this.rebuilders, shape, () => sourceRebuilder(shape));
-    return rebuild((path) => at(this.values(path, row), 0));
+    const { filter } = this;
+    const shape = this.cursor(META.shape).cellAt(row);
+    if (shape === MISSING) {
+      const stored = jsonObject.parse(JSON.parse(String(this.first(META.source, row))));
+      return filter ? filter.apply(stored) : stored;
+    }
+    const { writers, blank } = this.shapes.get(shape) ?? obtain(this.shapes, shape, () => this.prepare(shape));
+    const source = { ...blank };
+    for (const writer of writers) {
+      setOwn(
+        writer.parents.length === 0 ? source : writer.parents.reduce(childObject, source),
+        writer.name,
+        writer.valueAt(row),
+      );
+    }
+    return filter && !filter.keepsLeaf ? filter.apply(source) : source;
   }
 
-  private values(name: string, row: number): Term[] {
-    return obtain(this.columns, name, () => this.segment.column(name)).valuesAt(row);
+  values(name: string, row: number): Term[] {
+    const cursor = this.cursor(name);
+    return cursor.column.dictionary.valuesOf(cursor.cellAt(row));
+  }
+
+  private first(name: string, row: number): Term | undefined {
+    const cursor = this.cursor(name);
+    const cell = cursor.cellAt(row);
+    return cell === MISSING ? undefined : cursor.column.dictionary.termOf(cell);
+  }
+
+  private cursor(name: string): ColumnCursor {
+    return this.cursors.get(name) ?? obtain(this.cursors, name, () => new ColumnCursor(this.segment.column(name)));
+  }
+
+  private prepare(shape: number) {
+    const text = String(this.cursor(META.shape).column.dictionary.termOf(shape));
+    const steps = stepsOf(text).filter(([path]) => this.filter?.keepsLeaf?.(path) ?? true);
+    return {
+      writers: steps.map(([path, how]) => new FieldWriter(path, how, this.cursor(path))),
+      blank: Object.fromEntries(steps.map(([path]) => [at(path.split('.'), 0), null])),
+    };
   }
 }

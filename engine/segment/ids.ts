@@ -2,10 +2,11 @@ import { at, firstWhere, obtain } from '../arrays';
 import { compareTerms, type Term, type TermKind } from '../term';
 import type { Column } from './column';
 import { MISSING } from './dictionary';
-import { META, type Segment } from './segment';
+import { type ColumnSummary, META, type Segment } from './segment';
 
 // An id that is its row's index-sort values joined by "@" is implied: it is not stored, and is found by binary search.
-const SEPARATOR = '@';
+export const SEPARATOR = '@';
+const SEPARATOR_CODE = SEPARATOR.charCodeAt(0);
 
 export interface SortField {
   readonly path: string;
@@ -13,34 +14,60 @@ export interface SortField {
   readonly descending: boolean;
 }
 
-/** The sort values that an id would imply, if it has that form. Only the first may hold the separator. */
-export function impliedValues(id: string, sort: readonly SortField[]): Term[] | undefined {
-  if (sort.length === 0) return undefined;
-  const values: Term[] = [];
-  let end = id.length;
-  for (let i = sort.length - 1; i >= 0; i--) {
-    const start = i === 0 || end === 0 ? 0 : id.lastIndexOf(SEPARATOR, end - 1) + 1;
-    if (i > 0 && start === 0) return undefined;
-    const text = id.slice(start, end);
-    const value = at(sort, i).kind === 'number' ? Number(text) : text;
-    if (String(value) !== text) return undefined;
-    values.push(value);
-    end = start - 1;
+/** More sort fields than this imply no id, as the builder keeps one bit for each. */
+const MAX_ID_PARTS = 30;
+
+/** Ids in a row mostly end in the same time, and reading a long number is slow. */
+let lastNumber = { text: '0', value: 0 };
+
+function numberIn(text: string): number | undefined {
+  if (text !== lastNumber.text) {
+    if (String(Number(text)) !== text) return undefined;
+    lastNumber = { text, value: Number(text) };
   }
-  return values.reverse();
+  return lastNumber.value;
 }
 
-export const impliedId = (values: readonly Term[]) => values.join(SEPARATOR);
+/** The sort values that an id would imply, if it has that form. Only the first may hold the separator. */
+export function impliedValues(id: string, sort: readonly SortField[]): Term[] | undefined {
+  if (sort.length === 0 || sort.length > MAX_ID_PARTS) return undefined;
+  const values = new Array<Term>(sort.length);
+  let end = id.length;
+  for (let i = sort.length - 1; i >= 0; i--) {
+    let start = i === 0 ? 0 : end;
+    while (start > 0 && id.charCodeAt(start - 1) !== SEPARATOR_CODE) start--;
+    if (i > 0 && start === 0) return undefined;
+    const text = id.slice(start, end);
+    const value = sort[i]?.kind === 'number' ? numberIn(text) : text;
+    if (value === undefined) return undefined;
+    values[i] = value;
+    end = start - 1;
+  }
+  return values;
+}
+
+export const impliedId = (values: readonly Term[]) =>
+  values.reduce<string>((id, value, i) => (i === 0 ? String(value) : id + SEPARATOR + value), '');
+
+function mayHold(summary: ColumnSummary | undefined, value: Term): boolean {
+  if (!summary?.range) return summary !== undefined;
+  return compareTerms(value, summary.range[1]) <= 0 && compareTerms(value, summary.range[0]) >= 0;
+}
 
 /** Finds rows of one segment by id. */
 export class IdFinder {
   private readonly columns = new Map<string, Column>();
+  private readonly idSummary: ColumnSummary | undefined;
+  private readonly sortSummaries: (ColumnSummary | undefined)[];
   private storedIdRows: Int32Array | undefined;
 
   constructor(
     readonly segment: Segment,
     private readonly sort: readonly SortField[],
-  ) {}
+  ) {
+    this.idSummary = segment.summary(META.id);
+    this.sortSummaries = sort.map(({ path }) => segment.summary(path));
+  }
 
   /** `implied` is the id's `impliedValues`, which the caller works out once for all segments. */
   find(id: string, implied: Term[] | undefined): number | undefined {
@@ -56,14 +83,8 @@ export class IdFinder {
     return obtain(this.columns, name, () => this.segment.column(name));
   }
 
-  private mayHold(name: string, value: Term): boolean {
-    const summary = this.segment.summary(name);
-    if (!summary?.range) return summary !== undefined;
-    return compareTerms(value, summary.range[0]) >= 0 && compareTerms(value, summary.range[1]) <= 0;
-  }
-
   private findStored(id: string): number | undefined {
-    if (!this.mayHold(META.id, id)) return undefined;
+    if (!mayHold(this.idSummary, id)) return undefined;
     const column = this.column(META.id);
     const cell = column.dictionary.cellOf(id);
     if (cell === undefined) return undefined;
@@ -81,7 +102,7 @@ export class IdFinder {
   private findImplied(values: Term[]): number | undefined {
     // The last sort field is usually time, which rules most segments out at once.
     for (let i = values.length - 1; i >= 0; i--) {
-      if (!this.mayHold(at(this.sort, i).path, at(values, i))) return undefined;
+      if (!mayHold(this.sortSummaries[i], values[i] ?? '')) return undefined;
     }
     let low = 0;
     let high = this.segment.rowCount;

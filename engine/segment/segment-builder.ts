@@ -1,5 +1,6 @@
-import { at } from '../arrays';
+import { obtain } from '../arrays';
 import type { ParsedDocument } from '../mapping/document';
+import type { Shape } from '../mapping/shape';
 import type { Term } from '../term';
 import { Column } from './column';
 import { ColumnBuilder, type LooseColumn } from './column-builder';
@@ -12,34 +13,65 @@ export interface BuiltSegment {
   columns: Map<string, Column>;
 }
 
+/** Where a value goes in the segment being built. */
+export interface Mark {
+  readonly column: ColumnBuilder;
+  readonly draft: number;
+  /** Its field's place in the index sort, or -1. */
+  readonly sortPosition: number;
+}
+
 /** Gathers documents, or the live rows of other segments, into one segment in index-sort order. */
 export class SegmentBuilder {
   private readonly columns = new Map<string, ColumnBuilder>();
   private readonly dropped: number[] = [];
+  private readonly shapeMarks = new Map<Shape, Mark>();
   private rowCount = 0;
 
   constructor(private readonly sort: readonly SortField[]) {}
 
   /** Returns the row to pass to `drop`. `implied` is the id's `impliedValues`. */
-  addDocument(id: string, implied: Term[] | undefined, version: number, document: ParsedDocument): number {
-    const { fields, terms, shape } = document;
+  addDocument(
+    id: string,
+    implied: readonly Term[] | undefined,
+    version: number,
+    document: ParsedDocument<Mark>,
+  ): number {
+    const { values, shape } = document;
     // First, as it is the one step that can fail.
     const source = shape ? shape.text : JSON.stringify(document.source);
     const row = this.rowCount++;
-    this.column(shape ? META.shape : META.source).add(row, source);
-    fields.forEach((field, i) => {
-      this.column(field.path).add(row, at(terms, i));
-    });
-    if (!implied || !this.hasSortValues(document, implied)) this.column(META.id).add(row, id);
+    if (!shape) this.column(META.source).add(row, source);
+    else
+      this.place(
+        row,
+        this.shapeMarks.get(shape) ?? obtain(this.shapeMarks, shape, () => this.markFor(META.shape, source)),
+      );
+
+    let sortValues = 0;
+    let impliedValues = 0;
+    for (const value of values) {
+      value.mark ??= this.markFor(value.field.path, value.term);
+      this.place(row, value.mark);
+      if (value.mark.sortPosition < 0) continue;
+      sortValues++;
+      if (implied?.[value.mark.sortPosition] === value.term) impliedValues |= 1 << value.mark.sortPosition;
+    }
+    const isImplied = implied && sortValues === implied.length && impliedValues === 2 ** implied.length - 1;
+    if (!isImplied) this.column(META.id).add(row, id);
     if (version > 1) this.column(META.version).add(row, version);
     return row;
   }
 
-  addSegment(segment: Segment): void {
-    for (const name of segment.data.summaries.keys()) {
-      this.column(name).copy(segment.column(name), segment.live, this.rowCount);
-    }
-    this.rowCount += segment.live.size;
+  /** Adds rows whose columns are already coded: `terms[codes[row]]`, where code 0 is no value. */
+  addCoded(rowCount: number, columns: Map<string, { terms: readonly (Term | undefined)[]; codes: Int32Array }>): void {
+    for (const [name, { terms, codes }] of columns) this.column(name).copyCoded(terms, codes, this.rowCount);
+    this.rowCount += rowCount;
+  }
+
+  addSegment(segment: Segment, rows = segment.live, names: Iterable<string> = segment.data.summaries.keys()): void {
+    for (const name of names) this.column(name).copy(segment.column(name), rows, this.rowCount);
+    this.rowCount += rows.size;
   }
 
   drop(row: number): void {
@@ -61,8 +93,7 @@ export class SegmentBuilder {
     for (const [name, builder] of this.columns) {
       const { dictionary, cells } = sortColumns.get(name) ?? builder.finish(kept);
       if (dictionary.terms.length === 0) continue;
-      for (let row = 0; row < order.length; row++) sorted[row] = cells[order[row] ?? 0] ?? 0;
-      columns.set(name, Column.pack(dictionary, sorted));
+      columns.set(name, Column.pack(dictionary, gather(cells, order, sorted)));
     }
     return { rowCount: kept.length, columns };
   }
@@ -76,25 +107,33 @@ export class SegmentBuilder {
     return builder;
   }
 
-  private hasSortValues({ fields, terms }: ParsedDocument, values: Term[]): boolean {
-    return this.sort.every(({ path }, i) => {
-      const first = fields.findIndex((field) => field.path === path);
-      return first >= 0 && terms[first] === values[i] && fields.lastIndexOf(at(fields, first)) === first;
-    });
+  private markFor(name: string, term: Term): Mark {
+    const column = this.column(name);
+    return { column, draft: column.draftOf(term), sortPosition: this.sort.findIndex(({ path }) => path === name) };
   }
+
+  private place(row: number, { column, draft }: Mark): void {
+    column.addDraft(row, draft);
+  }
+}
+
+function gather(cells: Int32Array, order: Uint32Array, into: Int32Array): Int32Array {
+  for (let row = 0; row < order.length; row++) into[row] = cells[order[row] ?? 0] ?? 0;
+  return into;
 }
 
 /** A stable counting sort. Applied from the last sort field to the first, it sorts by them all in linear time. */
 function sortByColumn(rows: Uint32Array, { dictionary, cells }: LooseColumn, descending: boolean): Uint32Array {
   const ranks = dictionary.ranks(descending);
   const next = new Uint32Array(dictionary.terms.length + 2);
-  for (const cell of cells) {
-    const after = (ranks[cell] ?? 0) + 1;
+  for (let row = 0; row < cells.length; row++) {
+    const after = (ranks[cells[row] ?? 0] ?? 0) + 1;
     next[after] = (next[after] ?? 0) + 1;
   }
   for (let rank = 1; rank < next.length; rank++) next[rank] = (next[rank] ?? 0) + (next[rank - 1] ?? 0);
   const sorted = new Uint32Array(rows.length);
-  for (const row of rows) {
+  for (let i = 0; i < rows.length; i++) {
+    const row = rows[i] ?? 0;
     const rank = ranks[cells[row] ?? 0] ?? 0;
     const place = next[rank] ?? 0;
     sorted[place] = row;

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import type { SegmentCache } from './cache';
 import { decodeColumn } from './codec';
 import { Column } from './column';

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { obtain } from '../arrays';
+import type { IndexView } from '../catalogue/index-view';
 import { EngineError, illegalArgument, indexNotFound, mapperError } from '../errors';
 import { isObject } from '../json';
 import { LIMITS } from '../limits';
@@ -44,18 +45,22 @@ function apply(writer: IndexWriter, operation: BulkOperation, _id: string): Bulk
   return { _index, _id, status: existing ? 200 : 201, result: existing ? 'updated' : 'created', _version };
 }
 
+/** The index that writes to a name or an alias go to. */
+export function writableIndex(storage: Storage, target: string, mayCreate: boolean): IndexView {
+  const name = storage.aliases.writeIndex(target) ?? target;
+  const index = storage.catalogue.find(name);
+  if (!index && !mayCreate) throw indexNotFound(name);
+  return index ?? storage.write(() => storage.createIndex(name, {}));
+}
+
 /** Applies operations in order, inside the caller's transaction. One that is refused does not stop the others. */
 export function runBulk(storage: Storage, operations: readonly BulkOperation[], refresh: boolean): BulkItem[] {
   const byIndex = new Map<string, IndexWriter>();
   const byTarget = new Map<string, IndexWriter>();
 
   function openWriter({ index: target, action }: BulkOperation): IndexWriter {
-    const name = storage.aliases.writeIndex(target) ?? target;
-    const writer = obtain(byIndex, name, () => {
-      const index = storage.catalogue.find(name);
-      if (!index && action === 'delete') throw indexNotFound(name);
-      return new IndexWriter(storage, index ?? storage.write(() => storage.createIndex(name, {})));
-    });
+    const index = writableIndex(storage, target, action !== 'delete');
+    const writer = obtain(byIndex, index.name, () => new IndexWriter(storage, index));
     byTarget.set(target, writer);
     return writer;
   }

@@ -1,13 +1,11 @@
 import { obtain } from '../arrays';
 import { type IndexView, isRefreshDue } from '../catalogue/index-view';
 import type { JsonObject } from '../json';
-import { parseDocument } from '../mapping/document';
-import type { Mapping } from '../mapping/mapping';
-import { Shape } from '../mapping/shape';
+import { DocumentParser } from '../mapping/document';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
-import { SegmentBuilder } from '../segment/segment-builder';
+import { type Mark, SegmentBuilder } from '../segment/segment-builder';
 import type { Storage } from '../storage/storage';
 import type { Term } from '../term';
 import { mergeAsNeeded, refresh } from './merge';
@@ -29,10 +27,9 @@ export interface Slot {
 /** One bulk request's changes to one index. They become a new segment, and deletions from the old ones. */
 export class IndexWriter {
   readonly index: IndexView;
-  private mapping: Mapping;
+  private parser: DocumentParser<Mark>;
   private readonly builder: SegmentBuilder;
   private readonly finders: IdFinder[];
-  private readonly emptyShape = new Shape();
   /** Null marks an id that this request deleted. */
   private readonly written = new Map<string, Place | null>();
   private readonly deleted = new Map<Segment, number[]>();
@@ -42,7 +39,7 @@ export class IndexWriter {
     index: IndexView,
   ) {
     this.index = isRefreshDue(index, storage.now()) ? mergeAsNeeded(storage, refresh(storage, index)) : index;
-    this.mapping = index.mapping;
+    this.parser = new DocumentParser(index.mapping);
     this.builder = new SegmentBuilder(index.settings.sort);
     this.finders = this.index.segments.map(({ current }) => new IdFinder(current, index.settings.sort)).reverse();
   }
@@ -61,11 +58,16 @@ export class IndexWriter {
 
   /** Returns the new version. A document that is refused changes nothing. */
   put({ id, implied, existing }: Slot, source: JsonObject): number {
-    const document = parseDocument(source, this.mapping, this.emptyShape);
+    let { parser } = this;
+    let document = parser.parse(source);
+    while (document instanceof DocumentParser) {
+      parser = document;
+      document = parser.parse(source);
+    }
     const version = (existing?.version ?? 0) + 1;
     const row = this.builder.addDocument(id, implied, version, document);
     if (existing) this.retire(existing);
-    this.mapping = document.mapping;
+    this.parser = parser;
     this.written.set(id, { segment: undefined, row, version });
     return version;
   }
@@ -83,7 +85,7 @@ export class IndexWriter {
       for (const [segment, rows] of this.deleted) storage.segments.deleteRows(segment, RowSet.of(rows));
       const built = this.builder.build();
       if (built) storage.segments.insert(index.id, built, false);
-      const mapping = this.mapping === index.mapping ? undefined : this.mapping;
+      const mapping = this.parser.mapping === index.mapping ? undefined : this.parser.mapping;
       index = storage.catalogue.update(index, { mapping, pendingSince: index.pendingSince ?? storage.now() });
     }
     mergeAsNeeded(storage, refreshNow ? refresh(storage, index) : index);

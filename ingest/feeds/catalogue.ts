@@ -1,10 +1,10 @@
 import { readFile, rename, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
-import { z } from 'zod';
+import * as z from 'zod';
 import { DAY } from '@/engine/time/duration';
 import { messageOf, UserError } from '@/store/errors';
-import { fold } from '../fold';
+import { fold } from '@/store/fold';
 import { FeedHttp } from './http';
 
 const DEFAULT_SOURCE = 'https://raw.githubusercontent.com/MobilityData/gbfs/master/systems.csv';

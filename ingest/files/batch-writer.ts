@@ -1,11 +1,11 @@
-import type { Observation } from '@/store/observation';
+import { dayOf, type Observation } from '@/store/observation';
 import type { Station } from '@/store/stations';
 import type { Store } from '@/store/store';
 import type { NewSystem, System } from '@/store/systems';
 import { stationOf } from '../reading';
 
 /** Large enough to make good segments, small enough that memory stays flat and the poller never waits long. */
-const BATCH_SIZE = 25_000;
+const BATCH_SIZE = 30_000;
 
 /** Gathers an import's observations and writes them in batches, reading on while the last batch is written. */
 export class BatchWriter {
@@ -35,18 +35,23 @@ export class BatchWriter {
   }
 
   async flushIfFull(): Promise<void> {
-    if (this.batch.length >= BATCH_SIZE) await this.flush();
+    const { batch } = this;
+    if (batch.length < BATCH_SIZE) return;
+    // A day that is written in one piece needs no merging, so one that has only just begun waits for the next batch.
+    const lastDay = dayOf(batch.at(-1)?.timestamp ?? 0);
+    const dayStart = batch.findLastIndex(({ timestamp }) => dayOf(timestamp) !== lastDay) + 1;
+    await this.flush(dayStart > BATCH_SIZE / 4 ? dayStart : batch.length);
   }
 
   async finish(): Promise<void> {
-    await this.flush();
+    await this.flush(this.batch.length);
     await this.writing;
     if (this.system) await this.store?.observations.compact(this.system.id);
   }
 
-  private async flush(): Promise<void> {
-    const { store, batch } = this;
-    this.batch = [];
+  private async flush(size: number): Promise<void> {
+    const { store } = this;
+    const batch = this.batch.splice(0, size);
     await this.writing;
     if (!store || batch.length === 0) {
       this.stored += batch.length;

@@ -11,7 +11,7 @@ export async function peek<Chunk extends Buffer | string>(chunks: AsyncIterable<
     else length += head[head.push(next.value) - 1]?.length ?? 0;
   }
   async function* all(): AsyncGenerator<Chunk> {
-    yield* head;
+    for (const chunk of head) yield chunk;
     if (!isWhole) yield* { [Symbol.asyncIterator]: () => iterator };
   }
   return { head, isWhole, all: all() };

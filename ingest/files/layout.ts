@@ -1,7 +1,7 @@
 import { parsePoint } from '@/engine/geo/point';
 import { show } from '@/engine/json';
 import { UserError } from '@/store/errors';
-import { fold } from '../fold';
+import { fold } from '@/store/fold';
 import { type Fault, isBlank, type LooseReading, looseNumber, READING_FIELDS } from '../reading';
 import { COLUMN_FIELDS, type ColumnField, fieldNamed, meaningOf, saysUtc } from './column-names';
 

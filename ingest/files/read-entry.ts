@@ -24,7 +24,10 @@ export async function* readEntry(entry: Entry, { overrides, ebikeTypes, tell }: 
       'Text that is not UTF-8 was read as Windows-1252. If names look wrong, save the file as UTF-8 and import it again.',
     );
   const { head, all } = await peek(decodeText(entry.bytes, entry.head, onLegacy), 1024);
-  const start = head.join('').slice(0, 1024).trimStart();
+  const start = head
+    .map((chunk) => chunk.slice(0, 1024))
+    .join('')
+    .trimStart();
   if (start === '') throw new Error('it is empty');
   if (start.startsWith('<')) throw new Error('it is a web page or XML');
   yield* /^(\{|\[\s*[{[\]])/.test(start) ? readJson(all, hints, ebikeTypes) : readDelimited(all, hints);

@@ -1,5 +1,6 @@
+import { obtain } from '@/engine/arrays';
+import { fold } from '@/store/fold';
 import type { Station } from '@/store/stations';
-import { fold } from '../fold';
 import type { ListedStation } from '../reading';
 
 /** A spreadsheet turns 007 into 7, and pandas turns 7 into 7.0. */
@@ -11,7 +12,7 @@ export class StationDirectory {
   private readonly known: Map<string, Station>;
   private readonly byNumber = new Map<string, string>();
   private readonly byName = new Map<string, string>();
-  private readonly found = new Map<string, ListedStation | undefined>();
+  private readonly found = new Map<string, ListedStation | null>();
 
   constructor(known: Station[]) {
     this.known = new Map(known.map((station) => [station.id, station]));
@@ -37,8 +38,9 @@ export class StationDirectory {
   /** `key` is an id; or, from a table that has no ids, whatever it calls the station. */
   find(key: string, mayBeName: boolean): ListedStation | undefined {
     const cacheKey = mayBeName ? `\n${key}` : key;
-    if (!this.found.has(cacheKey)) this.found.set(cacheKey, this.search(key, mayBeName));
-    return this.found.get(cacheKey);
+    return (
+      this.found.get(cacheKey) ?? obtain(this.found, cacheKey, () => this.search(key, mayBeName) ?? null) ?? undefined
+    );
   }
 
   private search(key: string, mayBeName: boolean): ListedStation | undefined {

@@ -59,5 +59,5 @@ export async function* decodeText(bytes: Bytes, head: Buffer, onLegacy: () => vo
     held = part.subarray(end);
     yield decode(part.subarray(0, end));
   }
-  yield decode(held);
+  if (held.length > 0) yield decode(held);
 }

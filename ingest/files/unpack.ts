@@ -129,7 +129,7 @@ export async function* unpack(
     );
     const whole = { ...member, bytes: peeked.all };
     if (startsWith(head, '\x1f\x8b')) {
-      const bytes = metered(feed(whole.bytes, createGunzip({ chunkSize: CHUNK_SIZE })));
+      const bytes = metered(feed(whole.bytes, createGunzip({ chunkSize: 4 * CHUNK_SIZE })));
       return yield* open({ name: member.name, modified: member.modified, bytes }, depth + 1);
     }
     const isZip = startsWith(head, 'PK\x03\x04');

@@ -1,5 +1,5 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import { z } from 'zod';
+import * as z from 'zod';
 import { messageOf, UserError } from '@/store/errors';
 import type { FeedAddress } from '@/store/schema';
 import type { Store } from '@/store/store';

@@ -1,6 +1,8 @@
 import type { Engine } from '@/engine/engine';
 import { EngineError } from '@/engine/errors';
 import type { JsonObject } from '@/engine/json';
+import type { TableRequest } from '@/engine/search/table';
+import type { Table } from '@/engine/table';
 import type { BulkOperation } from '@/engine/write/bulk';
 import type { Backend } from '../backend';
 
@@ -30,6 +32,14 @@ export class EmbeddedBackend implements Backend {
       isCancelled: () => signal?.aborted === true,
     });
     return { total: hits.total.value, hits: hits.hits, aggregations };
+  }
+
+  async writeTables(tables: Map<string, Table>) {
+    return this.engine.writeTables(tables);
+  }
+
+  async readTable(index: string, request: TableRequest) {
+    return this.engine.readTable(index, request, LENIENT);
   }
 
   async listIndices(expression: string) {

@@ -1,6 +1,8 @@
 import { crc32 } from 'node:zlib';
 import type { EngineOptions } from '@/engine/engine';
 import type { JsonObject } from '@/engine/json';
+import type { TableRequest } from '@/engine/search/table';
+import type { Table } from '@/engine/table';
 import type { BulkOperation } from '@/engine/write/bulk';
 import type { Backend } from '../backend';
 import { EngineThread } from './thread';
@@ -47,6 +49,14 @@ export class ThreadedBackend implements Backend {
       signal?.throwIfAborted();
       return reader.call('search', [expression, body], signal);
     });
+  }
+
+  writeTables(tables: Map<string, Table>) {
+    return this.writer.call('writeTables', [tables]);
+  }
+
+  readTable(index: string, request: TableRequest) {
+    return this.read(undefined, (reader) => reader.call('readTable', [index, request]));
   }
 
   listIndices(expression: string) {

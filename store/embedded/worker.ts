@@ -33,6 +33,8 @@ const calls = {
   putTemplate: backend.putTemplate.bind(backend),
   write: backend.write.bind(backend),
   search: (expression: string, body: JsonObject) => backend.search(expression, body, signal),
+  writeTables: backend.writeTables.bind(backend),
+  readTable: backend.readTable.bind(backend),
   listIndices: backend.listIndices.bind(backend),
   deleteIndices: backend.deleteIndices.bind(backend),
   compact: backend.compact.bind(backend),

@@ -1,0 +1,37 @@
+import * as z from 'zod';
+import { UserError } from '@/store/errors';
+import { fold } from '@/store/fold';
+import { wholeBetween } from './parameters';
+import type { Cell, Column, Row } from './report';
+
+/** What a table on a page does to a report's rows. It is done here so that the CSV can be exactly what the table shows. */
+export const arrangement = z.object({
+  sort: z.string().optional().describe('a column to sort by; a leading - puts the largest first'),
+  match: z.string().optional().describe('only stations whose name or id holds these words'),
+  limit: wholeBetween(1, 1e9).optional().describe('only the first rows'),
+});
+
+const collator = new Intl.Collator('en', { numeric: true });
+
+function compare(a: Cell, b: Cell): number {
+  return typeof a === 'string' && typeof b === 'string' ? collator.compare(a, b) : Number(a) - Number(b);
+}
+
+/** Returns the rows to show, and how many there were before `limit`. */
+export function arrange(all: Row[], columns: Column[], { sort, match, limit }: z.infer<typeof arrangement>) {
+  const words = fold(match ?? '')
+    .split(' ')
+    .filter(Boolean);
+  const fits = (text: string) => words.every((word) => text.includes(word));
+  const rows = words.length === 0 ? all : all.filter((row) => fits(fold(`${row.name ?? ''} ${row.station ?? ''}`)));
+  if (sort !== undefined) {
+    const name = sort.replace(/^-/, '');
+    if (!columns.some((column) => column.name === name))
+      throw new UserError(`sort: "${name}" is not one of ${columns.map((column) => column.name).join(', ')}`);
+    const sign = name === sort ? 1 : -1;
+    rows.sort(({ [name]: a = null }, { [name]: b = null }) =>
+      a === null || b === null ? Number(a === null) - Number(b === null) : sign * compare(a, b),
+    );
+  }
+  return { rows: limit === undefined ? rows : rows.slice(0, limit), total: rows.length };
+}

@@ -1,0 +1,3 @@
+export { AvailabilityPage as default } from '@/components/service/availability-page';
+
+export const metadata = { title: 'Availability' };

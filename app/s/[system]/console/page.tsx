@@ -1,0 +1,3 @@
+export { ConsolePage as default } from '@/components/console/console-page';
+
+export const metadata = { title: 'Console' };

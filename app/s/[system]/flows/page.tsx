@@ -1,0 +1,3 @@
+export { FlowsPage as default } from '@/components/service/flows-page';
+
+export const metadata = { title: 'Flows' };

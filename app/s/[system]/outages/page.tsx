@@ -1,0 +1,3 @@
+export { OutagesPage as default } from '@/components/service/outages-page';
+
+export const metadata = { title: 'Outages' };

@@ -1,0 +1,3 @@
+export { QualityPage as default } from '@/components/service/quality-page';
+
+export const metadata = { title: 'Quality' };

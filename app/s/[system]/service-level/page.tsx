@@ -1,0 +1,3 @@
+export { ServiceLevelPage as default } from '@/components/service/service-level-page';
+
+export const metadata = { title: 'Service level' };

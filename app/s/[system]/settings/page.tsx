@@ -1,0 +1,3 @@
+export { SettingsPage as default } from '@/components/systems/settings-page';
+
+export const metadata = { title: 'Feed and settings' };

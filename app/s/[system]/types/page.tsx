@@ -1,0 +1,3 @@
+export { TypesPage as default } from '@/components/service/types-page';
+
+export const metadata = { title: 'Station types' };

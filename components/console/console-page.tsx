@@ -1,0 +1,173 @@
+'use client';
+
+import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
+import type { ConsoleReply } from '@/app/types';
+import { BarChart } from '../charts/bar-chart';
+import { getJson, sendJson, systemPath } from '../data/api';
+import { useSystem } from '../data/contexts';
+import { counted, number } from '../data/format';
+import { useAddress } from '../data/use-address';
+import { PageHead } from '../shell/page-head';
+import { Card, Problem } from '../ui/card';
+import { Select } from '../ui/controls';
+import { examplesFor } from './examples';
+
+const MOST_BARS = 400;
+const LONGEST_REPLY = 100_000;
+
+const pretty = (json: unknown) => JSON.stringify(json, null, 2);
+
+function parseQuery(text: string): object {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw new Error(`The query is not JSON: ${error instanceof Error ? error.message : ''}`);
+  }
+}
+
+function Buckets({ table: { keys, measures, rows, csv } }: Pick<ConsoleReply, 'table'>) {
+  const [get, change] = useAddress('measure');
+  const measure = measures.find((each) => each === get('measure')) ?? measures.at(-1) ?? '';
+  const categories = rows.slice(0, MOST_BARS).map((row) => {
+    const value = row[measure];
+    return {
+      name: keys.map((key) => row[key]).join(' · '),
+      values: { measure: typeof value === 'number' ? value : null },
+    };
+  });
+  return (
+    <Card
+      title="Buckets"
+      subtitle={
+        rows.length > MOST_BARS
+          ? `The first ${MOST_BARS} of ${number(rows.length)}; the CSV has them all`
+          : counted(rows.length, 'bucket')
+      }
+      actions={
+        <a
+          className="button quiet"
+          download="query.csv"
+          href={`data:text/csv;charset=utf-8,${encodeURIComponent(csv)}`}
+        >
+          CSV
+        </a>
+      }
+    >
+      <div className="row">
+        <Select
+          label="Measure"
+          value={measure}
+          choices={measures.map((each) => [each, each])}
+          onChange={(next) => change({ measure: next })}
+        />
+      </div>
+      <BarChart
+        label={`${measure} by ${keys.join(' and ')}`}
+        categories={categories}
+        series={[{ key: 'measure', name: measure, colour: 'var(--accent)' }]}
+        format={(value) => number(value, 3)}
+      />
+    </Card>
+  );
+}
+
+function Editor({ query, onRun }: { query: string; onRun(query: string): void }) {
+  const [text, setText] = useState(query);
+  const [shownQuery, setShownQuery] = useState(query);
+  if (shownQuery !== query) {
+    setShownQuery(query);
+    setText(query);
+  }
+  return (
+    <>
+      <textarea
+        className="code"
+        aria-label="Query"
+        spellCheck={false}
+        value={text}
+        onChange={(event) => setText(event.target.value)}
+        onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && onRun(text)}
+      />
+      <div className="row">
+        <button type="button" className="button primary" onClick={() => onRun(text)}>
+          Run
+        </button>
+        <span className="small">or Ctrl+Enter</span>
+      </div>
+    </>
+  );
+}
+
+export function ConsolePage() {
+  const { id, centre, timezone } = useSystem();
+  const [get, change] = useAddress('q', 'report');
+  const report = /^[a-z-]+(\?|$)/.test(get('report') ?? '') ? get('report') : undefined;
+  const behindChart = useQuery({
+    queryKey: ['searches', id, report],
+    queryFn: () =>
+      getJson<{ searches: object[] }>(`${systemPath(id)}/${report}${report?.includes('?') ? '&' : '?'}format=searches`),
+    enabled: report !== undefined,
+  });
+  const own =
+    behindChart.data?.searches
+      .slice(0, 4)
+      .map((search, i): [string, object] => [`The chart's query ${i + 1}`, search]) ?? [];
+  const choices = [...own, ...examplesFor(centre, timezone)];
+  const query = get('q') ?? pretty(choices[0]?.[1]);
+  const { data, error, isFetching, refetch } = useQuery({
+    queryKey: ['console', id, query],
+    queryFn: () => sendJson<ConsoleReply>('POST', `${systemPath(id)}/console`, parseQuery(query)),
+    enabled: !behindChart.isLoading,
+    placeholderData: keepPreviousData,
+    refetchOnWindowFocus: false,
+  });
+  const run = (next: string) => (next === query ? void refetch() : change({ q: next }));
+  const reply = pretty(data?.reply) ?? '';
+  return (
+    <>
+      <PageHead
+        title="Console"
+        lead={`Search bikes-${id} in Elasticsearch's query language. Nothing here can change the data.`}
+        filters="none"
+      />
+      <div className="row">
+        {choices.map(([title, example]) => (
+          <button
+            key={title}
+            type="button"
+            className="button"
+            aria-pressed={pretty(example) === query}
+            onClick={() => run(pretty(example))}
+          >
+            {title}
+          </button>
+        ))}
+      </div>
+      <Problem error={behindChart.error} />
+      <div className="columns even">
+        <Card title="Query">
+          <Editor query={query} onRun={run} />
+        </Card>
+        <Card
+          title="Reply"
+          subtitle={
+            isFetching ? 'Running…' : data && !error ? `Answered in ${number(data.milliseconds)} ms` : undefined
+          }
+        >
+          {error ? (
+            <Problem error={error} />
+          ) : (
+            <textarea
+              className="code"
+              aria-label="Reply"
+              readOnly
+              value={reply.length > LONGEST_REPLY ? `${reply.slice(0, LONGEST_REPLY)}\n… cut here` : reply}
+            />
+          )}
+        </Card>
+      </div>
+      {data && !error && data.table.rows.length > 0 && <Buckets table={data.table} />}
+    </>
+  );
+}

@@ -1,0 +1,30 @@
+export type Parameters = Record<string, string | number | null | undefined>;
+
+export function withQuery(path: string, parameters: Parameters): string {
+  const given = Object.entries(parameters).flatMap(([name, value]) =>
+    value === null || value === undefined || value === '' ? [] : [[name, String(value)]],
+  );
+  return given.length > 0 ? `${path}?${new URLSearchParams(given)}` : path;
+}
+
+export const systemPath = (system: string) => `/api/systems/${system}`;
+
+/** Throws the route's own one-line error. */
+export async function request(url: string, init: RequestInit = {}): Promise<Response> {
+  const response = await fetch(url, init).catch((error) => {
+    throw init.signal?.aborted ? error : new Error('The server cannot be reached. Is Rackwatch still running?');
+  });
+  if (response.ok) return response;
+  const body: { error?: string } = await response.json().catch(() => ({}));
+  throw new Error(body.error ?? `The server answered ${response.status}.`);
+}
+
+export async function getJson<Reply>(url: string, signal?: AbortSignal): Promise<Reply> {
+  return (await request(url, { signal })).json();
+}
+
+export async function sendJson<Reply>(method: string, url: string, body?: object): Promise<Reply> {
+  return (
+    await request(url, { method, body: body && JSON.stringify(body), headers: { 'content-type': 'application/json' } })
+  ).json();
+}

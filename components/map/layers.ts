@@ -1,0 +1,98 @@
+import { HexagonLayer } from '@deck.gl/aggregation-layers';
+import type { Color, Layer } from '@deck.gl/core';
+import { PathLayer, PolygonLayer, ScatterplotLayer, TextLayer } from '@deck.gl/layers';
+import type { Area, GeoPoint } from '@/app/types';
+import { FILL, type Rgb } from '../data/colours';
+import { circleAround, lonLat } from './geometry';
+import type { Mark } from './marks';
+
+export interface Scene {
+  marks: Mark[];
+  area?: Area;
+  /** The corners of a polygon that is being drawn. */
+  draft?: GeoPoint[];
+  hasHexagons?: boolean;
+  isDark: boolean;
+}
+
+const HEXAGON_METRES = 350;
+const HEXAGON_COLOURS = Array.from({ length: 10 }, (_, step) => FILL.at((step + 0.5) / 10));
+const CLEAR: Color = [0, 0, 0, 0];
+
+export function layersOf({ marks, area, draft, hasHexagons, isDark }: Scene): Layer[] {
+  const ink: Rgb = isDark ? [233, 237, 234] : [26, 34, 32];
+  const zone: Rgb = isDark ? [245, 147, 79] : [201, 80, 15];
+  const outline = draft || !area ? [] : ['polygon' in area ? area.polygon : circleAround(area.centre, area.radius)];
+  return [
+    new PolygonLayer<GeoPoint[]>({
+      id: 'zone',
+      data: outline,
+      getPolygon: (corners) => corners.map(lonLat),
+      getFillColor: [...zone, 26],
+      getLineColor: zone,
+      getLineWidth: 2,
+      lineWidthUnits: 'pixels',
+    }),
+    new HexagonLayer<Mark>({
+      id: 'hexagons',
+      visible: hasHexagons === true,
+      data: hasHexagons ? marks.filter(({ value }) => typeof value === 'number') : [],
+      getPosition: lonLat,
+      getColorWeight: ({ value }) => value ?? 0,
+      colorAggregation: 'MEAN',
+      colorDomain: [0, 1],
+      colorRange: HEXAGON_COLOURS,
+      radius: HEXAGON_METRES,
+      coverage: 0.94,
+      opacity: 0.7,
+      gpuAggregation: false,
+    }),
+    new ScatterplotLayer<Mark>({
+      id: 'racks',
+      // Large first, so that none hides a smaller one.
+      data: marks.toSorted((a, b) => b.size - a.size),
+      pickable: true,
+      stroked: true,
+      getPosition: lonLat,
+      // In metres, so that a dense city does not turn into one blot when zoomed out.
+      getRadius: ({ size }) => 105 * Math.sqrt(Math.max(0.06, size)),
+      radiusMinPixels: hasHexagons ? 1.5 : 2.5,
+      radiusMaxPixels: hasHexagons ? 2 : 13,
+      getFillColor: ({ colour }) => colour ?? CLEAR,
+      getLineColor: ({ colour }) => [...ink, colour ? 110 : 190],
+      getLineWidth: 1,
+      lineWidthUnits: 'pixels',
+      updateTriggers: { getLineColor: isDark },
+    }),
+    new TextLayer<Mark>({
+      id: 'glyphs',
+      data: hasHexagons ? [] : marks.filter(({ glyph }) => glyph),
+      characterSet: ['×', '?'],
+      fontFamily: 'sans-serif',
+      fontWeight: 700,
+      getPosition: lonLat,
+      getText: ({ glyph }) => glyph ?? '',
+      getSize: 130,
+      sizeUnits: 'meters',
+      sizeMinPixels: 8,
+      sizeMaxPixels: 16,
+      getColor: ink,
+    }),
+    new PathLayer<GeoPoint[]>({
+      id: 'draft',
+      data: draft && draft.length > 1 ? [draft] : [],
+      getPath: (corners) => corners.map(lonLat),
+      getColor: zone,
+      getWidth: 2,
+      widthUnits: 'pixels',
+    }),
+    new ScatterplotLayer<GeoPoint>({
+      id: 'corners',
+      data: draft ?? [],
+      getPosition: lonLat,
+      getFillColor: zone,
+      getRadius: 5,
+      radiusUnits: 'pixels',
+    }),
+  ];
+}

@@ -1,0 +1,130 @@
+import 'maplibre-gl/dist/maplibre-gl.css';
+import type { PickingInfo } from '@deck.gl/core';
+import { MapLibreOverlay } from '@deck.gl/maplibre';
+import { useQuery } from '@tanstack/react-query';
+import { Map as LibreMap, NavigationControl, ScaleControl, type StyleSpecification, setWorkerUrl } from 'maplibre-gl';
+import { useEffect, useEffectEvent, useRef, useState } from 'react';
+import type { Area, GeoPoint } from '@/app/types';
+import { getJson } from '../data/api';
+import { useSite } from '../data/contexts';
+import { firstView } from './geometry';
+import { AreaHandles } from './handles';
+import { layersOf, type Scene } from './layers';
+import type { Mark } from './marks';
+
+setWorkerUrl('/maplibre/maplibre-gl-worker.mjs');
+
+/** Draws nothing, so the page's own ground shows through. */
+const PLAIN_GROUND: StyleSpecification = { version: 8, sources: {}, layers: [] };
+
+export interface MapCanvasProps extends Omit<Scene, 'isDark'> {
+  label: string;
+  /** Starts on the centre, not on the whole city. */
+  startsClose?: boolean;
+  onArea?(area: Area): void;
+  /** A click, or Enter for the middle of the map, while `draft` is being drawn. */
+  onCorner?(corner: GeoPoint): void;
+  onStation(station: string): void;
+}
+
+/** The basemap comes when it can. The racks never wait for it, and do without it if there is no network. */
+function useBasemapStyle(): StyleSpecification {
+  const { basemap, isDark } = useSite();
+  const url = basemap?.[isDark ? 'dark' : 'light'];
+  const { data } = useQuery({
+    queryKey: ['basemap', url],
+    queryFn: () => getJson<StyleSpecification>(url ?? ''),
+    enabled: url !== undefined,
+    staleTime: Number.POSITIVE_INFINITY,
+  });
+  return data ?? PLAIN_GROUND;
+}
+
+export default function MapCanvas({ label, startsClose, onArea, onCorner, onStation, ...scene }: MapCanvasProps) {
+  const { isDark } = useSite();
+  const container = useRef<HTMLDivElement>(null);
+  const [parts, setParts] = useState<{ map: LibreMap; overlay: MapLibreOverlay }>();
+  const [hover, setHover] = useState<{ station: string; x: number; y: number }>();
+  const { marks, area, draft } = scene;
+
+  const startingBounds = useEffectEvent(() =>
+    firstView(marks, startsClose && area && 'centre' in area ? area.centre : undefined),
+  );
+  const addCorner = useEffectEvent(
+    ({ lat, lng }: { lat: number; lng: number }) => draft && onCorner?.({ lat, lon: lng }),
+  );
+  const openStation = useEffectEvent((mark: Mark | undefined) => mark && !draft && onStation(mark.station));
+
+  useEffect(() => {
+    if (!container.current) return;
+    const map = new LibreMap({
+      container: container.current,
+      style: PLAIN_GROUND,
+      bounds: startingBounds(),
+      fitBoundsOptions: { padding: 24 },
+      dragRotate: false,
+      touchPitch: false,
+      locale: { 'Map.Title': label },
+    });
+    const overlay = new MapLibreOverlay({
+      pickingRadius: 4,
+      onHover({ object, x, y }: PickingInfo<Mark>) {
+        map.getCanvas().style.cursor = object ? 'pointer' : '';
+        setHover(object && { station: object.station, x, y });
+      },
+      onClick: ({ object }: PickingInfo<Mark>) => void openStation(object),
+    });
+    map
+      .addControl(overlay)
+      .addControl(new NavigationControl({ showCompass: false }))
+      .addControl(new ScaleControl());
+    map.on('click', ({ lngLat }) => addCorner(lngLat.wrap()));
+    map.getCanvas().addEventListener('keydown', ({ key }) => key === 'Enter' && addCorner(map.getCenter().wrap()));
+    // A tile that does not load leaves the plain ground, which is no error.
+    map.on('error', () => {});
+    setParts({ map, overlay });
+    return () => map.remove();
+  }, [label]);
+
+  const style = useBasemapStyle();
+  const shownStyle = useRef(PLAIN_GROUND);
+  useEffect(() => {
+    if (!parts || shownStyle.current === style) return;
+    shownStyle.current = style;
+    parts.map.setStyle(style, { diff: false });
+  }, [parts, style]);
+
+  const { hasHexagons } = scene;
+  useEffect(() => {
+    parts?.overlay.setProps({ layers: layersOf({ marks, area, draft, hasHexagons, isDark }) });
+  }, [parts, marks, area, draft, hasHexagons, isDark]);
+
+  const hovered = hover && marks.find(({ station }) => station === hover.station);
+  const isOnRight = hover && hover.x > (container.current?.clientWidth ?? 0) / 2;
+  return (
+    <>
+      <div ref={container} className="map-canvas" />
+      {parts && area && onArea && !draft && <AreaHandles map={parts.map} area={area} onArea={onArea} />}
+      {draft && (
+        <span className="crosshair" aria-hidden="true">
+          +
+        </span>
+      )}
+      {hovered && (
+        <div
+          className="tooltip"
+          role="tooltip"
+          style={{
+            left: hover.x,
+            top: Math.max(0, hover.y - 56),
+            translate: isOnRight ? 'calc(-100% - 10px)' : '10px',
+            width: 'max-content',
+          }}
+        >
+          <strong>{hovered.name ?? hovered.station}</strong>
+          <div>{hovered.text}</div>
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,37 @@
+import { useMutation } from '@tanstack/react-query';
+import Link from 'next/link';
+import type { AddedSystem } from '@/app/types';
+import { sendJson } from '../data/api';
+import { useSite } from '../data/contexts';
+import { Problem } from '../ui/card';
+
+/** A full load, as the list of systems in the frame of every page has changed. */
+export const openSystem = (id: string) => location.assign(`/s/${id}`);
+
+export function RecordOslo() {
+  const { systems } = useSite();
+  const add = useMutation({
+    mutationFn: () => sendJson<AddedSystem>('POST', '/api/systems', { system: 'oslo' }),
+    onSuccess: ({ id }) => openSystem(id),
+  });
+  return (
+    <>
+      <div className="row push">
+        {!systems.some(({ id }) => id === 'oslo') && (
+          <button
+            type="button"
+            className="button primary"
+            disabled={add.isPending || add.isSuccess}
+            onClick={() => add.mutate()}
+          >
+            {add.isPending ? 'Calling the feed…' : 'Record Oslo'}
+          </button>
+        )}
+        <Link className="button" prefetch={false} href="/systems">
+          Add your city
+        </Link>
+      </div>
+      <Problem error={add.error} />
+    </>
+  );
+}

@@ -1,0 +1,80 @@
+'use client';
+
+import { useQuery } from '@tanstack/react-query';
+import Link from 'next/link';
+import type { Health, SystemOverview } from '@/app/types';
+import { getJson } from '../data/api';
+import { dateText, number } from '../data/format';
+import { Shell } from '../shell/shell';
+import { Card, Problem } from '../ui/card';
+import { Badge } from '../ui/stats';
+import { Table, type TableColumn } from '../ui/table';
+import { AddCard } from './add-card';
+import { UploadCard } from './upload-card';
+
+export function HealthBadge({ health }: { health: Health }) {
+  const tones = {
+    recording: 'good',
+    frozen: 'warning',
+    stopped: 'warning',
+    failing: 'problem',
+    waiting: undefined,
+    'not recorded': undefined,
+  } as const;
+  return <Badge tone={tones[health]}>{health}</Badge>;
+}
+
+const COLUMNS: TableColumn<SystemOverview>[] = [
+  {
+    title: 'System',
+    cell: ({ id, name }) => (
+      <Link prefetch={false} href={`/s/${id}`}>
+        {name}
+      </Link>
+    ),
+  },
+  {
+    title: 'State',
+    cell: ({ health, simulated }) =>
+      simulated ? <Badge tone="warning">simulated</Badge> : <HealthBadge health={health} />,
+  },
+  { title: 'Stations', kind: 'number', cell: ({ stations }) => number(stations) },
+  { title: 'Observations', kind: 'number', cell: ({ observations }) => number(observations) },
+  { title: 'Dates', cell: ({ first, last }) => (first && last ? `${dateText(first)} to ${dateText(last)}` : '–') },
+  { title: 'Size', kind: 'number', cell: ({ bytes }) => `${number(bytes / 1e6, 2)} MB` },
+  {
+    title: 'Manage',
+    cell: ({ id, name }) => (
+      <Link prefetch={false} href={`/s/${id}/settings`} aria-label={`Settings of ${name}`}>
+        Settings
+      </Link>
+    ),
+  },
+];
+
+export function SystemsPage() {
+  const { data, error } = useQuery({
+    queryKey: ['systems'],
+    queryFn: ({ signal }) => getJson<{ systems: SystemOverview[] }>('/api/systems', signal),
+    refetchInterval: 10_000,
+  });
+  return (
+    <Shell>
+      <h1>Systems</h1>
+      <Card title="All systems">
+        <Problem error={error} />
+        {data?.systems.length ? (
+          <Table label="Systems" rows={data.systems} columns={COLUMNS} />
+        ) : (
+          <p className="small" role="status">
+            {data ? 'There are none yet. Record a city, or import its history.' : 'Loading…'}
+          </p>
+        )}
+      </Card>
+      <div className="columns even">
+        <AddCard />
+        <UploadCard />
+      </div>
+    </Shell>
+  );
+}

@@ -1,0 +1,139 @@
+import { type ReactNode, useId } from 'react';
+import type { ReportName } from '@/app/types';
+import { withQuery } from '../data/api';
+import type { Loaded, ReportState } from '../data/use-report';
+
+interface CardProps {
+  title: string;
+  subtitle?: ReactNode;
+  actions?: ReactNode;
+  children: ReactNode;
+}
+
+export function Card({ title, subtitle, actions, children }: CardProps) {
+  const id = useId();
+  return (
+    <section className="card" aria-labelledby={id}>
+      <div className="card-head">
+        <div>
+          <h2 id={id}>{title}</h2>
+          {subtitle && <p className="small">{subtitle}</p>}
+        </div>
+        {actions && <div>{actions}</div>}
+      </div>
+      {children}
+    </section>
+  );
+}
+
+export function Problem({ error }: { error: Error | string | null | undefined }) {
+  return error ? (
+    <p className="notice problem" role="alert">
+      {typeof error === 'string' ? error : error.message}
+    </p>
+  ) : null;
+}
+
+type Offer = 'geojson' | 'query';
+
+export function Downloads({
+  data,
+  title,
+  offers,
+}: {
+  data: Pick<Loaded<ReportName>, 'path' | 'parameters'>;
+  title: string;
+  offers: Offer[];
+}) {
+  // A table shows its rows a page at a time; its file has them all.
+  const link = (format: string, text: string, hint: string) => (
+    <a
+      className="button quiet"
+      download
+      href={withQuery(data.path, { ...data.parameters, limit: undefined, format })}
+      title={hint}
+      aria-label={`${text}: ${title}`}
+    >
+      {text}
+    </a>
+  );
+  const [, , , system, report] = data.path.split('/');
+  return (
+    <>
+      {link('csv', 'CSV', 'Download these rows')}
+      {link('excel', 'Excel', 'CSV with semicolons and decimal commas, for Excel in most of Europe')}
+      {offers.includes('geojson') && link('geojson', 'GeoJSON', 'Download these stations for a GIS')}
+      {offers.includes('query') && (
+        <a
+          className="button quiet"
+          href={withQuery(`/s/${system}/console`, { report: withQuery(report ?? '', data.parameters) })}
+          title="Open the query behind this in the console"
+          aria-label={`Query: ${title}`}
+        >
+          Query
+        </a>
+      )}
+    </>
+  );
+}
+
+interface ReportCardProps<Name extends ReportName> extends Omit<CardProps, 'children' | 'actions'> {
+  report: ReportState<Name>;
+  offers?: Offer[];
+  /** Shown in every state, so that a choice that finds nothing can be undone. */
+  controls?: ReactNode;
+  /** What to say when there are no rows; null to show the content anyway. */
+  empty?: string | null;
+  children(data: Loaded<Name>): ReactNode;
+}
+
+/** A card over one report, with its loading, empty and failed states, its notes and its downloads. */
+export function ReportCard<Name extends ReportName>(props: ReportCardProps<Name>) {
+  const {
+    report,
+    offers = ['query'],
+    controls,
+    empty = 'There are no observations for these dates and days.',
+    children,
+    ...card
+  } = props;
+  const { data, error, isBusy, retry } = report;
+
+  function content() {
+    if (error) {
+      return (
+        <div className="placeholder">
+          <Problem error={error} />
+          <button type="button" className="button" onClick={retry}>
+            Try again
+          </button>
+        </div>
+      );
+    }
+    if (!data)
+      return (
+        <div className="placeholder skeleton" role="status">
+          Working it out…
+        </div>
+      );
+    return data.rows.length === 0 && empty !== null ? (
+      <div className="placeholder">
+        <p>{empty}</p>
+      </div>
+    ) : (
+      children(data)
+    );
+  }
+
+  // These two stand once at the top of their pages, not under every card.
+  const notes = error ? [] : (data?.notes.filter((note) => !/simulated|estimates/.test(note)) ?? []);
+  return (
+    <Card {...card} actions={data && !error && <Downloads data={data} title={card.title} offers={offers} />}>
+      {controls && <div className="row">{controls}</div>}
+      <div className="card-body" aria-busy={isBusy}>
+        {content()}
+      </div>
+      {notes.length > 0 && <p className="small">{notes.join(' ')}</p>}
+    </Card>
+  );
+}
