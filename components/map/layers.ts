@@ -59,7 +59,7 @@ export function layersOf({ marks, area, draft, hasHexagons, isDark }: Scene): La
       radiusMinPixels: hasHexagons ? 1.5 : 2.5,
       radiusMaxPixels: hasHexagons ? 2 : 13,
       getFillColor: ({ colour }) => colour ?? CLEAR,
-      getLineColor: ({ colour }) => [...ink, colour ? 110 : 190],
+      getLineColor: ({ colour }) => [...ink, colour ? (isDark ? 70 : 110) : 190],
       getLineWidth: 1,
       lineWidthUnits: 'pixels',
       updateTriggers: { getLineColor: isDark },

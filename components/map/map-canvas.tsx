@@ -62,6 +62,8 @@ export default function MapCanvas({ label, startsClose, onArea, onCorner, onStat
       style: PLAIN_GROUND,
       bounds: startingBounds(),
       fitBoundsOptions: { padding: 24 },
+      // The basemap's own credit shows; with no basemap there is none to give.
+      attributionControl: { customAttribution: [] },
       dragRotate: false,
       touchPitch: false,
       locale: { 'Map.Title': label },

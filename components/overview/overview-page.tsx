@@ -145,7 +145,7 @@ export function OverviewPage() {
         <FillCard />
         <ReportCard
           title="The racks and the centre"
-          subtitle="Drag the centre or its edge, and the charts follow"
+          subtitle="Drag the circle; the charts follow"
           report={latest}
           offers={['geojson']}
           controls={<RadiusSlider />}

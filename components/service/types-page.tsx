@@ -66,7 +66,7 @@ export function TypesPage() {
             <div className="small-multiples">
               {Object.entries(TYPES).map(([type, { colour = GREY, meaning }]) => {
                 const own = rows.filter((row) => row.type === type);
-                return own[0] ? (
+                return own[0] && type !== 'unknown' ? (
                   <div key={type}>
                     <h3 className="capitalised">{type}</h3>
                     <p className="small">

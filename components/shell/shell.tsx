@@ -39,7 +39,8 @@ export function Shell({ system, links, children }: { system?: string; links?: Re
           {links}
           <NavLink href="/systems">All systems</NavLink>
         </nav>
-        <button type="button" className="button theme-toggle" onClick={toggleTheme}>
+        <button type="button" className="button quiet theme-toggle" onClick={toggleTheme}>
+          <span aria-hidden="true">◐</span>
           {isDark ? 'Light' : 'Dark'}
           <span className="visually-hidden"> theme</span>
         </button>

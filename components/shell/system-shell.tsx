@@ -62,7 +62,12 @@ export function SystemShell({ initial, children }: { initial: SystemOverview; ch
             <p>
               <strong>Simulated data.</strong> This city is made up, to show what Rackwatch does.
             </p>
-            <RecordOslo />
+            <div className="row push">
+              <RecordOslo />
+              <Link className="button" prefetch={false} href="/systems">
+                Add your city
+              </Link>
+            </div>
           </div>
         )}
         {(health === 'failing' || health === 'frozen') && (

@@ -58,7 +58,7 @@ function ChanceCard({ station }: { station: string }) {
   const report = useReport('availability', { ...useScope().time, station });
   return (
     <ReportCard
-      title="The chance of finding"
+      title={`The chance of finding a ${wanted}`}
       report={report}
       offers={[]}
       controls={<Segmented label="What to find" value={wanted} choices={WANTED} onChange={setWanted} />}

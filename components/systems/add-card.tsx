@@ -8,7 +8,7 @@ import { Card, Problem } from '../ui/card';
 import { Field, valuesOf } from '../ui/controls';
 import { Badge } from '../ui/stats';
 import { Table } from '../ui/table';
-import { openSystem } from './record-oslo';
+import { openSystem, RecordOslo } from './record-oslo';
 
 export const ID_FIELD = { pattern: '[a-z0-9_]{1,64}', title: 'Lower-case letters, digits and _', required: true };
 
@@ -111,6 +111,7 @@ export function AddCard() {
         </button>
       </form>
       <Problem error={search.error} />
+      {!search.data && !chosen && <RecordOslo />}
       {search.data && !chosen && (
         <>
           {search.data.systems.length === 0 ? (

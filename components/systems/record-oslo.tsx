@@ -1,5 +1,4 @@
 import { useMutation } from '@tanstack/react-query';
-import Link from 'next/link';
 import type { AddedSystem } from '@/app/types';
 import { sendJson } from '../data/api';
 import { useSite } from '../data/contexts';
@@ -14,24 +13,18 @@ export function RecordOslo() {
     mutationFn: () => sendJson<AddedSystem>('POST', '/api/systems', { system: 'oslo' }),
     onSuccess: ({ id }) => openSystem(id),
   });
+  if (systems.some(({ id }) => id === 'oslo')) return null;
   return (
-    <>
-      <div className="row push">
-        {!systems.some(({ id }) => id === 'oslo') && (
-          <button
-            type="button"
-            className="button primary"
-            disabled={add.isPending || add.isSuccess}
-            onClick={() => add.mutate()}
-          >
-            {add.isPending ? 'Calling the feed…' : 'Record Oslo'}
-          </button>
-        )}
-        <Link className="button" prefetch={false} href="/systems">
-          Add your city
-        </Link>
-      </div>
+    <div className="row">
+      <button
+        type="button"
+        className="button primary"
+        disabled={add.isPending || add.isSuccess}
+        onClick={() => add.mutate()}
+      >
+        {add.isPending ? 'Calling the feed…' : 'Record Oslo'}
+      </button>
       <Problem error={add.error} />
-    </>
+    </div>
   );
 }

@@ -25,6 +25,8 @@ export interface LayoutHints {
   overrides: ReadonlyMap<ColumnField, string>;
   /** The date in the file's name, for a table that gives only the time of day. */
   fileDate?: string;
+  /** Whether text may carry the apostrophe that keeps a spreadsheet from running it as a formula, as in our own CSV. */
+  isGuarded?: boolean;
 }
 
 export function parseOverrides(pairs: string[]): Map<ColumnField, string> {
@@ -98,14 +100,13 @@ function splitLocation(cell: unknown, header: string): Pick<LooseReading, 'lat' 
   }
 }
 
-/** Undoes the apostrophe with which exports keep a spreadsheet from running text as a formula. */
 const unguard = (cell: unknown) =>
   typeof cell === 'string' && cell[0] === "'" ? cell.replace(/^'(?='*[-=+@\t\r])/, '') : cell;
 
 function longLayout(
   headers: readonly string[],
   positions: Map<ColumnField, number>,
-  { fileDate }: LayoutHints,
+  { fileDate, isGuarded }: LayoutHints,
 ): Layout {
   const headerAt = (position: number) => headers[position]?.trim() || `column ${position + 1}`;
   const direct = READING_FIELDS.flatMap((field) => {
@@ -128,8 +129,11 @@ function longLayout(
         isNameOnly,
       };
       for (const { field, position } of direct) row[field] = cells[position];
-      row.name = unguard(row.name);
-      row.station = isNameOnly ? row.name : unguard(row.station);
+      if (isGuarded) {
+        row.name = unguard(row.name);
+        row.station = unguard(row.station);
+      }
+      if (isNameOnly) row.station = row.name;
       return [location === undefined ? row : Object.assign(row, splitLocation(cells[location], headerAt(location)))];
     },
   };

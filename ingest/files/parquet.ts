@@ -1,44 +1,70 @@
 import {
   asyncBufferFromFile,
+  type ColumnData,
   parquetMetadataAsync,
-  parquetReadObjects,
+  parquetRead,
   parquetSchema,
   type SchemaElement,
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { type Content, ROWS_PER_BATCH } from './content';
-import { chooseLayout, type LayoutHints } from './layout';
-
-/** A row group may hold millions of rows; this many become objects at a time. */
-const ROWS_PER_READ = 100_000;
+import { chooseLayout, choosePositions, type LayoutHints } from './layout';
 
 /** Such a column holds what a clock showed, though it is decoded as if that were UTC. */
 const isZoneless = ({ logical_type, type }: SchemaElement) =>
   type === 'INT96' || type === 'INT32' || (logical_type?.type === 'TIMESTAMP' && !logical_type.isAdjustedToUTC);
 
+/** Spells a zone-less time without an offset. Neighbouring rows mostly share their time, and so its text. */
+function wallTexts(): (value: unknown) => unknown {
+  let last = { time: Number.NaN, text: '' };
+  return (value) => {
+    if (!(value instanceof Date)) return value;
+    if (value.getTime() !== last.time) last = { time: value.getTime(), text: value.toISOString().slice(0, -1) };
+    return last.text;
+  };
+}
+
+/** Reads a row group at a time, and of it only the columns that are needed. */
 export async function* readParquet(path: string, hints: LayoutHints): AsyncGenerator<Content> {
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file);
   const elements = parquetSchema(metadata).children.map(({ element }) => element);
   const headers = elements.map(({ name }) => name);
-  const zoneless = elements.map(isZoneless);
-  const read = async (rowStart: number, rowEnd: number, columns: string[]) => {
-    const records = await parquetReadObjects({ file, metadata, compressors, columns, rowStart, rowEnd });
-    const cellOf = (value: unknown, i: number) =>
-      value instanceof Date && zoneless[i] ? value.toISOString().slice(0, -1) : value;
-    return records.map((record) => headers.map((header, i) => cellOf(record[header], i)));
-  };
+  const converters = elements.map((element) => (isZoneless(element) ? wallTexts() : (value: unknown) => value));
 
-  const total = Number(metadata.num_rows);
-  const layout = chooseLayout(headers, await read(0, Math.min(total, 20), headers), hints);
+  async function readRows(rowStart: number, rowEnd: number, columns: string[]): Promise<(row: number) => unknown[]> {
+    const chunks: ColumnData[][] = headers.map(() => []);
+    const onChunk = (chunk: ColumnData) => void chunks[headers.indexOf(chunk.columnName)]?.push(chunk);
+    await parquetRead({ file, metadata, compressors, columns, rowStart, rowEnd, onChunk });
+    return (row) =>
+      chunks.map((parts, i) => {
+        const part = parts.find((each) => each.rowStart <= row && row < each.rowEnd);
+        return converters[i]?.(part?.columnData[row - part.rowStart]);
+      });
+  }
+
+  const sampleSize = Math.min(Number(metadata.num_rows), 20);
+  // The rows matter only for telling a column for each station, which takes headers that are mostly unknown.
+  const isPlain = choosePositions(headers, hints.overrides).has('bicycles');
+  const sampleAt = isPlain ? undefined : await readRows(0, sampleSize, headers);
+  const layout = chooseLayout(
+    headers,
+    sampleAt ? Array.from({ length: sampleSize }, (_, row) => sampleAt(row)) : [],
+    hints,
+  );
   const columns = headers.filter((_, position) => layout.used.includes(position));
-  for (let start = 0; start < total; start += ROWS_PER_READ) {
-    const records = await read(start, Math.min(total, start + ROWS_PER_READ), columns);
-    for (let first = 0; first < records.length; first += ROWS_PER_BATCH) {
-      const rows = records
-        .slice(first, first + ROWS_PER_BATCH)
-        .map((cells, i) => ({ line: start + first + i + 1, readings: layout.read(cells) }));
-      yield { kind: 'rows', layout, rows };
+  let start = 0;
+  for (const group of metadata.row_groups) {
+    const end = start + Number(group.num_rows);
+    const cellsAt = await readRows(start, end, columns);
+    for (let first = start; first < end; first += ROWS_PER_BATCH) {
+      const length = Math.min(ROWS_PER_BATCH, end - first);
+      yield {
+        kind: 'rows',
+        layout,
+        rows: Array.from({ length }, (_, i) => ({ line: first + i + 1, readings: layout.read(cellsAt(first + i)) })),
+      };
     }
+    start = end;
   }
 }

@@ -30,5 +30,7 @@ export async function* readEntry(entry: Entry, { overrides, ebikeTypes, tell }: 
     .trimStart();
   if (start === '') throw new Error('it is empty');
   if (start.startsWith('<')) throw new Error('it is a web page or XML');
-  yield* /^(\{|\[\s*[{[\]])/.test(start) ? readJson(all, hints, ebikeTypes) : readDelimited(all, hints);
+  yield* /^(\{|\[\s*[{[\]])/.test(start)
+    ? readJson(all, hints, ebikeTypes)
+    : readDelimited(all, { ...hints, isGuarded: true });
 }

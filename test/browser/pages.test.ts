@@ -1,0 +1,158 @@
+import { EventEmitter, once } from 'node:events';
+import { describe, expect, it } from 'vitest';
+import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, useDashboard } from './support';
+
+const site = useDashboard();
+
+const PAGES = [
+  '',
+  '/map',
+  '/stations',
+  '/station?id=3',
+  '/outages',
+  '/service-level',
+  '/flows',
+  '/types',
+  '/availability',
+  '/quality',
+  '/console',
+  '/settings',
+];
+
+describe.each([
+  ['wide and light', { width: 1360, colorScheme: 'light' }],
+  ['at 390 px and dark', { width: 390, colorScheme: 'dark' }],
+])('%s', (_, options) => {
+  it.each([...PAGES.map((page) => `/s/demo${page}`), '/systems'])(
+    '%s has no serious finding, no failure and no overflow',
+    async (path) => {
+      const page = await site.open(path, options);
+      expect(await seriousFindings(page)).toEqual([]);
+      expect(await page.locator('.notice.problem').allTextContents()).toEqual([]);
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(options.width);
+    },
+  );
+});
+
+it('the overview is steered by keyboard, kept in the address, and undone by Back', async () => {
+  const page = await site.open('/s/demo');
+  const pointCounts = async () =>
+    (await settled(page).then(() => drawnLines(card(page, 'Fill ratio')))).map(({ length }) => length);
+  expect([await pointCounts(), await page.locator('.insight').textContent()]).toEqual([
+    [168, 168],
+    expect.stringContaining('the centre fills'),
+  ]);
+  await page.getByRole('radio', { name: 'Every day' }).press('ArrowRight');
+  expect(await pointCounts()).toEqual([120, 120]);
+  await page.getByRole('group', { name: 'Time axis' }).getByRole('radio', { name: 'Week' }).press('ArrowRight');
+  await page.getByRole('group', { name: 'Date range' }).getByRole('radio', { name: 'Week', exact: true }).check();
+  await page.getByRole('checkbox', { name: /Compare/ }).press('Space');
+  expect(await pointCounts()).toEqual([24, 24, 24, 24]);
+  expect(addressOf(page)).toEqual({
+    days: 'weekdays',
+    by: 'hour-of-day',
+    compare: 'previous',
+    from: expect.stringMatching(/^20/),
+  });
+  expect(Object.keys((await downloadRows(page, 'Fill ratio'))[0])).toContain('previous_fill_ratio');
+  await page.reload();
+  expect(await pointCounts()).toHaveLength(4);
+  await page.goBack();
+  await expect.poll(pointCounts).toEqual([24, 24]);
+});
+
+it('a gap in the data is a gap in the line', async () => {
+  const page = await site.open('/s/demo?by=calendar&days=weekdays');
+  const path = await card(page, 'Fill ratio').locator('.recharts-line-curve').first().getAttribute('d');
+  expect(path.match(/M/g).length).toBeGreaterThanOrEqual(3);
+});
+
+it('a late reply never replaces a newer one; an empty range and a failure each say so', async () => {
+  const page = await site.open('/s/demo/stations', { allowed: /status of 500/ });
+  const gate = new EventEmitter();
+  await page.route('**/stations?*match=alder*', async (route) => {
+    await once(gate, 'open');
+    await route.continue().catch(() => {});
+  });
+  const filter = page.getByRole('searchbox', { name: /Filter/ });
+  await Promise.all([page.waitForRequest('**/stations?*match=alder*'), filter.fill('alder')]);
+  await filter.fill('birch');
+  await settled(page);
+  gate.emit('open');
+  await page.waitForTimeout(500);
+  expect((await page.locator('tbody a').allTextContents()).map((name) => name.split(' ')[0])).toEqual(
+    Array(6).fill('Birch'),
+  );
+
+  await page.route('**/stations?*', (route) => route.fulfill({ status: 500, json: { error: 'the disk is on fire' } }), {
+    times: 1,
+  });
+  await filter.fill('elm');
+  await page.getByText('the disk is on fire').waitFor();
+  await page.getByRole('button', { name: 'Try again' }).click();
+  await page.getByRole('link', { name: /^Elm/ }).first().waitFor();
+  await page.goto(`${site.server.url}/s/demo/stations?from=2001-01-01&to=2001-01-02`);
+  await page.getByText('There are no observations for these dates').waitFor();
+});
+
+it("the stations table sorts, its CSV is in the same order, and it leads to a station's page", async () => {
+  const page = await site.open('/s/demo/stations');
+  await page.getByRole('button', { name: 'Mean fill' }).press('Enter');
+  await settled(page);
+  const [rows, names] = [await downloadRows(page, 'All stations'), await page.locator('tbody a').allTextContents()];
+  expect([rows.length, rows.slice(0, 50).map(({ name }) => name)]).toEqual([120, names]);
+  expect(Number(rows[0].mean_fill_ratio)).toBe(Math.max(...rows.map((row) => Number(row.mean_fill_ratio))));
+  await page.getByRole('link', { name: names[0], exact: true }).press('Enter');
+  await page.getByRole('heading', { name: names[0] }).waitFor();
+  await settled(page);
+  expect(
+    [await downloadRows(page, 'A typical week'), await downloadRows(page, 'Nearest stations')].map(
+      ({ length }) => length,
+    ),
+  ).toEqual([168, 5]);
+});
+
+it('the search box forgives a slip, and opens the station by keyboard', async () => {
+  const page = await site.open('/s/demo/quality');
+  await page.getByRole('combobox', { name: 'Find a station' }).fill('aldre squ');
+  await page.getByRole('option', { name: 'Alder Square' }).waitFor();
+  expect(await seriousFindings(page)).toEqual([]);
+  await page.keyboard.press('Enter');
+  await page.getByRole('heading', { name: 'Alder Square' }).waitFor();
+});
+
+it("a contract's numbers can be changed, and a breach opens its stretch of the station's history", async () => {
+  const page = await site.open('/s/demo/service-level');
+  const breaches = async () =>
+    Number((await settled(page).then(() => page.locator('.stat-value').first().textContent())).replace(',', ''));
+  const before = await breaches();
+  await page.getByLabel('Neighbours out too').fill('0');
+  await page.keyboard.press('Enter');
+  await expect.poll(breaches).toBeGreaterThan(before);
+  await card(page, 'Breaches').locator('tbody tr').first().getByRole('link').last().click();
+  await page.getByText(/^Shaded:/).waitFor();
+  expect(await card(page, 'History').locator('.recharts-reference-area').count()).toBe(1);
+});
+
+it('a chart opens its own query in the console, which runs, charts, exports and explains', async () => {
+  const page = await site.open('/s/demo?radius=700', { allowed: /status of 400/ });
+  await page.getByRole('link', { name: 'Query: Fill ratio' }).click();
+  await page.getByText('168 buckets').waitFor();
+  const editor = page.getByRole('textbox', { name: 'Query' });
+  expect(await editor.inputValue()).toContain('"700m"');
+  await page.getByRole('button', { name: 'Fill by hour of day' }).click();
+  await page.getByText('24 buckets').waitFor();
+  expect(
+    decodeURIComponent(await card(page, 'Buckets').getByRole('link', { name: 'CSV' }).getAttribute('href')),
+  ).toMatch(/,hour,doc_count,fill,simulated\r\n0,10080,0\.\d+/);
+  await editor.fill('{"query": {"nonsense": {}}}');
+  await editor.press('Control+Enter');
+  await page.getByText('unknown query [nonsense]').waitFor();
+});
+
+it('the theme can be switched, and is remembered', async () => {
+  const page = await site.open('/systems', { colorScheme: 'light' });
+  await page.getByRole('button', { name: 'Dark theme' }).click();
+  await page.reload();
+  expect(await page.evaluate(() => getComputedStyle(document.body).backgroundColor)).toBe('rgb(16, 21, 20)');
+});

@@ -1,0 +1,115 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { chromium } from 'playwright-core';
+import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { findChromium } from '@/scripts/chromium';
+import { startServer } from '../support/command';
+import { csvRows } from '../support/real-data';
+import { scratchFolder } from '../support/scratch';
+
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** One browser and one real server, on the production build, for a file of tests. */
+export function useDashboard(prepare = async () => ({})) {
+  const site = { data: scratchFolder() };
+  let browser;
+  beforeAll(async () => {
+    site.server = await startServer(site.data, { closeWith: () => {}, ...(await prepare(site.data)) });
+    browser = await chromium.launch({
+      executablePath: await findChromium(),
+      args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'],
+    });
+  });
+  afterAll(() => Promise.all([browser?.close(), site.server?.stop()]));
+
+  /** Any console error that `allowed` does not match fails the test. */
+  site.open = async (path, { width = 1360, allowed = /$^/, before = async () => {}, ...options } = {}) => {
+    // Far from any system's zone, so that a time shown in the browser's own would be noticed.
+    const context = await browser.newContext({
+      viewport: { width, height: 900 },
+      timezoneId: 'Pacific/Auckland',
+      ...options,
+    });
+    const page = await context.newPage();
+    page.setDefaultTimeout(40_000);
+    const errors = [];
+    page.on(
+      'console',
+      (message) => message.type() === 'error' && !allowed.test(message.text()) && errors.push(message.text()),
+    );
+    page.on('pageerror', (error) => errors.push(error.message));
+    onTestFinished(async () => {
+      await context.close();
+      expect(errors).toEqual([]);
+    });
+    await before(page);
+    await page.goto(site.server.url + path);
+    await settled(page);
+    return page;
+  };
+  return site;
+}
+
+export async function settled(page) {
+  const isStill = () => !document.querySelector('.skeleton, [aria-busy="true"]');
+  await expect
+    .poll(
+      async () => (await page.evaluate(isStill)) && (await page.waitForTimeout(150).then(() => page.evaluate(isStill))),
+      { timeout: 60_000 },
+    )
+    .toBe(true);
+}
+
+export async function seriousFindings(page) {
+  await page.evaluate(AXE);
+  const { violations } = await page.evaluate(() => window.axe.run({ resultTypes: ['violations'] }));
+  return violations
+    .filter(({ impact }) => ['serious', 'critical'].includes(impact))
+    .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 200)}`);
+}
+
+export const card = (page, name) => page.getByRole('region', { name, exact: true });
+export const addressOf = (page) => Object.fromEntries(new URL(page.url()).searchParams);
+
+export async function download(page, linkName) {
+  const [file] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('link', { name: linkName, exact: true }).press('Enter'),
+  ]);
+  return readFileSync(await file.path(), 'utf8');
+}
+
+export const downloadRows = async (page, title) => csvRows(await download(page, `CSV: ${title}`));
+
+/** The heights of the points of each line in a chart, as drawn. */
+export const drawnLines = (chart) =>
+  chart
+    .locator('.recharts-line-curve')
+    .evaluateAll((paths) =>
+      paths.map((path) => [...path.getAttribute('d').matchAll(/,([-\d.]+)/g)].map((match) => Number(match[1]))),
+    );
+
+/** How many of an element's pixels are near a colour. */
+export async function pixelsNear(element, colour) {
+  const png = (await element.screenshot()).toString('base64');
+  return element.page().evaluate(
+    async ([image, wanted]) => {
+      const bitmap = await createImageBitmap(
+        new Blob([Uint8Array.from(atob(image), (letter) => letter.charCodeAt(0))]),
+      );
+      const context = new OffscreenCanvas(bitmap.width, bitmap.height).getContext('2d');
+      context.drawImage(bitmap, 0, 0);
+      const { data } = context.getImageData(0, 0, bitmap.width, bitmap.height);
+      let count = 0;
+      for (let i = 0; i < data.length; i += 4)
+        if (wanted.every((value, channel) => Math.abs(data[i + channel] - value) < 14)) count++;
+      return count;
+    },
+    [png, colour],
+  );
+}
+
+export async function middleOf(element) {
+  const { x, y, width, height } = await element.boundingBox();
+  return [x + width / 2, y + height / 2];
+}
