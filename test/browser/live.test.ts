@@ -12,11 +12,11 @@ import {
   pixelsNear,
   seriousFindings,
   settled,
-  useDashboard,
+  startDashboard,
 } from './support';
 
 const catalogue = scratchFile('systems.csv', '');
-const site = useDashboard(async () => ({ env: { RACKWATCH_CATALOGUE: catalogue } }));
+const site = startDashboard(async () => ({ env: { RACKWATCH_CATALOGUE: catalogue } }));
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 

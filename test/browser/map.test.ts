@@ -9,13 +9,13 @@ import {
   pixelsNear,
   seriousFindings,
   settled,
-  useDashboard,
+  startDashboard,
 } from './support';
 
 let basemap;
 const stops = [];
 afterAll(() => stops[0]?.());
-const site = useDashboard(async () => {
+const site = startDashboard(async () => {
   basemap = await startFeedServer({}, { closeWith: (stop) => stops.push(stop) });
   return { env: { RACKWATCH_BASEMAP: `${basemap.base}/style.json` } };
 });

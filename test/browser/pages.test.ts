@@ -1,8 +1,8 @@
 import { EventEmitter, once } from 'node:events';
 import { describe, expect, it } from 'vitest';
-import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, useDashboard } from './support';
+import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, startDashboard } from './support';
 
-const site = useDashboard();
+const site = startDashboard();
 
 const PAGES = [
   '',

@@ -10,7 +10,7 @@ import { scratchFolder } from '../support/scratch';
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** One browser and one real server, on the production build, for a file of tests. */
-export function useDashboard(prepare = async () => ({})) {
+export function startDashboard(prepare = async () => ({})) {
   const site = { data: scratchFolder() };
   let browser;
   beforeAll(async () => {
