@@ -28,3 +28,12 @@ export const indexNotFound = (name: string) =>
   new EngineError(404, 'index_not_found_exception', `no such index [${name}]`);
 
 export const corruptData = (reason: string) => new EngineError(500, 'corrupt_index_exception', reason);
+
+export const invalidRequest = (reason: string) =>
+  new EngineError(400, 'action_request_validation_exception', `Validation Failed: 1: ${reason};`);
+
+export const versionConflict = (id: string, reason: string) =>
+  new EngineError(409, 'version_conflict_engine_exception', `[${id}]: version conflict, ${reason}`);
+
+/** Whether the request is at fault, so that one item of many can fail alone. */
+export const isRefusal = (error: unknown): error is EngineError => error instanceof EngineError && error.status < 500;

@@ -75,3 +75,25 @@ export function setOwn(target: JsonObject, key: string, value: unknown): void {
   if (key !== '__proto__') target[key] = value;
   else Object.defineProperty(target, key, { value, enumerable: true, writable: true, configurable: true });
 }
+
+/** Every leaf under a dotted path, whether the document spells it with objects, arrays or dots. */
+export function valuesAt(json: unknown, path: string): unknown[] {
+  if (!isObject(json)) return Array.isArray(json) ? json.flatMap((item) => valuesAt(item, path)) : [];
+  return Object.entries(json).flatMap(([key, value]) => {
+    if (key === path) return [value];
+    return path.startsWith(`${key}.`) ? valuesAt(value, path.slice(key.length + 1)) : [];
+  });
+}
+
+export const mapValues = <From, To>(object: Record<string, From>, change: (value: From, key: string) => To) =>
+  Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value, key)]));
+
+export const withoutUndefined = (object: JsonObject): JsonObject =>
+  Object.fromEntries(Object.entries(object).filter(([, value]) => value !== undefined));
+
+/** Turns dotted names into objects. */
+export function unflatten(flat: JsonObject): JsonObject {
+  const nest = (name: string, value: unknown) =>
+    name.split('.').reduceRight((inner, key) => ({ [key]: inner }), value);
+  return Object.entries(flat).reduce<JsonObject>((all, entry) => mergeDeep(all, jsonObject.parse(nest(...entry))), {});
+}

@@ -6,7 +6,7 @@ export interface GeoPoint {
   readonly lon: number;
 }
 
-const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';
+export const GEOHASH_DIGITS = '0123456789bcdefghjkmnpqrstuvwxyz';
 
 /** The south-west corner of the cell, which is the point Elasticsearch takes. */
 function decodeGeohash(hash: string): GeoPoint {

@@ -1,28 +1,37 @@
+import { obtain } from '../arrays';
 import { EngineError, mapperError } from '../errors';
 import { isObject, type JsonObject, show } from '../json';
 import { LIMITS } from '../limits';
 import type { Term } from '../term';
-import { detectType } from './dynamic';
+import { completionEntries } from '../text/suggest/completion-field';
+import { definitionAt } from './definition';
 import type { Field } from './field';
-import { definitionAt, type Mapping, ObjectField } from './mapping';
+import { type Mapping, ObjectField } from './mapping';
+import { packSequence } from './sequence';
 import { Shape, type Spelling, spellingOf } from './shape';
 
-/** A value that a field has been given. Documents repeat their values, so each is checked once and then shared. */
-export interface FieldValue<Mark> {
-  readonly raw: unknown;
-  readonly field: Field;
+export interface ColumnValue<Mark> {
+  readonly field: { readonly path: string };
   readonly term: Term;
-  readonly how: Spelling | undefined;
   /** For the caller to note what it has made of this value. */
   mark: Mark | undefined;
 }
 
+/** A value that a plain field has been given. Documents repeat their values, so each is checked once and then shared. */
+interface FieldValue<Mark> extends ColumnValue<Mark> {
+  readonly raw: unknown;
+  readonly field: Field;
+  readonly how: Spelling | undefined;
+}
+
 /** A document checked against a mapping, and flattened. */
 export interface ParsedDocument<Mark> {
-  readonly source: JsonObject;
-  readonly values: readonly FieldValue<Mark>[];
+  /** Undefined if it is not to be kept. */
+  readonly source: JsonObject | undefined;
+  readonly values: readonly ColumnValue<Mark>[];
   /** Undefined when the columns cannot rebuild the source, which is then stored as it is. */
   readonly shape: Shape | undefined;
+  readonly nestedObjects: number;
 }
 
 /** A mapped name, with what the documents so far have put under it. */
@@ -51,24 +60,39 @@ class Member<Mark> {
 export class DocumentParser<Mark> {
   private readonly root: Member<Mark>;
   private readonly emptyShape = new Shape();
-  private values: FieldValue<Mark>[] = [];
+  private source: JsonObject = {};
+  private text: string | undefined;
+  private values: ColumnValue<Mark>[] = [];
+  /** By path, the values whose order matters: text, and nested objects. */
+  private sequences: Map<string, string[]> | undefined;
+  private nestedObjects = 0;
   private shape: Shape | undefined;
   private addition: JsonObject | undefined;
 
-  constructor(readonly mapping: Mapping) {
-    this.root = new Member('', mapping.root);
+  /** `top` is a nested object, to parse its objects as documents of their own. */
+  constructor(
+    readonly mapping: Mapping,
+    private readonly top = mapping.root,
+  ) {
+    this.root = new Member('', top);
   }
 
-  /** For a document with a new field, returns instead a parser whose mapping has that field. */
-  parse(source: JsonObject): ParsedDocument<Mark> | DocumentParser<Mark> {
+  /** For a document with a new field, returns instead a parser whose mapping has that field. `text` is its JSON. */
+  parse(source: JsonObject, text?: string): ParsedDocument<Mark> | DocumentParser<Mark> {
+    this.source = source;
+    this.text = text;
     this.values = [];
-    this.shape = this.emptyShape;
-    this.addition = undefined;
-    this.readObject(this.root, source);
+    this.nestedObjects = 0;
+    this.shape = this.top.isEnabled ? this.emptyShape : undefined;
+    this.sequences = this.addition = undefined;
+    if (this.top.isEnabled) this.readObject(this.root, source);
     // One field at a time: an array of objects may suggest two types for a field, and the first must win.
-    return this.addition
-      ? new DocumentParser(this.mapping.merge(this.addition))
-      : { source, values: this.values, shape: this.shape };
+    if (this.addition) return new DocumentParser(this.mapping.merge(this.addition));
+    this.addSequences();
+    const { values, shape, nestedObjects } = this;
+    return this.mapping.storesSource && !this.top.isNested
+      ? { source, values, shape, nestedObjects }
+      : { source: undefined, values, shape: undefined, nestedObjects };
   }
 
   private readObject(parent: Member<Mark>, json: JsonObject): void {
@@ -90,7 +114,7 @@ export class DocumentParser<Mark> {
   }
 
   private readValue(member: Member<Mark>, raw: unknown, depth: number): void {
-    const { last, field } = member;
+    const { last, field, object } = member;
     const known = last !== undefined && last.raw === raw ? last : member.seen.get(raw);
     if (known) {
       this.add(member, known);
@@ -98,16 +122,17 @@ export class DocumentParser<Mark> {
       if (depth >= LIMITS.objectDepth) throw mapperError(`the arrays in [${member.name}] are nested too deeply`);
       this.shape = undefined;
       for (const item of raw) this.readValue(member, item, depth + 1);
-    } else if (!field) {
-      this.readInner(member, raw);
-    } else {
-      const term = raw === null ? field.nullValue : parseTerm(field, raw);
+    } else if (object) {
+      this.readInner(member, object, raw);
+    } else if (field?.isPlain) {
+      const term = termOf(field, raw);
       if (term === undefined) this.shape = undefined;
-      else
-        member.seen.set(
-          raw,
-          this.add(member, { raw, field, term, how: spellingOf(field, raw, term), mark: undefined }),
-        );
+      else member.seen.set(raw, this.add(member, { raw, field, term, how: spellingOf(field, raw, term), mark: undefined }));
+    } else if (field) {
+      const term = this.index(field, raw);
+      const how = term === undefined || field.copyTo.length > 0 ? undefined : spellingOf(field, raw, term);
+      this.shape = how && this.shape?.followedBy(field, how);
+      for (const path of field.copyTo) this.copy(path, raw);
     }
   }
 
@@ -118,33 +143,85 @@ export class DocumentParser<Mark> {
     return value;
   }
 
-  private readInner(member: Member<Mark>, value: unknown): void {
+  /** Gives a value to a field and its multi-fields. Returns the term, if it is all that the field's column will hold. */
+  private index(field: Field, raw: unknown): Term | undefined {
+    if (field.completion) {
+      for (const entry of raw === null ? [] : completionEntries(field.path, field.completion, raw, this.source)) {
+        this.values.push({ field, term: JSON.stringify(entry), mark: undefined });
+        for (const inner of field.multiFields) this.index(inner, inner.completion ? raw : entry.input);
+      }
+      return undefined;
+    }
+    for (const inner of field.multiFields) this.index(inner, raw);
+    const isTooLong = typeof raw !== 'object' && String(raw).length > (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
+    const term = isTooLong ? undefined : termOf(field, raw);
+    if (term === undefined) return undefined;
+    if (field.text) return this.append(field.path, String(term));
+    this.values.push({ field, term, mark: undefined });
+    return term;
+  }
+
+  private append(path: string, value: string): string {
+    this.sequences ??= new Map();
+    obtain(this.sequences, path, () => []).push(value);
+    return packSequence([value]);
+  }
+
+  private addSequences(): void {
+    if (!this.sequences) return;
+    for (const [path, all] of this.sequences) this.values.push({ field: { path }, term: packSequence(all), mark: undefined });
+  }
+
+  private copy(path: string, raw: unknown): void {
+    const target = this.mapping.fields.get(path);
+    if (target) this.index(target, raw);
+    else if (this.mapping.objects.has(path)) throw mapperError(`cannot copy to [${path}], which is an object`);
+    else this.introduce(this.mapping.root, path, raw);
+  }
+
+  private readInner(member: Member<Mark>, object: ObjectField, value: unknown): void {
     const before = this.values.length;
-    if (isObject(value)) this.readObject(member, value);
-    else if (value !== null)
-      throw mapperError(`[${member.object?.path}] is mapped as an object, but found [${show(value)}]`);
-    if (this.values.length === before) this.shape = undefined;
+    if (!object.isEnabled || value === null) {
+      this.shape = undefined;
+    } else if (!isObject(value)) {
+      throw mapperError(`[${object.path}] is mapped as an object, but found [${show(value)}]`);
+    } else if (object.isNested) {
+      // It is read only to be checked. Its fields get columns when a query first needs them.
+      const { sequences } = this;
+      this.sequences = undefined;
+      this.readObject(member, value);
+      this.values.length = before;
+      this.sequences = sequences;
+      this.shape = undefined;
+      this.nestedObjects++;
+      this.append(object.path, JSON.stringify(value));
+    } else {
+      const { shape } = this;
+      this.readObject(member, value);
+      if (this.shape === shape) this.shape = undefined;
+    }
   }
 
   private readUnmapped(parent: Member<Mark>, name: string, value: unknown): void {
     this.shape = undefined;
     const dot = name.indexOf('.');
-    const { object } = parent;
-    if (dot > 0) {
-      this.readObject(parent, { [name.slice(0, dot)]: { [name.slice(dot + 1)]: value } });
-    } else if (object?.dynamic === 'strict') {
-      const reason = `mapping set to strict, dynamic introduction of [${object.pathOf(name)}] is not allowed`;
+    if (dot > 0) this.readObject(parent, { [name.slice(0, dot)]: { [name.slice(dot + 1)]: value } });
+    else if (parent.object) this.introduce(parent.object, parent.object.pathOf(name), value);
+  }
+
+  private introduce({ dynamic }: ObjectField, path: string, value: unknown): void {
+    if (dynamic === 'strict') {
+      const reason = `mapping set to strict, dynamic introduction of [${path}] is not allowed`;
       throw new EngineError(400, 'strict_dynamic_mapping_exception', reason);
-    } else if (object?.dynamic) {
-      const type = detectType(value);
-      if (type) this.addition ??= definitionAt(object.pathOf(name), { type });
     }
+    const definition = dynamic && !this.addition && this.mapping.dynamicRules.definitionOf(path, value, this.text);
+    if (definition) this.addition = definitionAt(path, definition);
   }
 }
 
-function parseTerm(field: Field, value: unknown): Term {
+function termOf(field: Field, value: unknown): Term | undefined {
   try {
-    return field.parse(value);
+    return value === null ? field.nullValue : field.parse(value);
   } catch (error) {
     if (!(error instanceof EngineError)) throw error;
     throw mapperError(`failed to parse field [${field.path}] of type [${field.type}]: ${error.message}`);

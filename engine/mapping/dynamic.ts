@@ -1,10 +1,106 @@
+import * as z from 'zod';
+import { mapperError } from '../errors';
+import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, toNumber } from '../json';
 import { LIMITS } from '../limits';
+import { compileRegex } from '../text/pattern';
 import { DateFormat } from '../time/date-format';
+import { matchesWildcard } from '../wildcard';
 
-export function detectType(json: unknown): string | undefined {
-  const value: unknown = [json].flat(LIMITS.objectDepth).find((item) => item !== null);
-  if (typeof value === 'number') return Number.isInteger(value) ? 'long' : 'float';
-  if (typeof value === 'boolean') return 'boolean';
-  if (typeof value !== 'string') return value === undefined ? undefined : 'object';
-  return /^\d{4}-\d\d-\d\d/.test(value) && DateFormat.DEFAULT.tryParse(value) !== undefined ? 'date' : 'keyword';
+export const dynamicOptions = z.object({
+  date_detection: flag.default(true),
+  numeric_detection: flag.default(false),
+  dynamic_date_formats: z.array(z.string()).optional(),
+  dynamic_templates: z.array(z.unknown()).default([]),
+});
+
+const pattern = z.string().optional();
+const templateSchema = z.strictObject({
+  match_mapping_type: z.enum(['*', 'string', 'long', 'double', 'boolean', 'date', 'object', 'binary']).default('*'),
+  match: pattern,
+  unmatch: pattern,
+  path_match: pattern,
+  path_unmatch: pattern,
+  match_pattern: z.enum(['simple', 'regex']).default('simple'),
+  mapping: jsonObject,
+});
+
+/** What a value looks like, by the name that a template matches, and how it is mapped if no template does. */
+interface Detected {
+  kind: string;
+  definition: { type: string; format?: string; fields?: JsonObject };
+}
+
+const detected = (kind: string, type = kind): Detected => ({ kind, definition: { type } });
+
+const STRING: Detected = {
+  kind: 'string',
+  definition: { type: 'text', fields: { keyword: { type: 'keyword', ignore_above: 256 } } },
+};
+
+const SLASHED_DATE = new DateFormat('yyyy/MM/dd HH:mm:ss||yyyy/MM/dd||epoch_millis');
+
+function parseTemplate(json: unknown) {
+  const [title, body] = soleEntry('dynamic template', json);
+  const template = read(`dynamic template ${title}`, templateSchema, body, mapperError);
+  const tester = (source: string | undefined, ifAbsent: boolean): ((text: string) => boolean) => {
+    if (source === undefined) return () => ifAbsent;
+    if (template.match_pattern === 'simple') return (text) => matchesWildcard(source, text);
+    const regex = compileRegex(source);
+    return (text) => regex.matches(text);
+  };
+  const [match, unmatch] = [tester(template.match, true), tester(template.unmatch, false)];
+  const [pathMatch, pathUnmatch] = [tester(template.path_match, true), tester(template.path_unmatch, false)];
+  return (path: string, name: string, { kind, definition }: Detected): JsonObject | undefined => {
+    const fits = ['*', kind].includes(template.match_mapping_type) && match(name) && pathMatch(path);
+    if (!fits || unmatch(name) || pathUnmatch(path)) return undefined;
+    const filled = JSON.stringify(template.mapping).replace(/\{(name|dynamic_type)\}/g, (_, which) =>
+      JSON.stringify(which === 'name' ? name : definition.type).slice(1, -1),
+    );
+    const mapping = { type: definition.type, ...jsonObject.parse(JSON.parse(filled)) };
+    return mapping.type === 'date' && definition.format ? { format: definition.format, ...mapping } : mapping;
+  };
+}
+
+/** Decides how a field that is seen for the first time is mapped. */
+export class DynamicRules {
+  private readonly templates: ReturnType<typeof parseTemplate>[];
+  private readonly dateFormats: DateFormat[];
+
+  constructor(private readonly options: z.infer<typeof dynamicOptions>) {
+    this.templates = options.dynamic_templates.map(parseTemplate);
+    const formats = options.dynamic_date_formats?.map((name) => new DateFormat(name));
+    this.dateFormats = options.date_detection ? (formats ?? [DateFormat.DEFAULT, SLASHED_DATE]) : [];
+  }
+
+  /** Undefined for a value that says nothing of its type. `text` is the document as it was sent, if that is known. */
+  definitionOf(path: string, json: unknown, text = ''): JsonObject | undefined {
+    const value: unknown = [json].flat(LIMITS.objectDepth).find((item) => item !== null);
+    if (value === undefined) return undefined;
+    const name = path.slice(path.lastIndexOf('.') + 1);
+    const found = this.detect(value, () => isWrittenAsFraction(name, text));
+    for (const template of this.templates) {
+      const definition = template(path, name, found);
+      if (definition) return definition;
+    }
+    return found.definition;
+  }
+
+  private detect(value: unknown, hasPoint: () => boolean): Detected {
+    if (isObject(value)) return detected('object');
+    if (typeof value === 'boolean') return detected('boolean');
+    if (typeof value === 'number') return Number.isInteger(value) && !hasPoint() ? detected('long') : detected('double', 'float');
+    if (!Number.isNaN(toNumber(value))) {
+      if (!this.options.numeric_detection) return STRING;
+      return /^[+-]?\d+$/.test(String(value)) ? detected('long') : detected('double', 'float');
+    }
+    const format = this.dateFormats.find((each) => each.tryParse(value) !== undefined);
+    if (!format) return STRING;
+    return format === DateFormat.DEFAULT ? detected('date') : { kind: 'date', definition: { type: 'date', format: format.name } };
+  }
+}
+
+/** Once parsed, `10.0` is `10`; mapped as a long, the field would cut the fraction off every later value. */
+function isWrittenAsFraction(name: string, text: string): boolean {
+  const afterEachUse = text.split(`${JSON.stringify(name).slice(1)}`).slice(1);
+  return afterEachUse.some((rest) => /^\s*:[\s[]*-?\d+[.eE]/.test(rest));
 }

@@ -1,115 +1,129 @@
 import * as z from 'zod';
 import { illegalArgument, mapperError } from '../errors';
-import { parsePoint } from '../geo/point';
-import { type JsonObject, read, show, toNumber } from '../json';
-import { LIMITS } from '../limits';
+import { type JsonObject, jsonObject, read, show } from '../json';
 import type { Term, TermKind } from '../term';
-import { DateFormat } from '../time/date-format';
+import type { Analysis } from '../text/analysis/analysis';
+import type { Analyzer } from '../text/analysis/analyzer';
+import type { CompletionOptions } from '../text/suggest/completion-field';
+import type { DateFormat } from '../time/date-format';
+import { commonOptions, FIELD_TYPES } from './field-types';
+
+export { parseNumber } from './values';
+
+export interface TextOptions {
+  readonly analyzer: Analyzer;
+  readonly searchAnalyzer: Analyzer;
+  readonly quoteAnalyzer: Analyzer;
+  /** The positions left empty between two values. */
+  readonly gap: number;
+}
 
 /** A mapped leaf of a document. */
 export interface Field {
   readonly path: string;
+  /** Where its values are in a document. A multi-field has those of its parent. */
+  readonly sourcePath: string;
   readonly type: string;
   readonly kind: TermKind;
   readonly isWhole: boolean;
+  /** Whether each value becomes one term in one column, and nothing more: the case that writes are fastest in. */
+  readonly isPlain: boolean;
+  /** Every field has a column; these three say only what a request may do with it. */
+  readonly isIndexed: boolean;
+  readonly hasDocValues: boolean;
+  readonly isStored: boolean;
+  readonly hasNorms: boolean;
+  readonly hasFrequencies: boolean;
+  readonly hasPositions: boolean;
+  readonly multiFields: readonly Field[];
+  readonly copyTo: readonly string[];
+  /** The options of its type, defaults included. */
+  readonly options: JsonObject;
+  readonly meta?: Record<string, string>;
   /** Present on dates alone. */
   readonly format?: DateFormat;
   /** What an explicit null is indexed as. */
   readonly nullValue?: Term;
+  readonly ignoreAbove?: number;
+  readonly normalizer?: Analyzer;
+  readonly text?: TextOptions;
+  readonly completion?: CompletionOptions;
   /** The term for a document's value. Throws if the field cannot hold it. */
   parse(value: unknown): Term;
 }
 
-type FieldType = Pick<Field, 'kind' | 'isWhole' | 'parse' | 'format'>;
+export const ALL_FIELD = '_all';
 
-export function parseNumber(value: unknown): number {
-  const number = toNumber(value);
-  if (Number.isNaN(number)) throw illegalArgument(`[${show(value)}] is not a number`);
-  return number;
+export interface FieldSetting {
+  analysis: Analysis;
+  /** Undefined if the index has no `_all`; else whether a field that does not say is copied to it. */
+  isInAll: boolean | undefined;
+  /** The path of the field that this is a multi-field of. */
+  parent?: string;
 }
 
-function whole(name: string, min: number, max: number): FieldType {
-  return {
-    kind: 'number',
-    isWhole: true,
-    parse(value) {
-      const number = parseNumber(value);
-      if (number < min || number > max) {
-        throw illegalArgument(`Value [${show(value)}] is out of range for ${name} (${min} to ${max})`);
-      }
-      // Adding zero turns -0 into 0.
-      return Math.trunc(number) + 0;
-    },
-  };
-}
+const common = z.looseObject(commonOptions);
 
-function fractional(name: string, narrow: (value: number) => number): FieldType {
-  return {
-    kind: 'number',
-    isWhole: false,
-    parse(value) {
-      const number = narrow(parseNumber(value));
-      if (!Number.isFinite(number)) throw illegalArgument(`Value [${show(value)}] is out of range for ${name}`);
-      return number + 0;
-    },
-  };
-}
-
-function parseBoolean(value: unknown): number {
-  if (value === true || value === 'true') return 1;
-  if (value === false || value === 'false' || value === '') return 0;
-  throw illegalArgument(`Failed to parse value [${show(value)}] as only [true] or [false] are allowed`);
-}
-
-function parseKeyword(value: unknown): string {
-  if (typeof value === 'number' || typeof value === 'boolean') return String(value);
-  if (typeof value !== 'string') throw illegalArgument(`[${show(value)}] is not text`);
-  if (value.length * 3 > LIMITS.keywordBytes && Buffer.byteLength(value) > LIMITS.keywordBytes) {
-    throw illegalArgument(`a keyword holds at most ${LIMITS.keywordBytes} bytes`);
+export function parseField(path: string, json: JsonObject, { analysis, isInAll, parent }: FieldSetting): Field {
+  const fieldType = FIELD_TYPES.get(show(json.type));
+  if (!fieldType) throw mapperError(`No handler for type [${show(json.type)}] declared on field [${path}]`);
+  const { type, fields, copy_to, include_in_all, meta, ...own } = read(`mapping of ${path}`, common, json, mapperError);
+  if (parent !== undefined && (copy_to.length > 0 || Object.keys(fields).length > 0)) {
+    throw mapperError(`the multi-field [${path}] cannot have [copy_to] or [fields]`);
   }
-  return value;
-}
-
-const date = (format: DateFormat): FieldType => ({
-  kind: 'number',
-  isWhole: true,
-  format,
-  parse: (value) => format.parse(value),
-});
-
-const FIELD_TYPES = new Map<string, FieldType>([
-  ['byte', whole('a byte', -128, 127)],
-  ['short', whole('a short', -32_768, 32_767)],
-  ['integer', whole('an integer', -(2 ** 31), 2 ** 31 - 1)],
-  // JSON.parse has already rounded anything larger, so it is refused rather than stored wrong.
-  ['long', whole('a long', Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)],
-  ['float', fractional('a float', Math.fround)],
-  ['double', fractional('a double', (value) => value)],
-  ['boolean', { kind: 'number', isWhole: true, parse: parseBoolean }],
-  ['keyword', { kind: 'text', isWhole: false, parse: parseKeyword }],
-  ['geo_point', { kind: 'point', isWhole: false, parse: parsePoint }],
-]);
-
-const definition = z.strictObject({
-  type: z.string(),
-  format: z.string().optional(),
-  null_value: z.unknown().optional(),
-});
-
-export function parseField(path: string, json: JsonObject): Field {
-  if (json.type !== 'date' && !FIELD_TYPES.has(String(json.type))) {
-    throw mapperError(`No handler for type [${show(json.type)}] declared on field [${path}]`);
-  }
-  const { type, format, null_value } = read(`mapping of ${path}`, definition, json, mapperError);
-  if (format !== undefined && type !== 'date') throw mapperError(`[mapping of ${path}] does not support [format]`);
-  const fieldType = FIELD_TYPES.get(type) ?? date(format === undefined ? DateFormat.DEFAULT : new DateFormat(format));
+  const { options, traits } = fieldType(path, own, analysis);
+  const multiFields = Object.entries(fields).map(([name, inner]) => {
+    if (name === '' || name.includes('.')) throw mapperError(`the multi-field [${name}] of [${path}] needs a name with no dot`);
+    const definition = read(`mapping of ${path}.${name}`, jsonObject, inner, mapperError);
+    return parseField(`${path}.${name}`, definition, { analysis, isInAll: undefined, parent: path });
+  });
+  const joinsAll = isInAll !== undefined && (include_in_all ?? isInAll) && traits.kind !== 'point' && options.index === true;
+  const copyTo = joinsAll ? [...copy_to, ALL_FIELD] : copy_to;
+  const isSpecial = traits.text ?? traits.completion ?? traits.ignoreAbove ?? multiFields[0] ?? copyTo[0];
   return {
     path,
+    sourcePath: parent ?? path,
     type,
-    kind: fieldType.kind,
-    isWhole: fieldType.isWhole,
-    format: fieldType.format,
-    nullValue: null_value === undefined || null_value === null ? undefined : fieldType.parse(null_value),
-    parse: fieldType.parse,
+    isWhole: false,
+    isPlain: isSpecial === undefined,
+    isIndexed: options.index !== false,
+    hasDocValues: options.doc_values !== false,
+    isStored: options.store === true,
+    hasNorms: options.norms === true,
+    hasFrequencies: options.index_options !== 'docs',
+    hasPositions: options.index_options === 'positions' || options.index_options === 'offsets',
+    multiFields,
+    copyTo,
+    options,
+    meta,
+    nullValue: (options.null_value ?? undefined) === undefined ? undefined : traits.parse(options.null_value),
+    ...traits,
   };
+}
+
+/** These bear only on later writes, or on how a query is read. */
+const CHANGEABLE = new Set(['ignore_above', 'search_analyzer', 'search_quote_analyzer', 'fielddata']);
+
+/** Refuses a new definition of a field under which its stored values would change meaning. */
+export function checkRedefinition(old: Field, field: Field): void {
+  if (old.type !== field.type) {
+    throw illegalArgument(`mapper [${old.path}] cannot be changed from type [${old.type}] to [${field.type}]`);
+  }
+  for (const name of Object.keys({ ...old.options, ...field.options })) {
+    const [from, to] = [old.options[name] ?? null, field.options[name] ?? null];
+    if (CHANGEABLE.has(name) || (name === 'norms' && to === false) || JSON.stringify(from) === JSON.stringify(to)) continue;
+    throw illegalArgument(
+      `Mapper for [${old.path}] conflicts with existing mapper: Cannot update parameter [${name}] from [${show(from)}] to [${show(to)}]`,
+    );
+  }
+}
+
+/** Refuses to sort, aggregate or script on a field that is not mapped for it. */
+export function checkDocValues(field: Field): void {
+  if (field.hasDocValues) return;
+  throw illegalArgument(
+    field.text
+      ? `Text fields are not optimised for operations that require per-document field data like aggregations and sorting, so these operations are disabled by default. Please use a keyword field instead. Alternatively, set fielddata=true on [${field.path}].`
+      : `Can't load fielddata on [${field.path}] because fielddata is unsupported on fields of type [${field.type}]. Use doc values instead.`,
+  );
 }

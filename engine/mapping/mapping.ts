@@ -1,8 +1,12 @@
 import * as z from 'zod';
 import { illegalArgument, mapperError } from '../errors';
-import { flag, isObject, type JsonObject, jsonObject, mergeDeep, read } from '../json';
+import { flag, type JsonObject, jsonObject, read } from '../json';
 import { LIMITS } from '../limits';
-import { type Field, parseField } from './field';
+import { Analysis } from '../text/analysis/analysis';
+import { matchesWildcard } from '../wildcard';
+import { expandDots, isLeafDefinition, mergeDefinitions } from './definition';
+import { DynamicRules, dynamicOptions } from './dynamic';
+import { ALL_FIELD, checkRedefinition, type Field, parseField } from './field';
 
 /** A mapped object: the root of a document, or one inside it. */
 export class ObjectField {
@@ -12,6 +16,10 @@ export class ObjectField {
     readonly path: string,
     /** What becomes of an unmapped key: it is mapped, kept only in `_source`, or refused. */
     readonly dynamic: boolean | 'strict',
+    /** False if what it holds is kept in `_source` but never read. */
+    readonly isEnabled: boolean,
+    /** Whether each of its objects is searched as a document of its own. */
+    readonly isNested = false,
   ) {}
 
   pathOf(name: string): string {
@@ -19,87 +27,99 @@ export class ObjectField {
   }
 }
 
-const RESERVED = new Set(['_id', '_index', '_source', '_version', '_shape', '_type', '_seq_no', '_routing', '_doc']);
+const RESERVED = new Set(['_id', '_index', '_source', '_version', '_shape', '_type', '_seq_no', '_routing', '_doc', '_all']);
 
-const shared = { dynamic: z.union([flag, z.literal('strict')]).optional(), properties: jsonObject.default({}) };
-const rootDefinition = z.strictObject({ ...shared, _meta: jsonObject.optional() });
-const objectDefinition = z.strictObject({ ...shared, type: z.literal('object').optional() });
+const shared = {
+  dynamic: z.union([flag, z.literal('strict')]).optional(),
+  enabled: flag.default(true),
+  include_in_all: flag.optional(),
+  properties: jsonObject.default({}),
+};
+const rootDefinition = z.strictObject({
+  ...shared,
+  ...dynamicOptions.shape,
+  _meta: jsonObject.optional(),
+  _source: z.strictObject({ enabled: flag.default(true) }).prefault({}),
+  _all: z.looseObject({ enabled: flag.default(true) }).prefault({ enabled: false }),
+});
+const objectDefinition = z.strictObject({ ...shared, type: z.enum(['object', 'nested']).optional() });
 
-/** The mapping that holds `definition` at a dotted path. */
-export function definitionAt(path: string, definition: unknown): JsonObject {
-  const names = path.split('.');
-  if (names.some((name) => name.trim() === '')) throw mapperError(`field name [${path}] has an empty part`);
-  if (names.length > LIMITS.objectDepth) throw tooDeep(path);
-  const [name = '', ...rest] = names;
-  return { properties: { [name]: rest.length > 0 ? definitionAt(rest.join('.'), definition) : definition } };
-}
-
-const tooDeep = (path: string) =>
-  illegalArgument(`Limit of mapping depth [${LIMITS.objectDepth}] has been exceeded by [${path}]`);
-
-/** Spells dotted field names out as objects, so that each field has one place. */
-export function expandDots(json: JsonObject, depth = 0): JsonObject {
-  if (!isObject(json.properties)) return json;
-  let expanded: JsonObject = { ...json, properties: {} };
-  for (const [name, child] of Object.entries(json.properties)) {
-    if (depth >= LIMITS.objectDepth) throw tooDeep(name);
-    expanded = mergeDeep(expanded, definitionAt(name, isObject(child) ? expandDots(child, depth + 1) : child));
-  }
-  return expanded;
-}
+export const isRootOption = (name: string) => Object.hasOwn(rootDefinition.shape, name);
 
 /** The fields of an index. Immutable: `merge` returns a wider mapping. */
 export class Mapping {
   readonly definition: JsonObject;
   readonly root: ObjectField;
+  /** By path, multi-fields and the fields of nested objects included. */
   readonly fields = new Map<string, Field>();
-  private size = 0;
+  readonly objects = new Map<string, ObjectField>();
+  readonly storesSource: boolean;
+  readonly dynamicRules: DynamicRules;
 
-  constructor(json: unknown) {
+  constructor(
+    json: unknown,
+    readonly analysis = Analysis.of(),
+  ) {
     this.definition = expandDots(read('mappings', jsonObject, json, mapperError));
-    const { dynamic = true, properties } = read('mappings', rootDefinition, this.definition, mapperError);
-    this.root = this.addChildren(new ObjectField('', dynamic), properties);
+    const root = read('mappings', rootDefinition, this.definition, mapperError);
+    this.storesSource = root._source.enabled;
+    this.dynamicRules = new DynamicRules(root);
+    const { enabled: hasAll, ...all } = root._all;
+    if (hasAll) this.fields.set(ALL_FIELD, parseField(ALL_FIELD, { ...all, type: 'text' }, { analysis, isInAll: undefined }));
+    this.root = new ObjectField('', root.dynamic ?? true, root.enabled);
+    this.addChildren(this.root, root.properties, hasAll ? (root.include_in_all ?? true) : undefined);
   }
 
-  /** Adds fields. A field that exists cannot change, as its stored values would change meaning. */
+  /** Adds fields. What exists can change only in ways that leave its stored values their meaning. */
   merge(addition: JsonObject): Mapping {
-    const added = new Mapping(addition);
-    for (const [path, field] of added.fields) {
-      const old = this.fields.get(path);
-      if (old && old.type !== field.type) {
-        throw illegalArgument(`mapper [${path}] cannot be changed from type [${old.type}] to [${field.type}]`);
-      }
-      if (old && (old.format?.name !== field.format?.name || !sameJson(old.nullValue, field.nullValue))) {
-        throw illegalArgument(`Mapper for [${path}] conflicts with existing mapper`);
+    const merged = new Mapping(mergeDefinitions(this.definition, expandDots(addition)), this.analysis);
+    for (const old of [this.root, ...this.objects.values()]) {
+      const object = old === this.root ? merged.root : merged.objects.get(old.path);
+      if (object?.isNested !== old.isNested || object.isEnabled !== old.isEnabled) {
+        throw illegalArgument(`object mapping [${old.path}] cannot change its [type] or [enabled]`);
       }
     }
-    return new Mapping(mergeDeep(this.definition, added.definition));
+    if (merged.storesSource !== this.storesSource || merged.fields.has(ALL_FIELD) !== this.fields.has(ALL_FIELD)) {
+      throw illegalArgument('Cannot update parameter [enabled] of [_source] or [_all]');
+    }
+    for (const [path, old] of this.fields) {
+      const field = merged.fields.get(path);
+      if (!field) throw illegalArgument(`mapper [${path}] cannot be changed from type [${old.type}] to [object]`);
+      checkRedefinition(old, field);
+    }
+    return merged;
   }
 
-  /** The field at `path`, or every field inside the object there. */
-  fieldsUnder(path: string): Field[] {
-    return [...this.fields.values()].filter((field) => field.path === path || field.path.startsWith(`${path}.`));
+  /** The fields that a name with wildcards stands for. */
+  fieldsLike(pattern: string): Field[] {
+    if (!pattern.includes('*')) return [this.fields.get(pattern) ?? []].flat();
+    return [...this.fields.values()].filter(({ path }) => path !== ALL_FIELD && matchesWildcard(pattern, path));
   }
 
-  private addChildren(parent: ObjectField, properties: JsonObject): ObjectField {
+  /** The nested objects that hold `path` or are at it, outermost first. */
+  nestingOf(path: string): ObjectField[] {
+    return [...this.objects.values()].filter((object) => object.isNested && `${path}.`.startsWith(`${object.path}.`));
+  }
+
+  private addChildren(parent: ObjectField, properties: JsonObject, isInAll: boolean | undefined): void {
     for (const [name, json] of Object.entries(properties)) {
       const path = parent.pathOf(name);
       if (RESERVED.has(path)) throw mapperError(`Field [${path}] is a metadata field and cannot be mapped`);
-      if (++this.size > LIMITS.fields)
-        throw illegalArgument(`Limit of total fields [${LIMITS.fields}] has been exceeded`);
       const definition = read(`mapping of ${path}`, jsonObject, json, mapperError);
-      if (definition.type === undefined || definition.type === 'object') {
-        const inner = read(`mapping of ${path}`, objectDefinition, definition, mapperError);
-        const object = new ObjectField(path, inner.dynamic ?? parent.dynamic);
-        parent.children.set(name, this.addChildren(object, inner.properties));
-      } else {
-        const field = parseField(path, definition);
+      if (isLeafDefinition(definition)) {
+        const field = parseField(path, definition, { analysis: this.analysis, isInAll });
         parent.children.set(name, field);
-        this.fields.set(path, field);
+        for (const each of [field, ...field.multiFields]) this.fields.set(each.path, each);
+      } else {
+        const inner = read(`mapping of ${path}`, objectDefinition, definition, mapperError);
+        const object = new ObjectField(path, inner.dynamic ?? parent.dynamic, inner.enabled, inner.type === 'nested');
+        parent.children.set(name, object);
+        this.objects.set(path, object);
+        this.addChildren(object, inner.properties, isInAll === undefined ? undefined : (inner.include_in_all ?? isInAll));
+      }
+      if (this.fields.size + this.objects.size > LIMITS.fields) {
+        throw illegalArgument(`Limit of total fields [${LIMITS.fields}] has been exceeded`);
       }
     }
-    return parent;
   }
 }
-
-const sameJson = (a: unknown, b: unknown) => JSON.stringify(a) === JSON.stringify(b);

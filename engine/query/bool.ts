@@ -1,9 +1,13 @@
 import * as z from 'zod';
-import { parsingError } from '../errors';
+import { EngineError, parsingError } from '../errors';
+import { LIMITS } from '../limits';
+import { bestPlusShare, scored } from './scoring';
 import { jsonObject, oneOrMany, read } from '../json';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { cachedMatch, MATCH_ALL, MATCH_NONE, planned, type Query, type QueryParser } from './query';
+
+export const minimumShouldMatch = z.union([z.number(), z.string()]).transform(String).optional();
 
 const clauses = oneOrMany(jsonObject).default([]);
 const schema = z.strictObject({
@@ -11,11 +15,17 @@ const schema = z.strictObject({
   filter: clauses,
   should: clauses,
   must_not: clauses,
-  minimum_should_match: z.union([z.number(), z.string()]).optional(),
+  minimum_should_match: minimumShouldMatch,
+  // Client libraries send this, with the value that changes nothing.
+  adjust_pure_negative: z.literal(true).optional(),
 });
 
-/** Reads `2`, `-1`, `75%` or `-25%`. */
+/** Reads `2`, `-1`, `75%`, `-25%`, or steps such as `2<-1 5<75%`. */
 function shouldCount(spec: string, total: number): number {
+  const steps = spec.trim().split(/\s+/).map((step) => /^(\d+)<([^<]+)$/.exec(step));
+  if (steps.every((step) => step !== null)) {
+    return steps.reduce((needed, [, above, rule = '']) => (total > Number(above) ? shouldCount(rule, total) : needed), total);
+  }
   const [, minus, digits, percent] = /^(-?)(\d+)(%?)$/.exec(spec.trim()) ?? [];
   if (digits === undefined) throw parsingError(`[bool] does not support minimum_should_match [${spec}]`);
   const amount = percent ? Math.floor((total * Number(digits)) / 100) : Number(digits);
@@ -60,17 +70,47 @@ export function combine(parts: Parts): Query {
     },
     match(segment) {
       let rows = atLeast(needed, some, segment);
-      for (const query of all) if (rows.size > 0) rows = rows.and(cachedMatch(query, segment));
-      for (const query of none) if (rows.size > 0) rows = rows.andNot(cachedMatch(query, segment));
+      const matchOf = (query: Query) => query.matchAmong?.(segment, rows) ?? cachedMatch(query, segment);
+      for (const canFail of [false, true]) {
+        const isDue = (query: Query) => rows.size > 0 && canFail === (query.matchAmong !== undefined);
+        for (const query of all) if (isDue(query)) rows = rows.and(matchOf(query));
+        for (const query of none) if (isDue(query)) rows = rows.andNot(matchOf(query));
+      }
       return rows;
     },
   };
 }
 
+export function checkClauseCount(count: number): void {
+  if (count > LIMITS.clauses) throw new EngineError(400, 'too_many_clauses', `maxClauseCount is set to ${LIMITS.clauses}`);
+}
+
+type Clauses = Partial<Record<'must' | 'filter' | 'should' | 'mustNot', Query[]>>;
+
+/** `must` and `should` add up to the score. */
+export function boolQuery({ must = [], filter = [], should = [], mustNot = [] }: Clauses, minimum?: string): Query {
+  checkClauseCount(should.length);
+  const all = [...must, ...filter];
+  if (all.length + should.length + mustNot.length === 0) return MATCH_ALL;
+  const asked = minimum === undefined ? 0 : shouldCount(minimum, should.length);
+  const needed = all.length === 0 && should.length > 0 ? Math.max(1, asked) : asked;
+  const matching = combine({ all, none: mustNot, some: should, needed });
+  if (should.length === 0 && must.every(({ scoring }) => typeof scoring !== 'object')) {
+    return scored(matching, must.reduce((sum, { scoring = 1 }) => sum + Number(scoring), 0));
+  }
+  return scored(matching, bestPlusShare([...must, ...should], 1));
+}
+
 export const bool: QueryParser = (json, { compile }) => {
   const { must, filter, should, must_not, minimum_should_match } = read('bool', schema, json);
-  const all = [...must, ...filter].map(compile);
-  const asked = minimum_should_match === undefined ? 0 : shouldCount(String(minimum_should_match), should.length);
-  const needed = all.length === 0 && should.length > 0 ? Math.max(1, asked) : asked;
-  return combine({ all, none: must_not.map(compile), some: should.map(compile), needed });
+  const compiled = (clauses: unknown[]) => clauses.map((clause) => compile(clause));
+  return boolQuery(
+    {
+      must: compiled(must),
+      filter: compiled(filter),
+      should: compiled(should),
+      mustNot: must_not.map((clause) => compile(clause, { mark: undefined })),
+    },
+    minimum_should_match,
+  );
 };

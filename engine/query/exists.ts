@@ -1,16 +1,23 @@
 import * as z from 'zod';
+import { queryError } from '../errors';
 import { read } from '../json';
-import type { Field } from '../mapping/field';
+import { META } from '../segment/segment';
 import { combine } from './bool';
 import { MATCH_ALL, planned, type Query, type QueryParser, termsWhere } from './query';
 
-function hasValue(field: Field): Query {
+function hasValue(field: { path: string }): Query {
   const query = termsWhere(field, ['exists'], () => true);
   return { ...query, plan: (segment) => (segment.summary(field.path)?.full ? MATCH_ALL : planned(query, segment)) };
 }
 
+const ALWAYS_PRESENT = new Set(['_id', '_index', '_type', '_version', '_seq_no']);
+const schema = z.strictObject({ field: z.string() });
+
 export const exists: QueryParser = (json, { mapping }) => {
-  const { field } = read('exists', z.strictObject({ field: z.string() }), json);
-  if (field === '_id' || field === '_index') return MATCH_ALL;
-  return combine({ some: mapping.fieldsUnder(field).map(hasValue), needed: 1 });
+  const { field } = read('exists', schema, json);
+  if (ALWAYS_PRESENT.has(field)) return MATCH_ALL;
+  if (field === META.source) throw queryError('The _source field is not searchable');
+  if (field === META.routing) return hasValue({ path: field });
+  const named = mapping.fieldsLike(field);
+  return combine({ some: (named.length > 0 ? named : mapping.fieldsLike(`${field}.*`)).map(hasValue), needed: 1 });
 };

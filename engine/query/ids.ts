@@ -5,13 +5,13 @@ import { RowSet } from '../segment/row-set';
 import { Segment } from '../segment/segment';
 import type { Query, QueryContext, QueryParser } from './query';
 
-export function idsQuery(values: unknown[], { indexSort }: QueryContext): Query {
+export function idsQuery(values: unknown[], { settings: { sort } }: QueryContext): Query {
   const wanted = values.map(String);
   return {
     key: JSON.stringify(['_id', wanted]),
     match(segment) {
-      const finder = new IdFinder(new Segment(segment.data, RowSet.EMPTY), indexSort);
-      return RowSet.of(wanted.flatMap((id) => finder.find(id, impliedValues(id, indexSort)) ?? []));
+      const finder = new IdFinder(new Segment(segment.data, RowSet.EMPTY), sort);
+      return RowSet.of(wanted.flatMap((id) => finder.find(id, impliedValues(id, sort)) ?? []));
     },
   };
 }

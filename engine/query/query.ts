@@ -1,12 +1,41 @@
+import type { IndexSettings } from '../catalogue/settings';
 import { queryError } from '../errors';
 import type { Field } from '../mapping/field';
 import type { Mapping } from '../mapping/mapping';
-import type { SortField } from '../segment/ids';
+
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import type { Term, TermKind } from '../term';
 
-/** A clause, checked against one mapping. */
+import type { Token } from '../text/analysis/token';
+
+/** The searchable segments of one index, over which the rarity of a term is judged. */
+export interface Shard {
+  readonly name: string;
+  readonly segments: readonly Segment[];
+}
+
+export interface Target {
+  readonly segment: Segment;
+  readonly shard: Shard;
+}
+
+export interface Explanation {
+  value: number;
+  description: string;
+  details: Explanation[];
+}
+
+export interface Scorer {
+  /** One score for each of `rows`, in order. The clause matches them all. */
+  scores(target: Target, rows: RowSet): Float32Array;
+  explain(target: Target, row: number): Omit<Explanation, 'value'>;
+}
+
+/** Picks the tokens of a text that a clause matches, for highlighting. */
+export type Marker = (tokens: Token[]) => Token[];
+
+/** A clause, checked against one mapping. Matching and scoring are apart, so a filter never pays for a score. */
 export interface Query {
   /** Clauses with equal keys match the same rows. */
   readonly key: string;
@@ -14,14 +43,27 @@ export interface Query {
   match(segment: Segment): RowSet;
   /** A cheaper clause that matches the same rows of this segment, judged from its summaries alone. */
   plan?(segment: Segment): Query;
+  /** Present on a clause that can fail on a row, and so should see only those that its neighbours let through. */
+  matchAmong?(segment: Segment, candidates: RowSet): RowSet;
+  /** A number if every match scores the same; 1 unless said. A plan does not keep it. */
+  readonly scoring?: number | Scorer;
 }
 
 export interface QueryContext {
   readonly mapping: Mapping;
-  readonly indexSort: readonly SortField[];
+  readonly settings: IndexSettings;
+  /** The path of the `nested` query that the clause is in. */
+  readonly nestedPath?: string;
   now(): number;
+  checkpoint(): void;
+  /** Indices with one mapping share a compiled query, unless it asks for this. */
+  shard(): Shard;
+  /** Present when the query is compiled for highlighting. */
+  mark?(path: string, marker: Marker): void;
+  /** Present when the query is compiled for a profile. It must call `compile`. */
+  observe?(type: string, body: unknown, compile: () => Query): Query;
   /** Compiles a clause nested in this one. */
-  compile(json: unknown): Query;
+  compile(json: unknown, change?: Partial<QueryContext>): Query;
 }
 
 export type QueryParser = (json: unknown, context: QueryContext) => Query;
@@ -37,8 +79,10 @@ export function cachedMatch(query: Query, segment: Segment): RowSet {
   return segment.data.cache.get('filter', `${segment.id}:${query.key}`, RowSet, () => query.match(segment));
 }
 
+export const rowsOf = (query: Query, segment: Segment) => cachedMatch(planned(query, segment), segment);
+
 /** Rows with a term that passes `test`, which runs once a dictionary entry. `identity` must determine the test. */
-export function termsWhere(field: Field, identity: unknown[], test: (term: Term) => boolean): Query {
+export function termsWhere(field: Pick<Field, 'path'>, identity: unknown[], test: (term: Term) => boolean): Query {
   const query: Query = {
     key: JSON.stringify([field.path, ...identity]),
     match: (segment) => segment.column(field.path).select(test),
@@ -51,6 +95,7 @@ export function termsWhere(field: Field, identity: unknown[], test: (term: Term)
 export function fieldFor(clause: string, path: string, kinds: TermKind[], context: QueryContext): Field | undefined {
   if (path === '_id' || path === '_index') throw queryError(`[${clause}] does not support the field [${path}]`);
   const field = context.mapping.fields.get(path);
+  if (field && !field.isIndexed) throw queryError(`Cannot search on field [${path}] since it is not indexed.`);
   if (field && !kinds.includes(field.kind)) {
     throw queryError(`field [${path}] is of type [${field.type}], which [${clause}] does not support`);
   }

@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { parsingError } from '../errors';
-import { read, scalar, soleEntry } from '../json';
+import { parsingError, queryError } from '../errors';
+import { toHalfFloat } from '../mapping/values';
+import { anyToken } from '../text/queries/tokens';
+import { flag, read, scalar, soleEntry } from '../json';
 import { type Field, parseNumber } from '../mapping/field';
 import { compareTerms, type Term } from '../term';
 import { DateFormat, type DateReading } from '../time/date-format';
@@ -22,16 +24,19 @@ export function queryTerm(
 ): Term {
   if (field.format) return parseDateMath(value, reading.format ?? field.format, context.now, reading);
   if (field.kind !== 'number' || field.type === 'boolean') return field.parse(value);
+  if (field.type === 'half_float') return toHalfFloat(parseNumber(value));
   return field.type === 'float' ? Math.fround(parseNumber(value)) : parseNumber(value);
 }
 
-export function rangeQuery(field: Field, low: Bound | undefined, high: Bound | undefined): Query {
+export function rangeQuery(field: Field, low: Bound | undefined, high: Bound | undefined, context: QueryContext): Query {
   const isAboveLow = (term: Term) => !low || compareTerms(term, low.term) > 0 || (low.inclusive && term === low.term);
   const isBelowHigh = (term: Term) =>
     !high || compareTerms(term, high.term) < 0 || (high.inclusive && term === high.term);
   // As text, since JSON would write both infinities as null.
   const identity = [low, high].map((bound) => bound && [String(bound.term), bound.inclusive]);
-  const query = termsWhere(field, ['range', ...identity], (term) => isAboveLow(term) && isBelowHigh(term));
+  const isInside = (term: Term) => isAboveLow(term) && isBelowHigh(term);
+  if (field.text) return anyToken(field, ['range', ...identity], isInside, context);
+  const query = termsWhere(field, ['range', ...identity], isInside);
   return {
     ...query,
     plan(segment) {
@@ -50,25 +55,32 @@ const schema = z.strictObject({
   gte: limit,
   lt: limit,
   lte: limit,
+  from: limit,
+  to: limit,
+  include_lower: flag.default(true),
+  include_upper: flag.default(true),
   format: z.string().optional(),
   time_zone: z.string().optional(),
 });
 
 export const range: QueryParser = (json, context) => {
   const [path, body] = soleEntry('range', json);
-  const { gt, gte, lt, lte, ...options } = read('range', schema, body);
-  if ((gt !== undefined && gte !== undefined) || (lt !== undefined && lte !== undefined)) {
+  const { gt, gte, lt, lte, from, to, ...options } = read('range', schema, body);
+  const isAmbiguous = (side: unknown[]) => side.filter((value) => value !== undefined).length > 1;
+  if (isAmbiguous([gt, gte, from]) || isAmbiguous([lt, lte, to])) {
     throw parsingError('[range] takes one lower and one upper bound');
   }
   const zone = TimeZone.of(options.time_zone ?? 'UTC');
   const format = options.format === undefined ? undefined : new DateFormat(options.format);
   const field = fieldFor('range', path, ['number', 'text'], context);
   if (!field) return MATCH_NONE;
+  if (field.type === 'ip') throw queryError('[range] does not support fields of type [ip]: use [term] with a subnet');
   const bound = (value: unknown, inclusive: boolean, roundUp: boolean) =>
     value === undefined ? undefined : { term: queryTerm(field, value, context, { zone, format, roundUp }), inclusive };
   return rangeQuery(
     field,
-    bound(gt, false, true) ?? bound(gte, true, false),
-    bound(lt, false, false) ?? bound(lte, true, true),
+    bound(gt, false, true) ?? bound(gte, true, false) ?? bound(from, options.include_lower, !options.include_lower),
+    bound(lt, false, false) ?? bound(lte, true, true) ?? bound(to, options.include_upper, options.include_upper),
+    context,
   );
 };

@@ -1,42 +1,101 @@
 import * as z from 'zod';
 import { illegalArgument, parsingError } from '../errors';
-import { read, soleEntry } from '../json';
+import { isObject, numeric, read, soleEntry } from '../json';
 import { LIMITS } from '../limits';
+import { match, matchBoolPrefix, matchPhrase, matchPhrasePrefix } from '../text/queries/match';
+import { multiMatch } from '../text/queries/multi-match';
+import { fuzzy, prefix, wildcard } from '../text/queries/patterns';
+import { queryString } from '../text/queries/query-string';
 import { bool } from './bool';
+import { constantScore, disMax } from './compound';
 import { exists } from './exists';
+import { functionScore } from './function-score';
 import { geoBoundingBox, geoDistance, geoPolygon } from './geo';
 import { ids } from './ids';
+import { nested } from './nested';
 import { MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser } from './query';
 import { range } from './range';
+import { rankFeature } from './rank-feature';
+import { boosted } from './scoring';
+import { script, scriptScore } from './script';
 import { term, terms } from './term';
 
+const nothing = z.strictObject({});
 const constant =
   (name: string, query: Query): QueryParser =>
   (json) => {
-    read(name, z.strictObject({}), json);
+    read(name, nothing, json);
     return query;
+  };
+
+const boostSchema = numeric.pipe(z.number().min(0, 'a negative boost is not allowed'));
+
+/** Takes `boost` out of a clause's options. An object or a list under that name is about a field called "boost". */
+function takeBoost(json: unknown): [boost: number, rest: unknown] {
+  if (!isObject(json) || json.boost === undefined || typeof json.boost === 'object') return [1, json];
+  const { boost, ...rest } = json;
+  return [read('boost', boostSchema, boost), rest];
+}
+
+const boostable =
+  (parse: QueryParser): QueryParser =>
+  (json, context) => {
+    const [boost, rest] = takeBoost(json);
+    return boosted(parse(rest, context), boost);
+  };
+
+/** For a clause of the form `{ "<field>": { …options } }`. */
+const onField =
+  (parse: QueryParser): QueryParser =>
+  (json, context) => {
+    const [path, body] = soleEntry('query on a field', json);
+    const [boost, rest] = takeBoost(body);
+    return boosted(parse({ [path]: rest }, context), boost);
   };
 
 const QUERIES = new Map<string, QueryParser>(
   Object.entries({
-    bool,
-    exists,
-    geo_bounding_box: geoBoundingBox,
-    geo_distance: geoDistance,
-    geo_polygon: geoPolygon,
-    ids,
-    match_all: constant('match_all', MATCH_ALL),
-    match_none: constant('match_none', MATCH_NONE),
-    range,
-    term,
-    terms,
+    bool: boostable(bool),
+    constant_score: boostable(constantScore),
+    dis_max: boostable(disMax),
+    exists: boostable(exists),
+    function_score: functionScore,
+    fuzzy: onField(fuzzy),
+    geo_bounding_box: boostable(geoBoundingBox),
+    geo_distance: boostable(geoDistance),
+    geo_polygon: boostable(geoPolygon),
+    ids: boostable(ids),
+    match: onField(match),
+    match_all: boostable(constant('match_all', MATCH_ALL)),
+    match_bool_prefix: onField(matchBoolPrefix),
+    match_none: boostable(constant('match_none', MATCH_NONE)),
+    match_phrase: onField(matchPhrase),
+    match_phrase_prefix: onField(matchPhrasePrefix),
+    multi_match: boostable(multiMatch),
+    nested: boostable(nested),
+    prefix: onField(prefix),
+    query_string: boostable(queryString),
+    range: onField(range),
+    rank_feature: boostable(rankFeature),
+    script: boostable(script),
+    script_score: scriptScore,
+    term: onField(term),
+    terms: boostable(terms),
+    wildcard: onField(wildcard),
   }),
 );
 
-export function compileQuery(json: unknown, context: Omit<QueryContext, 'compile'>, depth = 0): Query {
-  if (depth > LIMITS.nestingDepth) throw illegalArgument(`a query may be nested ${LIMITS.nestingDepth} deep at most`);
-  const [name, body] = soleEntry('query', json);
-  const parser = QUERIES.get(name);
-  if (!parser) throw parsingError(`unknown query [${name}]`);
-  return parser(body, { ...context, compile: (inner) => compileQuery(inner, context, depth + 1) });
+export function compileQuery(root: unknown, outermost: Omit<QueryContext, 'compile'>): Query {
+  let clauses = 0;
+  function compile(json: unknown, context: Omit<QueryContext, 'compile'>, depth: number): Query {
+    if (depth > LIMITS.nestingDepth) throw illegalArgument(`a query may be nested ${LIMITS.nestingDepth} deep at most`);
+    if (++clauses > LIMITS.clausesInAll) throw illegalArgument(`a query may have ${LIMITS.clausesInAll} clauses at most`);
+    context.checkpoint();
+    const [name, body] = soleEntry('query', json);
+    const parser = QUERIES.get(name);
+    if (!parser) throw parsingError(`unknown query [${name}]`);
+    const parse = () => parser(body, { ...context, compile: (inner, change) => compile(inner, { ...context, ...change }, depth + 1) });
+    return context.observe ? context.observe(name, body, parse) : parse();
+  }
+  return compile(root, outermost, 0);
 }

@@ -1,33 +1,77 @@
+import { BlockList, isIPv6 } from 'node:net';
 import * as z from 'zod';
+import { illegalArgument, parsingError } from '../errors';
 import { isObject, read, scalar, soleEntry } from '../json';
+import type { Field } from '../mapping/field';
+import { META } from '../segment/segment';
+import { anyToken, tokenQuery } from '../text/queries/tokens';
+import { matchesWildcard } from '../wildcard';
 import { combine } from './bool';
 import { idsQuery } from './ids';
-import { fieldFor, MATCH_NONE, type Query, type QueryContext, type QueryParser, termsWhere } from './query';
+import { fieldFor, MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser, termsWhere } from './query';
 import { queryTerm, rangeQuery } from './range';
 
+/** An address, or a subnet such as `10.0.0.0/8`. */
+function inSubnet(field: Field, value: unknown): Query {
+  const [network, bits] = String(value).split('/');
+  const address = String(field.parse(network));
+  const familyOf = (text: string) => (isIPv6(text) ? 'ipv6' : 'ipv4');
+  const width = isIPv6(address) ? 128 : 32;
+  if (!/^\d+$/.test(bits ?? '0') || Number(bits) > width) throw illegalArgument(`[${value}] is not a subnet`);
+  const subnet = new BlockList();
+  subnet.addSubnet(address, Number(bits ?? width), familyOf(address));
+  return termsWhere(field, ['subnet', value], (term) => subnet.check(String(term), familyOf(String(term))));
+}
+
+/** Rows with any of the values, all scoring the same. */
 function anyOf(clause: string, path: string, values: unknown[], context: QueryContext): Query {
   if (path === '_id') return idsQuery(values, context);
+  if (path === '_index') return values.some((name) => matchesWildcard(String(name), context.shard().name)) ? MATCH_ALL : MATCH_NONE;
+  if (path === META.routing) return termsWhere({ path }, values, (term) => values.map(String).includes(String(term)));
   const field = fieldFor(clause, path, ['number', 'text'], context);
   if (!field) return MATCH_NONE;
+  if (field.type === 'ip') return combine({ some: values.map((value) => inSubnet(field, value)), needed: 1 });
   const term = (value: unknown, roundUp: boolean) => queryTerm(field, value, context, { roundUp });
   // A date stands for the whole span that it names, so "2024-09-02" matches all of that day.
-  if (field.format || values.length === 1) {
+  if (field.format || (values.length === 1 && !field.text)) {
     const spans = values.map((value) =>
-      rangeQuery(field, { term: term(value, false), inclusive: true }, { term: term(value, true), inclusive: true }),
+      rangeQuery(field, { term: term(value, false), inclusive: true }, { term: term(value, true), inclusive: true }, context),
     );
+    if (field.kind === 'text') context.mark?.(path, (tokens) => tokens.filter((token) => token.term === term(values[0], false)));
     return spans.length === 1 ? combine({ all: spans }) : combine({ some: spans, needed: 1 });
   }
   const wanted = new Set(values.map((value) => term(value, false)));
-  return termsWhere(field, ['terms', ...wanted], (each) => wanted.has(each));
+  return anyToken(field, ['terms', ...wanted], (each) => wanted.has(each), context);
 }
+
+/** Rows with one exact value. Text, keywords and booleans score by how rare it is. */
+export function termQuery(clause: string, path: string, value: unknown, context: QueryContext): Query {
+  const type = context.mapping.fields.get(path)?.type ?? '';
+  const field = ['text', 'keyword', 'boolean'].includes(type) && fieldFor(clause, path, ['number', 'text'], context);
+  if (!field) return anyOf(clause, path, [value], context);
+  const query = tokenQuery(field, [String(field.parse(value))], context);
+  // A column's summary can settle a keyword or a boolean without any postings.
+  return field.text ? query : { ...anyOf(clause, path, [value], context), scoring: query.scoring };
+}
+
+const termSchema = z.strictObject({ value: scalar });
 
 export const term: QueryParser = (json, context) => {
   const [path, body] = soleEntry('term', json);
-  const { value } = read('term', z.strictObject({ value: scalar }), isObject(body) ? body : { value: body });
-  return anyOf('term', path, [value], context);
+  return termQuery('term', path, read('term', termSchema, isObject(body) ? body : { value: body }).value, context);
 };
+
+const termsSchema = z.array(scalar);
 
 export const terms: QueryParser = (json, context) => {
   const [path, body] = soleEntry('terms', json);
-  return anyOf('terms', path, read('terms', z.array(scalar), body), context);
+  if (isObject(body)) throw parsingError('[terms] does not support a lookup in another document: give the values');
+  const values = read('terms', termsSchema, body);
+  const { maxTermsCount } = context.settings;
+  if (values.length > maxTermsCount) {
+    throw illegalArgument(
+      `The number of terms [${values.length}] used in the Terms Query request has exceeded the allowed maximum of [${maxTermsCount}]. This maximum can be set by changing the [index.max_terms_count] index level setting.`,
+    );
+  }
+  return anyOf('terms', path, values, context);
 };

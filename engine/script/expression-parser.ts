@@ -149,6 +149,11 @@ export class ExpressionParser {
 
   /** The field must be known now, as a script runs once for each combination of its fields' values. */
   private docField(): Expression {
+    const bare = this.tokens.peek(1);
+    if (this.tokens.sees('[') && bare.kind === 'word' && this.tokens.sees(']', 2)) {
+      const mend = `write doc['${bare.text}'], or doc[\\"${bare.text}\\"] inside a shell's single quotes, which swallow the others`;
+      throw this.tokens.error(`doc[${bare.text}] needs the field's name in quotes: ${mend}`, bare);
+    }
     const key = this.key();
     const isParam = key.kind === 'member' && key.target.kind === 'variable' && key.target.slot === 0;
     const name =

@@ -17,6 +17,7 @@ export class Interpreter {
   constructor(
     private readonly slots: Value[],
     private readonly docValues: (field: string) => Value[],
+    private readonly dividesAsDoubles = false,
   ) {}
 
   run(script: Statement): Value {
@@ -133,7 +134,7 @@ export class Interpreter {
     if (operator === '&&') return toBoolean(left) && toBoolean(this.evaluate(right));
     if (operator === '||') return toBoolean(left) || toBoolean(this.evaluate(right));
     if (operator === '?:') return left ?? this.evaluate(right);
-    return operate(operator, left, this.evaluate(right));
+    return operate(operator, operator === '/' && this.dividesAsDoubles ? toDouble(left) : left, this.evaluate(right));
   }
 
   /** `narrows` is Java's rule that `i += 0.5` casts where `i = i + 0.5` fails. */

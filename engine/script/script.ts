@@ -10,8 +10,8 @@ import type { Statement } from './tree';
 import { fromJson, Instant, Point, type Value } from './values';
 
 const schema = z.strictObject({
-  source: z.string(),
-  lang: z.literal('painless').optional(),
+  source: z.union([z.string(), z.number().transform(String)], 'a script needs its text; stored scripts are not supported'),
+  lang: z.enum(['painless', 'mvel']).optional(),
   params: jsonObject.default({}),
 });
 
@@ -19,27 +19,39 @@ const schema = z.strictObject({
 export class Script {
   /** The fields that it reads through `doc`. */
   readonly fields: string[];
+  /** Whether it may read `params._source`, which is costly to provide. */
+  readonly readsSource: boolean;
+  /** The language of facets: the same syntax, but whole numbers divide as doubles. */
+  readonly isMvel: boolean;
   private readonly tree: Statement;
   private readonly params: JsonObject;
 
   /** `variables` names what the script is given beside `params` and `doc`, such as `_value`. */
   constructor(json: unknown, variables: string[] = []) {
-    const { source, params } = read('script', schema, typeof json === 'string' ? { source: json } : json);
+    const { source, lang, params } = read('script', schema, typeof json === 'string' ? { source: json } : json);
     if (source.length > LIMITS.scriptLength)
       throw illegalArgument(`a script may be ${LIMITS.scriptLength} characters at most`);
     this.params = params;
+    this.isMvel = lang === 'mvel';
+    this.readsSource = /params\W+_source\b/.test(source);
     const parser = new ScriptParser(source, ['params', ...variables], this.freshParams());
     this.tree = parser.script();
     this.fields = [...parser.fields];
   }
 
-  run(docValues: (field: string) => Value[], variables: Value[] = []): Value {
-    return new Interpreter([this.freshParams(), ...variables], docValues).run(this.tree);
+  run(docValues: (field: string) => Value[], variables: Value[] = [], moreParams?: JsonObject): Value {
+    return new Interpreter([this.freshParams(moreParams), ...variables], docValues, this.isMvel).run(this.tree);
+  }
+
+  /** For a script that has no document to read. */
+  runAlone(variables: Value[], moreParams?: JsonObject): Value {
+    if (this.fields.length > 0) throw illegalArgument('[doc] cannot be used in this script');
+    return this.run(() => [], variables, moreParams);
   }
 
   /** A copy for each run, so that no run can affect the next. */
-  private freshParams(): Map<string, Value> {
-    return new Map(Object.entries(this.params).map(([name, json]) => [name, fromJson(json)]));
+  private freshParams(more?: JsonObject): Map<string, Value> {
+    return new Map(Object.entries(more ? { ...this.params, ...more } : this.params).map(([name, json]) => [name, fromJson(json)]));
   }
 }
 

@@ -93,7 +93,13 @@ export function toText(value: Value): string {
   return `{${[...value].map(([key, item]) => `${key}=${toText(item)}`).join(', ')}}`;
 }
 
+/** Marks a number as a double, which `fromJson` would take for a long if it happens to be whole. */
+export class Double {
+  constructor(readonly value: number) {}
+}
+
 export function fromJson(json: unknown): Value {
+  if (json instanceof Double) return json.value;
   if (typeof json === 'number') return Number.isSafeInteger(json) ? BigInt(json) : json;
   if (typeof json === 'string' || typeof json === 'boolean') return json;
   if (Array.isArray(json)) return json.map(fromJson);

@@ -1,0 +1,81 @@
+import * as z from 'zod';
+import { at, obtain } from '../arrays';
+import { queryError } from '../errors';
+import { flag, jsonObject, read } from '../json';
+import { NestedSegment } from '../segment/nested';
+import { RowSet } from '../segment/row-set';
+import type { Segment } from '../segment/segment';
+import { MATCH_NONE, type QueryParser, rowsOf, type Scorer, type Shard, type Target } from './query';
+import { explainRow, scoresOf } from './scoring';
+
+const schema = z.strictObject({
+  path: z.string(),
+  query: jsonObject,
+  score_mode: z.enum(['avg', 'sum', 'max', 'min', 'none']).default('avg'),
+  ignore_unmapped: flag.default(false),
+});
+
+const total = (scores: number[]) => scores.reduce((sum, score) => sum + score, 0);
+const SCORE_MODES = {
+  avg: (scores: number[]) => total(scores) / scores.length,
+  sum: total,
+  max: (scores: number[]) => scores.reduce((a, b) => Math.max(a, b), 0),
+  min: (scores: number[]) => scores.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY),
+};
+
+export const nested: QueryParser = (json, context) => {
+  const { path, query, score_mode, ignore_unmapped } = read('nested', schema, json);
+  const { mapping, nestedPath, checkpoint } = context;
+  const steps = mapping.nestingOf(path).filter((object) => nestedPath === undefined || object.path.startsWith(`${nestedPath}.`));
+  if (steps.at(-1)?.path !== path) {
+    if (ignore_unmapped && !mapping.objects.has(path)) return MATCH_NONE;
+    throw queryError(`[nested] failed to find nested object under path [${path}]`);
+  }
+
+  const known = new Map<number, { segment: Segment; parentOf(row: number): number }>();
+  const objectsOf = (outer: Segment) =>
+    obtain(known, outer.id, () =>
+      steps.reduce(
+        (above, object) => {
+          const { segment, parents } = NestedSegment.of(above.segment, mapping, object, checkpoint);
+          return { segment, parentOf: (row: number) => above.parentOf(at(parents, row)) };
+        },
+        { segment: outer, parentOf: (row: number) => row },
+      ),
+    );
+  const shards = new Map<Shard, Shard>();
+  const innerShard = (shard: Shard) =>
+    obtain(shards, shard, () => ({ name: shard.name, segments: shard.segments.map((each) => objectsOf(each).segment) }));
+  const inner = context.compile(query, { nestedPath: path, shard: () => innerShard(context.shard()), observe: undefined });
+
+  /** The matching objects inside `rows`. */
+  function matchesIn({ segment: outer, shard }: Target, rows: RowSet) {
+    const { segment, parentOf } = objectsOf(outer);
+    const objects = rowsOf(inner, segment).toArray().filter((row) => rows.has(parentOf(row)));
+    return { objects, parentOf, target: { segment, shard: innerShard(shard) } };
+  }
+
+  const scorer = (reduce: (scores: number[]) => number): Scorer => ({
+    scores(outer, rows) {
+      const { objects, parentOf, target } = matchesIn(outer, rows);
+      const byParent = new Map<number, number[]>();
+      scoresOf(inner, target, RowSet.of(objects)).forEach((score, i) => {
+        obtain(byParent, parentOf(at(objects, i)), () => []).push(score);
+      });
+      return Float32Array.from(rows.toArray(), (row) => reduce(byParent.get(row) ?? []));
+    },
+    explain(outer, row) {
+      const { objects, target } = matchesIn(outer, RowSet.of([row]));
+      return { description: `${score_mode} of the objects at [${path}]:`, details: [...objects].map((each) => explainRow(inner, target, each)) };
+    },
+  });
+
+  return {
+    key: `nested(${JSON.stringify(path)};${mapping.fields.size};${inner.key})`,
+    match(outer) {
+      const { segment, parentOf } = objectsOf(outer);
+      return segment.rowCount === 0 ? RowSet.EMPTY : RowSet.of(rowsOf(inner, segment).toArray().map(parentOf));
+    },
+    scoring: score_mode === 'none' ? 0 : scorer(SCORE_MODES[score_mode]),
+  };
+};

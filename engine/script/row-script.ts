@@ -1,0 +1,29 @@
+import { illegalArgument } from '../errors';
+import type { JsonObject } from '../json';
+import { checkDocValues } from '../mapping/field';
+import type { Mapping } from '../mapping/mapping';
+import type { DocumentReader } from '../segment/document-reader';
+import { runtimeError } from './errors';
+import { type Script, scriptValue } from './script';
+import type { Value } from './values';
+
+/** Refuses a script that reads a field through `doc` which is not mapped for it. */
+export function checkScriptFields(script: Script, mapping: Mapping): void {
+  for (const field of script.fields.flatMap((path) => mapping.fields.get(path) ?? [])) {
+    checkDocValues(field);
+    if (field.text || field.type === 'binary') {
+      throw illegalArgument(`[doc] does not support the ${field.type} field [${field.path}]: use params._source`);
+    }
+  }
+}
+
+/** Runs a script on one row, with its source in `params._source`. A `ScriptColumn` is far faster where it will do. */
+export function runOnRow(script: Script, mapping: Mapping, reader: DocumentReader, row: number, variables: Value[] = []): Value {
+  const doc = (path: string) => {
+    const field = mapping.fields.get(path);
+    if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
+    return reader.values(path, row).map((term) => scriptValue(field, term));
+  };
+  const extra: JsonObject = script.readsSource && mapping.storesSource ? { _source: reader.source(row) } : {};
+  return script.run(doc, variables, extra);
+}
