@@ -1,7 +1,9 @@
 import type { JsonObject } from '@/engine/json';
 import { UserError } from '@/store/errors';
+import { Outbox } from '@/store/outbox';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems';
+import { plural } from '@/store/values';
 import { arrange, arrangement } from './arrange';
 import { availability } from './availability';
 import { coverage } from './coverage';
@@ -82,6 +84,8 @@ export async function runReport(
   const parameters = report.read(input);
   const scope = new Scope(store, system, parameters.scope, signal);
   if (system.simulated) scope.notes.push('This is simulated data.');
+  const waiting = store.backend.isRemote ? (await new Outbox(store).waiting(system.id)).length : 0;
+  if (waiting > 0) scope.notes.push(`Left out: ${plural(waiting, 'poll')} that the cluster has not yet taken.`);
   const { columns, rows, facts } = await report.run(scope, parameters.own);
   const answer = { report: name, system, columns, notes: scope.notes, facts, searches: scope.searches };
   const wanted = arrangement.parse(input);

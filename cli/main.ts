@@ -6,6 +6,7 @@ import { demoCommand } from './commands/demo';
 import { exportCommand } from './commands/export';
 import { importCommand } from './commands/import';
 import { pollCommand } from './commands/poll';
+import { reindexCommand } from './commands/reindex';
 import { pruneCommand, removeCommand } from './commands/remove';
 import { serveCommand } from './commands/serve';
 import { systemsCommand } from './commands/systems';
@@ -36,6 +37,7 @@ for (const define of [
   removeCommand,
   pruneCommand,
   demoCommand,
+  reindexCommand,
 ]) {
   define(program);
 }

@@ -24,6 +24,8 @@ export interface SearchResult {
 
 /** Where documents live. Callers speak only the query DSL that Elasticsearch and OpenSearch share. */
 export interface Backend {
+  /** Whether it can be out of reach, so that polls must be kept on local disk until it has them. */
+  readonly isRemote?: boolean;
   putTemplate(name: string, body: JsonObject): Promise<void>;
   /** Resolves once every operation is durable and can be searched. Rejects if any is refused. */
   write(operations: BulkOperation[]): Promise<WriteResult>;

@@ -1,4 +1,5 @@
 import type { GeoPoint } from '@/engine/geo/point';
+import { type JsonObject, mergeDeep } from '@/engine/json';
 import { DAY, HOUR } from '@/engine/time/duration';
 import { formatOffset, isoWeekday } from '@/engine/time/wall-time';
 import type { TimeZone } from '@/engine/time/zone';
@@ -23,7 +24,7 @@ export interface Observation {
 
 const fieldsOf = (type: string, ...names: string[]) => Object.fromEntries(names.map((name) => [name, { type }]));
 
-export const OBSERVATION_MAPPINGS = {
+const OBSERVATION_MAPPINGS = {
   dynamic: 'strict',
   properties: {
     ...fieldsOf('date', 'timestamp'),
@@ -34,6 +35,9 @@ export const OBSERVATION_MAPPINGS = {
     ...fieldsOf('boolean', 'installed', 'renting', 'returning'),
   },
 };
+
+export const mappingsOf = (system: { mappings: JsonObject | null }) =>
+  mergeDeep(OBSERVATION_MAPPINGS, system.mappings ?? {});
 
 export const OBSERVATION_FIELDS = Object.keys(OBSERVATION_MAPPINGS.properties);
 
@@ -46,8 +50,13 @@ export const dayText = (day: number) => new Date(day * DAY).toISOString().slice(
 export const aliasOf = (system: string) => `bikes-${system}`;
 export const indexOf = (system: string, day: number) => `${aliasOf(system)}-${dayText(day).replaceAll('-', '.')}`;
 
+/** Outside the template's pattern, so that a copy joins the alias only when it is swapped in. */
+export const rebuiltIndexOf = (system: string, day: number, stamp: number) =>
+  `rebuilt-${indexOf(system, day)}-${stamp}`;
+export const rebuiltPattern = (system: string) => `rebuilt-${aliasOf(system)}-*`;
+
 export function dayOfIndex(index: string): number | undefined {
-  const date = /^bikes-\w+-(\d{4}\.\d\d\.\d\d)(-|$)/.exec(index)?.[1];
+  const date = /^(?:rebuilt-)?bikes-\w+-(\d{4}\.\d\d\.\d\d)(-|$)/.exec(index)?.[1];
   return date === undefined ? undefined : dayOf(Date.parse(date.replaceAll('.', '-')));
 }
 

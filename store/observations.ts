@@ -10,8 +10,8 @@ import {
   dayOf,
   dayOfIndex,
   indexOf,
+  mappingsOf,
   OBSERVATION_FIELDS,
-  OBSERVATION_MAPPINGS,
   OBSERVATION_SETTINGS,
   type Observation,
 } from './observation';
@@ -49,7 +49,8 @@ const extreme = z.object({ value: z.number() });
 
 /** A system's daily indices. Polls, imports and the demo all write through here. */
 export class Observations {
-  private readonly templated = new Set<string>();
+  /** The mappings that each system's template is known to have. */
+  private readonly templated = new Map<string, string>();
 
   constructor(
     private readonly backend: Backend,
@@ -62,11 +63,15 @@ export class Observations {
     const days = groupByDay(observations);
     const tables = new Map([...days].map(([day, { rows }]) => [indexOf(system.id, day), toTable(rows, zone)]));
     const periods = [...days.values()];
-    await this.installTemplate(system.id);
+    await this.installTemplate(system);
     // Before, in case the process dies after the write; and after, in case a report read the day in between.
     this.changes.record(system.id, periods);
     try {
       return await this.backend.writeTables(tables);
+    } catch (error) {
+      // A cluster may come back without it.
+      this.templated.delete(system.id);
+      throw error;
     } finally {
       this.changes.record(system.id, periods);
     }
@@ -123,15 +128,16 @@ export class Observations {
     }
   }
 
-  private async installTemplate(system: string): Promise<void> {
-    if (this.templated.has(system)) return;
-    const alias = aliasOf(system);
+  private async installTemplate(system: System): Promise<void> {
+    const mappings = mappingsOf(system);
+    if (this.templated.get(system.id) === JSON.stringify(mappings)) return;
+    const alias = aliasOf(system.id);
     await this.backend.putTemplate(alias, {
       index_patterns: [`${alias}-*`],
       priority: 200,
-      template: { settings: OBSERVATION_SETTINGS, mappings: OBSERVATION_MAPPINGS, aliases: { [alias]: {} } },
+      template: { settings: OBSERVATION_SETTINGS, mappings, aliases: { [alias]: {} } },
     });
-    this.templated.add(system);
+    this.templated.set(system.id, JSON.stringify(mappings));
   }
 }
 

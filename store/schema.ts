@@ -26,6 +26,8 @@ export const systems = sqliteTable('systems', {
   simulated: integer({ mode: 'boolean' }).notNull().default(false),
   credit: text(),
   licence: text(),
+  /** The user's changes to the standard mappings. */
+  mappings: text({ mode: 'json' }).$type<Record<string, unknown>>(),
   /** Rises whenever a report could answer differently. */
   revision: integer().notNull().default(0),
 });

@@ -25,7 +25,10 @@ async function poll(store: Store, options: { once?: boolean; system?: string[] }
   if (options.once) {
     const polls = await Promise.all(chosen.map(({ id }) => poller.pollNow(id).catch(onError)));
     if (polls.some((each) => !each || each.outcome === 'failed')) process.exitCode = 1;
-    await poller.tidy();
+    await poller
+      .deliver()
+      .then(() => poller.tidy())
+      .catch(onError);
   } else {
     poller.start();
     await once(stopSignal(), 'abort');

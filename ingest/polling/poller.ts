@@ -4,6 +4,7 @@ import { HOUR, MINUTE, SECOND } from '@/engine/time/duration';
 import { UserError } from '@/store/errors';
 import { explain } from '@/store/explain';
 import { dayOf } from '@/store/observation';
+import { Outbox } from '@/store/outbox';
 import type { Poll } from '@/store/poll-log';
 import type { Schedule, ScheduleChange } from '@/store/schedules';
 import type { FeedAddress } from '@/store/schema';
@@ -27,6 +28,7 @@ export interface PollerOptions extends HttpOptions {
 
 /** Longer than any poll can take: it makes six requests at most, each with a time-out. */
 const LEASE = 5 * MINUTE;
+const DELIVER_EVERY = 10 * SECOND;
 /** Also how soon a system added by another process is picked up. */
 const TICK = SECOND / 2;
 
@@ -37,6 +39,7 @@ export class Poller {
   private readonly stopping = new AbortController();
   private readonly now: () => number;
   private timer: NodeJS.Timeout | undefined;
+  private deliveredAt = Number.NEGATIVE_INFINITY;
   private tidiedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
@@ -59,7 +62,8 @@ export class Poller {
       for (const id of this.store.schedules.due(this.now())) {
         if (!only || only.includes(id)) this.launch(id, () => this.poll(id, ({ dueAt }) => dueAt <= this.now()));
       }
-      if (this.now() - this.tidiedAt >= HOUR) this.launch('', () => this.tidy());
+      if (this.now() - this.tidiedAt >= HOUR) this.launch('<tidy>', () => this.tidy());
+      if (this.now() - this.deliveredAt >= DELIVER_EVERY) this.launch('<deliver>', () => this.deliver());
     } catch (error) {
       this.options.onError?.(error);
     }
@@ -150,6 +154,23 @@ export class Poller {
     const reader = new FeedReader(feed, { ...this.options, beforeRequest: rationing(this.store, this.now) });
     this.readers.set(id, reader);
     return reader;
+  }
+
+  /** Sends on the polls that a cluster could not take when they were made. */
+  async deliver(): Promise<void> {
+    const outbox = new Outbox(this.store);
+    try {
+      for (const { id } of this.store.systems.list()) {
+        if (this.stopping.signal.aborted) return;
+        // A request that the cluster refuses for one system must not hold up the others.
+        await outbox.deliver(id).catch((error) => {
+          if (error instanceof UserError && error.status === 503) throw error;
+          this.options.onError?.(error);
+        });
+      }
+    } finally {
+      this.deliveredAt = this.now();
+    }
   }
 
   /** Applies each system's retention, and merges its finished days. */

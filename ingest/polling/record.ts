@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
 import { HOUR, MINUTE } from '@/engine/time/duration';
 import { TimeZone } from '@/engine/time/zone';
-import { localHour } from '@/store/observation';
+import { explain } from '@/store/explain';
+import { localHour, type Observation } from '@/store/observation';
+import { Outbox } from '@/store/outbox';
 import type { Poll } from '@/store/poll-log';
 import type { Schedule, ScheduleChange } from '@/store/schedules';
 import type { Store } from '@/store/store';
@@ -30,6 +32,21 @@ function digestOf({ readings }: Snapshot): string {
   return createHash('sha1').update(lines.sort().join('\n')).digest('base64');
 }
 
+/** Returns a warning if the observations are safe on local disk, but not yet in the cluster. */
+async function keep(store: Store, system: System, observations: Observation[]): Promise<string[]> {
+  if (!store.backend.isRemote) return store.observations.write(system, observations).then(() => []);
+  const outbox = new Outbox(store);
+  const warning = 'kept on local disk until the cluster takes it';
+  // With others waiting the cluster is known to be away, and trying it would only hold up the next poll.
+  const isAway = (await outbox.waiting(system.id)).length > 0;
+  await outbox.put(system.id, observations);
+  if (isAway) return [warning];
+  return outbox.deliver(system.id).then(
+    () => [],
+    (error) => [`${warning}: ${explain(error)}`],
+  );
+}
+
 /** Stores a snapshot. Returns its entry for the poll log, and what the next poll needs to know of it. */
 export async function recordSnapshot(
   store: Store,
@@ -43,12 +60,13 @@ export async function recordSnapshot(
   const hasSameTime = claimedTime !== undefined && claimedTime === previous?.claimedTime;
   const countsChangedAt = (hasSameCounts ? previous.countsChangedAt : null) ?? fetchedAt;
 
+  const delays: string[] = [];
   if (!hasSameTime || !hasSameCounts) {
     // New counts under the old time mean that the publisher's clock has stuck. Believing it would overwrite history.
     const timestamp = hasSameTime ? fetchedAt : (claimedTime ?? fetchedAt);
     const observations = readings.map((reading) => observe(reading, timestamp, listed.get(reading.station)));
     store.stations.remember(system.id, observations.map(stationOf));
-    await store.observations.write(system, observations);
+    delays.push(...(await keep(store, system, observations)));
   }
 
   const frozen = isFrozen(countsChangedAt, fetchedAt, TimeZone.of(system.timezone));
@@ -58,7 +76,7 @@ export async function recordSnapshot(
       outcome: frozen ? 'frozen' : hasSameTime && hasSameCounts ? 'unchanged' : 'stored',
       stations: readings.length,
       dropped,
-      message: [...notes, ...snapshot.warnings].join('; ') || null,
+      message: [...notes, ...delays, ...snapshot.warnings].join('; ') || null,
     },
     memory: { claimedTime: claimedTime ?? null, countsDigest, countsChangedAt },
   };

@@ -62,6 +62,7 @@ CREATE TABLE `systems` (
 	`simulated` integer DEFAULT false NOT NULL,
 	`credit` text,
 	`licence` text,
+	`mappings` text,
 	`revision` integer DEFAULT 0 NOT NULL
 );
 --> statement-breakpoint

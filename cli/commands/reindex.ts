@@ -1,0 +1,95 @@
+import { readFileSync } from 'node:fs';
+import type { Command } from 'commander';
+import * as z from 'zod';
+import { isObject, type JsonObject } from '@/engine/json';
+import { EmbeddedBackend } from '@/store/embedded/embedded-backend';
+import { messageOf, UserError } from '@/store/errors';
+import type { ReindexProgress } from '@/store/reindex/agreement';
+import { moveSystem } from '@/store/reindex/move';
+import { type IndexAdmin, rebuildSystem } from '@/store/reindex/rebuild';
+import type { Store } from '@/store/store';
+import { oneOf, plural, readValues } from '@/store/values';
+import { withStore } from '../open-store';
+import { formatBytes, ProgressBar, say, stopSignal } from '../terminal';
+
+const schema = z.object({
+  to: oneOf('cluster', 'embedded').optional(),
+  mapping: z.string().optional(),
+  deleteSource: z.boolean().optional(),
+});
+
+function readMappings(file: string): JsonObject {
+  try {
+    const json: unknown = JSON.parse(readFileSync(file, 'utf8').replace(/^\ufeff/, ''));
+    const mappings = isObject(json) && isObject(json.mappings) ? json.mappings : json;
+    if (!isObject(mappings) || !isObject(mappings.properties)) throw new Error('it has no "properties"');
+    return mappings;
+  } catch (error) {
+    throw new UserError(`cannot read the mapping ${file}: ${messageOf(error)}`);
+  }
+}
+
+async function adminOf({ backend }: Store): Promise<IndexAdmin> {
+  if (backend instanceof EmbeddedBackend) {
+    const { indices } = backend.engine;
+    return {
+      createIndex: async (name, body) => void indices.create(name, body),
+      updateAliases: async (actions) => void indices.updateAliases(actions),
+    };
+  }
+  const { ClusterBackend } = await import('@/store/cluster/cluster-backend');
+  if (backend instanceof ClusterBackend) return backend;
+  throw new Error('this backend cannot be reindexed');
+}
+
+async function reindex(id: string, input: unknown): Promise<void> {
+  const { to, mapping, deleteSource } = readValues(schema, input);
+  if (to ? mapping !== undefined : deleteSource)
+    throw new UserError('--delete-source goes with --to, and --mapping without it');
+  const bar = new ProgressBar();
+  const shared = {
+    signal: stopSignal(),
+    onProgress: ({ daysDone, days }: ReindexProgress) =>
+      bar.update('Copying', daysDone / days, `${daysDone} of ${plural(days, 'day')}`),
+  };
+
+  if (!to) {
+    const mappings = mapping === undefined ? undefined : readMappings(mapping);
+    const { days, bytesBefore, bytesAfter } = await withStore(async (store) =>
+      rebuildSystem(store, await adminOf(store), id, { ...shared, mappings }),
+    ).finally(() => bar.clear());
+    return say(
+      `Rebuilt and verified ${plural(days, 'day')} of ${id}: ${formatBytes(bytesBefore)} before, ${formatBytes(bytesAfter)} after.`,
+    );
+  }
+  const from = to === 'cluster' ? 'embedded' : 'cluster';
+  const move = (source: Store) =>
+    withStore((target) => moveSystem(source, target, id, { ...shared, deleteSource }), { backend: to });
+  const { days, copiedDays, observations, deletedDays } = await withStore(move, { backend: from }).finally(() =>
+    bar.clear(),
+  );
+  say(
+    `${id}: ${plural(observations, 'observation')} in ${plural(days, 'day')} are verified in the ${to} store; ${plural(copiedDays, 'day')} had to be copied.`,
+  );
+  say(
+    deleteSource
+      ? `Deleted ${plural(deletedDays, 'day')} from the ${from} store.`
+      : `The ${from} store still has its copy; run this again with --delete-source to free it.`,
+  );
+}
+
+export function reindexCommand(program: Command): void {
+  program
+    .command('reindex')
+    .description('rebuild a system under a new mapping, or move it to or from a cluster')
+    .argument('[system]')
+    .option('--system <system>', 'the same as naming it')
+    .option('--mapping <file>', 'JSON mappings to lay over the standard ones')
+    .option('--to <store>', 'cluster or embedded; RACKWATCH_CLUSTER names the cluster')
+    .option('--delete-source', 'with --to: delete the original once the copy is verified')
+    .action((named: string | undefined, options: { system?: string }) => {
+      const id = named ?? options.system;
+      if (id === undefined) throw new UserError('name the system to reindex');
+      return reindex(id, options);
+    });
+}

@@ -1,0 +1,106 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { JsonObject } from '@/engine/json';
+import { DAY, MINUTE } from '@/engine/time/duration';
+import { TimeZone } from '@/engine/time/zone';
+import { UserError } from '../errors';
+import {
+  aliasOf,
+  dayText,
+  indexOf,
+  mappingsOf,
+  OBSERVATION_SETTINGS,
+  rebuiltIndexOf,
+  rebuiltPattern,
+} from '../observation';
+import { toTable } from '../observation-table';
+import type { DayIndex } from '../observations';
+import type { Store } from '../store';
+import type { System } from '../systems';
+import { agree, type ReindexProgress } from './agreement';
+
+/** What a rebuild needs of a backend beyond what reports and polls do. */
+export interface IndexAdmin {
+  createIndex(name: string, body: JsonObject): Promise<void>;
+  updateAliases(actions: JsonObject[]): Promise<void>;
+}
+
+export interface RebuildOptions {
+  /** Laid over the standard mappings, for the old days and for all that follow. */
+  mappings?: JsonObject;
+  onProgress?(progress: ReindexProgress): void;
+  signal?: AbortSignal;
+}
+
+const LEASE = 10 * MINUTE;
+
+/** Takes the system's turn to poll, so that no poll lands in an index between its last copy and its swap. */
+async function withPollsHeld(store: Store, system: string, work: () => Promise<void>): Promise<void> {
+  const take = () => store.schedules.lease(system, Date.now(), LEASE, () => true);
+  let lease = take();
+  while (!lease && (await sleep(100, true))) lease = take();
+  try {
+    await work();
+  } finally {
+    if (lease) store.schedules.release(lease, {});
+  }
+}
+
+async function rebuildDay(
+  store: Store,
+  admin: IndexAdmin,
+  system: System,
+  { name: old, day }: DayIndex,
+): Promise<void> {
+  const { backend } = store;
+  const fresh = rebuiltIndexOf(system.id, day, Date.now());
+  const revision = () => store.changes.days(system.id, day, day)[0]?.revision;
+  const copy = async () => {
+    for await (const page of store.observations.read(system.id, { from: day * DAY, to: (day + 1) * DAY })) {
+      await backend.writeTables(new Map([[fresh, toTable(page, TimeZone.of(system.timezone))]]));
+    }
+  };
+  await admin.createIndex(fresh, { settings: OBSERVATION_SETTINGS, mappings: mappingsOf(system) });
+  const copiedRevision = revision();
+  await copy();
+  await backend.compact(fresh);
+  await withPollsHeld(store, system.id, async () => {
+    if (revision() !== copiedRevision) await copy();
+    const checkedRevision = revision();
+    if (!(await agree({ backend, index: old }, { backend, index: fresh })) || revision() !== checkedRevision) {
+      throw new UserError(
+        `the copy of ${dayText(day)} differs from the original, which stays in use; is an import running?`,
+      );
+    }
+    // The day's own name becomes an alias, so that writers and wildcards find the new index where the old one was.
+    await admin.updateAliases([
+      { remove_index: { index: old } },
+      { add: { index: fresh, aliases: [aliasOf(system.id), indexOf(system.id, day)] } },
+    ]);
+  });
+}
+
+/** Copies each day into a new index, checks the copy, and swaps it in atomically. Reports and polls go on meanwhile. */
+export async function rebuildSystem(
+  store: Store,
+  admin: IndexAdmin,
+  id: string,
+  { mappings, onProgress, signal }: RebuildOptions = {},
+) {
+  const current = store.systems.get(id);
+  const system = { ...current, mappings: mappings ?? current.mappings };
+  const bytesOf = (days: DayIndex[]) => days.reduce((sum, { bytes }) => sum + bytes, 0);
+  const days = await store.observations.days(id);
+  try {
+    for (const [done, day] of days.entries()) {
+      signal?.throwIfAborted();
+      onProgress?.({ daysDone: done, days: days.length });
+      await rebuildDay(store, admin, system, day);
+    }
+  } finally {
+    const inUse = new Set((await store.observations.days(id)).map(({ name }) => name));
+    const copies = (await store.backend.listIndices(rebuiltPattern(id))).map(({ name }) => name);
+    await store.backend.deleteIndices(copies.filter((name) => !inUse.has(name)));
+  }
+  store.systems.save({ id, name: current.name, timezone: current.timezone, mappings: system.mappings });
+  return { days: days.length, bytesBefore: bytesOf(days), bytesAfter: bytesOf(await store.observations.days(id)) };
+}
