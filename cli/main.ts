@@ -2,6 +2,7 @@ import { Command, CommanderError } from 'commander';
 import { codeOf } from '@/store/errors';
 import { explain } from '@/store/explain';
 import { addCommand } from './commands/add';
+import { backupCommands } from './commands/backup';
 import { demoCommand } from './commands/demo';
 import { exportCommand } from './commands/export';
 import { importCommand } from './commands/import';
@@ -38,6 +39,7 @@ for (const define of [
   pruneCommand,
   demoCommand,
   reindexCommand,
+  backupCommands,
 ]) {
   define(program);
 }

@@ -58,11 +58,11 @@ export class ProgressBar {
 /** Throws unless the user has said yes, with the flag or at the prompt. */
 export async function confirm(hasFlag: boolean | undefined): Promise<void> {
   if (hasFlag) return;
-  if (!process.stdin.isTTY) throw new UserError('nothing was deleted: add --yes to confirm');
+  if (!process.stdin.isTTY) throw new UserError('nothing was changed: add --yes to confirm');
   const prompt = createInterface({ input: process.stdin, output: process.stderr });
-  const answer = await prompt.question('This cannot be undone. Go ahead? [y/N] ').catch(() => '');
+  const answer = await prompt.question('Go ahead? [y/N] ').catch(() => '');
   prompt.close();
-  if (!/^y(es)?$/i.test(answer.trim())) throw new UserError('nothing was deleted');
+  if (!/^y(es)?$/i.test(answer.trim())) throw new UserError('nothing was changed');
 }
 
 /** Aborted by the first Ctrl-C or SIGTERM, so that work in hand can finish. A second one ends the process. */

@@ -73,27 +73,29 @@ const SERVER_SOURCE = [
 /** Every command loads these, and as hundreds of files they would double its start-up time. */
 const BUNDLED = ['commander', 'csv-stringify', 'drizzle-orm', 'lru-cache', 'zod'];
 
-export function buildCommand() {
-  return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), async () => {
-    const { build } = await import('esbuild');
-    await build({
-      absWorkingDir: ROOT,
-      entryPoints: { cli: 'cli/main.ts', 'engine-worker': 'store/embedded/worker.ts' },
-      outdir: 'dist',
-      bundle: true,
-      splitting: true,
-      format: 'esm',
-      platform: 'node',
-      target: 'node20',
-      external: Object.keys(JSON.parse(readFileSync(inRoot('package.json'))).dependencies).filter(
-        (name) => !BUNDLED.includes(name),
-      ),
-      // Lets a bundled CommonJS library reach Node's own modules.
-      banner: {
-        js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
-      },
-    });
+export async function bundle(entryPoints, outdir) {
+  const { build } = await import('esbuild');
+  const { dependencies, devDependencies } = JSON.parse(readFileSync(inRoot('package.json')));
+  await build({
+    absWorkingDir: ROOT,
+    entryPoints,
+    outdir,
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    external: Object.keys({ ...dependencies, ...devDependencies }).filter((name) => !BUNDLED.includes(name)),
+    // Lets a bundled CommonJS library reach Node's own modules.
+    banner: {
+      js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
+    },
   });
+}
+
+export function buildCommand() {
+  const entryPoints = { cli: 'cli/main.ts', 'engine-worker': 'store/embedded/worker.ts' };
+  return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), () => bundle(entryPoints, 'dist'));
 }
 
 export function buildSite() {

@@ -113,7 +113,8 @@ describeReal('real history', () => {
         stored,
         rejected: 0,
         skippedCount: 0,
-        unlocated: 0,
+        // One London station stands at 0,0.
+        unlocated: name === 'tfl-london' ? 1 : 0,
       });
     });
   });

@@ -1,6 +1,7 @@
 import { type Services, services } from '../services';
 
 const MAX_BODY_BYTES = 2 ** 20;
+const MAX_DEPTH = 200;
 
 class BadRequest extends Error {
   constructor(
@@ -40,6 +41,18 @@ export async function* bytesOf({ body }: Request): AsyncGenerator<Uint8Array> {
   for (let next = await reader?.read(); next && !next.done; next = await reader?.read()) yield next.value;
 }
 
+function depthOf(json: string): number {
+  let [depth, deepest, inString] = [0, 0, false];
+  for (let i = 0; i < json.length; i++) {
+    const character = json[i];
+    if (character === '\\') i++;
+    else if (character === '"') inString = !inString;
+    else if (!inString && (character === '[' || character === '{')) deepest = Math.max(deepest, ++depth);
+    else if (!inString && (character === ']' || character === '}')) depth--;
+  }
+  return deepest;
+}
+
 export async function jsonBody(request: Request): Promise<Record<string, unknown>> {
   const chunks: Uint8Array[] = [];
   let size = 0;
@@ -48,8 +61,10 @@ export async function jsonBody(request: Request): Promise<Record<string, unknown
     if (size > MAX_BODY_BYTES) throw new BadRequest('the request is larger than 1 MB', 413);
     chunks.push(chunk);
   }
+  const text = Buffer.concat(chunks).toString();
+  if (depthOf(text) > MAX_DEPTH) throw new BadRequest(`the request is nested more than ${MAX_DEPTH} deep`);
   try {
-    const json = JSON.parse(Buffer.concat(chunks).toString());
+    const json = JSON.parse(text);
     if (typeof json === 'object' && json !== null && !Array.isArray(json)) return json;
   } catch {
     // Falls through to the same refusal as any other body that is no object.

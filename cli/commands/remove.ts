@@ -23,7 +23,7 @@ export function removeCommand(program: Command): void {
     .action((id: string, { yes }: { yes?: boolean }) =>
       withStore(async (store) => {
         const { name } = store.systems.get(id);
-        say(`To delete: ${id} (${name}), with ${describeDays(await store.observations.days(id))}.`);
+        say(`To delete for good: ${id} (${name}), with ${describeDays(await store.observations.days(id))}.`);
         await confirm(yes);
         await store.remove(id);
         say(`Deleted ${id}.`);
@@ -50,7 +50,7 @@ export function pruneCommand(program: Command): void {
         }
         if (plans.length === 0)
           return say('Nothing is old enough to delete. A system keeps everything unless --keep says otherwise.');
-        for (const { id, days } of plans) say(`To delete from ${id}: ${describeDays(days)}.`);
+        for (const { id, days } of plans) say(`To delete for good from ${id}: ${describeDays(days)}.`);
         await confirm(options.yes);
         for (const { id, days } of plans) await store.dropDays(id, days);
         say(`Deleted ${plural(plans.flatMap(({ days }) => days).length, 'day')}.`);

@@ -61,3 +61,15 @@ function switchToWriteAheadLog(sqlite: Sqlite.Database): void {
 export function releaseSpace(database: Database): void {
   database.$client.pragma('wal_checkpoint(TRUNCATE)');
 }
+
+/** What SQLite finds wrong with the file's own structure. */
+export function checkIntegrity({ $client }: Database): string[] {
+  const findings = $client
+    .prepare('PRAGMA integrity_check')
+    .pluck()
+    .all()
+    .map(String)
+    .filter((finding) => finding !== 'ok');
+  const orphans = $client.prepare('PRAGMA foreign_key_check').all().length;
+  return orphans > 0 ? [...findings, `${orphans} rows belong to something that is not there`] : findings;
+}

@@ -2,18 +2,8 @@ import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Backend } from '../backend';
 
-const COUNTS = [
-  'bicycles',
-  'locks',
-  'ebikes',
-  'capacity',
-  'disabledBicycles',
-  'disabledLocks',
-  'hourOfDay',
-  'installed',
-  'renting',
-  'returning',
-];
+export const COUNT_FIELDS = ['bicycles', 'locks', 'ebikes', 'capacity', 'disabledBicycles', 'disabledLocks'];
+const COUNTS = [...COUNT_FIELDS, 'hourOfDay', 'installed', 'renting', 'returning'];
 const PRESENCES = ['location', 'name', 'locks'];
 
 const aggs = Object.fromEntries([

@@ -16,7 +16,7 @@ import { toTable } from '../observation-table';
 import type { DayIndex } from '../observations';
 import type { Store } from '../store';
 import type { System } from '../systems';
-import { agree, type ReindexProgress } from './agreement';
+import { agree, COUNT_FIELDS, type ReindexProgress } from './agreement';
 
 /** What a rebuild needs of a backend beyond what reports and polls do. */
 export interface IndexAdmin {
@@ -79,6 +79,18 @@ async function rebuildDay(
   });
 }
 
+/** Tries every field's extremes under the new mappings, so that a type that is too narrow fails before any day has changed. */
+async function checkMappings(store: Store, admin: IndexAdmin, system: System): Promise<void> {
+  const trial = rebuiltIndexOf(system.id, 0, Date.now());
+  await admin.createIndex(trial, { settings: OBSERVATION_SETTINGS, mappings: mappingsOf(system) });
+  for (const field of COUNT_FIELDS) {
+    const { hits } = await store.backend.search(aliasOf(system.id), { size: 1, sort: [{ [field]: 'desc' }] });
+    await store.backend.write(
+      hits.map(({ _id, _source }) => ({ action: 'index', index: trial, id: _id, document: _source })),
+    );
+  }
+}
+
 /** Copies each day into a new index, checks the copy, and swaps it in atomically. Reports and polls go on meanwhile. */
 export async function rebuildSystem(
   store: Store,
@@ -91,6 +103,7 @@ export async function rebuildSystem(
   const bytesOf = (days: DayIndex[]) => days.reduce((sum, { bytes }) => sum + bytes, 0);
   const days = await store.observations.days(id);
   try {
+    if (mappings) await checkMappings(store, admin, system);
     for (const [done, day] of days.entries()) {
       signal?.throwIfAborted();
       onProgress?.({ daysDone: done, days: days.length });

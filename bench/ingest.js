@@ -1,0 +1,162 @@
+import { once } from 'node:events';
+import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { OSLO, saveCity, simulate, WORK, withStore } from './datasets.js';
+import { quantile, runNode, timed, usageOf, withServer } from './measure.js';
+
+async function inNewFolder(work) {
+  const folder = mkdtempSync(join(WORK, 'scratch-'));
+  return work(folder).finally(() => rmSync(folder, { recursive: true }));
+}
+
+/** Rows a second, in batches of 30,000, each on disk before the next, merges included. Simulating them is not timed. */
+export const writeRate = () =>
+  inNewFolder((folder) =>
+    withStore(folder, async (store) => {
+      const system = saveCity(store);
+      let [batch, rows, ms] = [[], 0, 0];
+      for (const moment of simulate(6)) {
+        if (batch.push(...moment) < 30_000) continue;
+        ms += (await timed(() => store.observations.write(system, batch))).ms;
+        rows += batch.length;
+        batch = [];
+      }
+      ms += (await timed(() => store.observations.compact('city'))).ms;
+      return (rows / ms) * 1000;
+    }),
+  );
+
+export async function osloImport() {
+  const args = ['dist/cli.js', 'import', 'oslo', OSLO.archive, ...OSLO.lists.flatMap((list) => ['--stations', list])];
+  const runs = [];
+  for (let run = 0; run < 3; run++) runs.push(await inNewFolder((folder) => runNode(args, folder)));
+  return {
+    ms: quantile(
+      runs.map(({ ms }) => ms),
+      0.5,
+    ),
+    peak: Math.max(...runs.map(({ peak }) => peak)),
+  };
+}
+
+/** The peak memory of importing a simulated CSV file of about this many rows. */
+export const csvImportPeak = (rows) =>
+  inNewFolder(async (folder) => {
+    const file = join(folder, 'rows.csv');
+    const descriptor = openSync(file, 'w');
+    writeSync(descriptor, 'time,station,bikes,docks\n');
+    for (const moment of simulate(rows / 360_000))
+      writeSync(
+        descriptor,
+        moment.map((each) => `${each.timestamp},${each.station},${each.bicycles},${each.locks}\n`).join(''),
+      );
+    closeSync(descriptor);
+    return (await runNode(['dist/cli.js', 'import', 'city', file, '--timezone', 'UTC'], join(folder, 'data'))).peak;
+  });
+
+/** One simulated GBFS system of 500 stations on loopback, which any number of systems can poll. */
+async function withFeed(work) {
+  const moments = simulate(1, { stations: 500 });
+  let [stations, status] = [];
+  const advance = () => {
+    stations = moments.next().value;
+    const rows = stations.map((each) => ({
+      station_id: each.station,
+      num_bikes_available: each.bicycles,
+      num_docks_available: each.locks,
+      is_installed: true,
+      is_renting: true,
+      is_returning: true,
+      last_reported: 1_700_000_000,
+    }));
+    status = JSON.stringify({ data: { stations: rows } });
+  };
+  advance();
+  const list = JSON.stringify({
+    data: {
+      stations: stations.map(({ station, name, location, capacity }) => ({
+        station_id: station,
+        name,
+        capacity,
+        ...location,
+      })),
+    },
+  });
+  const discovery = JSON.stringify({
+    data: { feeds: ['station_information', 'station_status'].map((name) => ({ name, url: `/${name}` })) },
+  });
+  const server = createServer(({ url }, response) =>
+    response.end(url === '/station_status' ? status : url === '/station_information' ? list : discovery),
+  );
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  const timer = setInterval(advance, 1000);
+  return work({ url: `http://127.0.0.1:${server.address().port}/gbfs.json`, headers: {} }).finally(() => {
+    clearInterval(timer);
+    server.close().closeAllConnections();
+  });
+}
+
+const whilePolling = (systems, every, work) =>
+  withFeed((feed) =>
+    inNewFolder(async (folder) => {
+      await withStore(folder, async (store) => {
+        for (let n = 0; n < systems; n++) {
+          store.systems.save({ id: `s${n}`, name: 'Simulated', simulated: true, timezone: 'Europe/Oslo', feed, every });
+          store.schedules.change(`s${n}`, { dueAt: Date.now() + 5000 + (n * every) / systems });
+        }
+      });
+      return withServer(folder, work);
+    }),
+  );
+
+async function pollsMade(url) {
+  const metrics = await (await fetch(`${url}/api/metrics`)).text();
+  if (metrics.includes('outcome="failed"')) throw new Error('a poll failed');
+  return [...metrics.matchAll(/^rackwatch_polls_total\S+ (\d+)$/gm)].reduce((sum, match) => sum + Number(match[1]), 0);
+}
+
+/** Cores used by 100 systems polled once a minute. The polls are hurried, eight of each so that a merge is among them. */
+export const pollingLoad = () =>
+  whilePolling(100, 10_000, async (url, pid) => {
+    const at = async (polls) => {
+      let made = 0;
+      for (; made < polls; made = await pollsMade(url)) await sleep(5000);
+      return { made, seconds: usageOf(pid).seconds };
+    };
+    const [start, end] = [await at(100), await at(900)];
+    return (((end.seconds - start.seconds) / (end.made - start.made)) * 100) / 60;
+  });
+
+/** Fifty clients ask without pause while five systems are polled. Gives the server's memory in each quarter of the run. */
+export const soak = (seconds) =>
+  whilePolling(5, 2000, async (url, pid) => {
+    while ((await pollsMade(url)) < 10) await sleep(1000);
+    const reports = [
+      'fill',
+      'stations?limit=50',
+      'rings',
+      'outages?limit=50',
+      'flows?by=hour',
+      'observations?station=7&format=csv',
+      'search?q=alder',
+    ];
+    const end = Date.now() + seconds * 1000;
+    const result = { requests: 0, errors: 0, memory: [] };
+    const client = async (_, n) => {
+      for (let turn = n; Date.now() < end; turn++, result.requests++) {
+        const report = reports[turn % reports.length];
+        const response = await fetch(
+          `${url}/api/systems/s${turn % 5}/${report === 'fill' ? `fill?radius=${300 + (turn % 500)}` : report}`,
+        );
+        await response.text();
+        if (!response.ok) result.errors++;
+      }
+    };
+    const watch = async () => {
+      while (result.memory.length < 4) result.memory.push(await sleep(seconds * 250).then(() => usageOf(pid).resident));
+    };
+    await Promise.all([watch(), ...Array.from({ length: 50 }, client)]);
+    return { ...result, polls: await pollsMade(url) };
+  });

@@ -1,0 +1,118 @@
+import { statSync } from 'node:fs';
+import { cpus, totalmem } from 'node:os';
+import { createNode } from '../scripts/opensearch/node.js';
+import { OSLO, osloFolder, simulatedFolder, withStore } from './datasets.js';
+import { duckDbFileFor } from './duckdb.js';
+import { csvImportPeak, osloImport, pollingLoad, soak, writeRate } from './ingest.js';
+import { figure, folderBytes, printTable, times } from './measure.js';
+import { loadOpenSearch } from './opensearch.js';
+import { compareQueries } from './queries.js';
+import { afterNewPoll, derivedReports, dragging, tenfold } from './scale.js';
+
+const WEEKS = 12;
+/** OpenSearch would need hours to load all twelve weeks. */
+const SUBSET_DAYS = 2;
+
+const large = () => simulatedFolder(WEEKS * 7);
+const rowsIn = (folder) =>
+  withStore(folder, async (store) =>
+    (await store.observations.days('city')).reduce((sum, { documents }) => sum + documents, 0),
+  );
+const results = [];
+const note = (measure, result) => console.error(`${measure}: ${result}`) ?? results.push([measure, result]);
+
+const SECTIONS = {
+  async queries() {
+    await compareQueries(`Simulated, ${figure((await rowsIn(await large())) / 1e6)} million rows`, await large());
+  },
+
+  async peers() {
+    const sets = [
+      [`Simulated, first ${SUBSET_DAYS} days`, await simulatedFolder(SUBSET_DAYS)],
+      ...(OSLO ? [['The real Oslo month', await osloFolder()]] : []),
+    ];
+    const ours = await writeRate();
+    const node = await (await createNode({ heap: '4g', isBrief: false })).start();
+    try {
+      for (const [n, [title, folder]] of sets.entries()) {
+        const { rowsPerSecond, bytesPerRow } = await loadOpenSearch(node.url, `set${n}`, folder);
+        await compareQueries(title, folder, `${node.url}/set${n}`);
+        note(`OpenSearch's disk: ${title}`, `${figure(bytesPerRow)} bytes a row`);
+        if (n === 0)
+          note(
+            'Writing observations',
+            `${figure(ours)} a second, ${times(ours, rowsPerSecond)} OpenSearch's ${figure(rowsPerSecond)}`,
+          );
+      }
+    } finally {
+      await node.destroy();
+    }
+  },
+
+  async reports() {
+    for (const [title, folder] of [
+      ['Simulated', await large()],
+      ...(OSLO ? [['The real Oslo month', await osloFolder()]] : []),
+    ]) {
+      const rows = await rowsIn(folder);
+      const sizes = [
+        folderBytes(folder),
+        await derivedReports(title, folder),
+        statSync(await duckDbFileFor(folder)).size,
+      ].map((bytes) => figure(bytes / rows));
+      note(
+        `Disk: ${title}`,
+        `${sizes[0]} bytes a row, ${sizes[1]} with digests (DuckDB, with 7 of the 15 fields: ${sizes[2]})`,
+      );
+    }
+  },
+
+  async server() {
+    note('Weekly fill again after a new poll', `${figure(await afterNewPoll(await large()))} ms`);
+    const { median, p95, peak } = await dragging(await large());
+    note('Dragging the radius over HTTP', `median ${figure(median)} ms, 95th percentile ${figure(p95)} ms`);
+    note("The server's peak memory", `${figure(peak)} MB`);
+  },
+
+  async tenfold() {
+    const { rows, warm, first, peak } = await tenfold(await large());
+    note(
+      `Weekly fill on ${figure(rows / 1e6)} million rows`,
+      `${figure(warm)}x the time with caches off, ${figure(first)}x from a new process, ${figure(peak)} MB`,
+    );
+  },
+
+  async import() {
+    const oslo = OSLO && (await osloImport());
+    if (oslo) note('Importing the Oslo month', `${figure(oslo.ms / 1000)} s, ${figure(oslo.peak)} MB`);
+    note(
+      'Importing 0.5 and 5 million rows of CSV',
+      `${figure(await csvImportPeak(507_597))} and ${figure(await csvImportPeak(5_075_970))} MB`,
+    );
+  },
+
+  async polling() {
+    note('Polling 100 systems of 500 stations each minute', `${figure(await pollingLoad())} of a core`);
+  },
+
+  async soak() {
+    const { requests, errors, polls, memory } = await soak(120);
+    note(
+      'Two minutes of 50 clients during polling',
+      `${figure(requests)} requests, ${polls} polls, ${errors} errors; ${memory.map(figure).join(', ')} MB by quarter`,
+    );
+    if (errors > 0) process.exitCode = 1;
+  },
+};
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const unknown = chosen.find((name) => !Object.hasOwn(SECTIONS, name));
+if (unknown) throw new Error(`There is no section "${unknown}". Choose from: ${Object.keys(SECTIONS).join(', ')}`);
+
+console.log(
+  `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`,
+);
+if (!OSLO) console.log('The real Oslo month is skipped: set RACKWATCH_TEST_DATA.');
+await simulatedFolder(SUBSET_DAYS);
+for (const name of chosen) await SECTIONS[name]();
+if (results.length > 0) printTable('Other measures', ['Measure', 'Result'], results);

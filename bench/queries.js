@@ -1,0 +1,82 @@
+import { join } from 'node:path';
+import { Engine } from '@/engine/engine';
+import { withStore } from './datasets.js';
+import { duckDbFileFor, openDuckDb } from './duckdb.js';
+import { figure, median, printTable, runNode, times } from './measure.js';
+import { call } from './opensearch.js';
+import { assertSameAnswer, questionsFor, rowsOfBuckets, searchBody } from './questions.js';
+
+const WARM_UPS = 3;
+const RUNS = 7;
+
+export const factsOf = (folder) =>
+  withStore(folder, async (store) => ({
+    station: store.stations.list('city')[10].id,
+    last: (await store.observations.extent('city')).last,
+  }));
+
+/** The median over new radii, once the data is in memory and the code is compiled. */
+export async function warmMedian(ask) {
+  for (let run = 0; run < WARM_UPS; run++) await ask(run);
+  return median(RUNS, (run) => ask(WARM_UPS + run));
+}
+
+/** `openSearch` is the address of an index with the same rows, if there is one. */
+export async function compareQueries(title, folder, openSearch) {
+  const facts = await factsOf(folder);
+  const [file, duckFile] = [join(folder, 'engine.db'), await duckDbFileFor(folder)];
+  const names = Object.keys(questionsFor(facts));
+  const fresh = new Map();
+  for (const name of names) {
+    const question = questionsFor(facts)[name];
+    const start = (...args) => median(3, () => runNode(['dist/bench/first-answer.js', ...args]));
+    fresh.set(name, [
+      await start('engine', file, JSON.stringify(searchBody(question))),
+      await start('duckdb', duckFile, question.sql),
+    ]);
+  }
+
+  const [uncached, cached, duck] = [
+    new Engine(file, { cacheResults: false }),
+    new Engine(file),
+    await openDuckDb(duckFile),
+  ];
+  const rows = [];
+  for (const name of names) {
+    const ours = (engine) => (run) =>
+      engine.search('bikes-city', searchBody(questionsFor(facts, run)[name])).aggregations;
+    const duckDb = (run) => duck.ask(questionsFor(facts, run)[name].sql);
+    const cluster = async (run) =>
+      (
+        await call(
+          openSearch,
+          'POST',
+          '/_search?request_cache=false',
+          searchBody(questionsFor(facts, run, { field: 'fill' })[name]),
+        )
+      ).aggregations;
+    const answer = rowsOfBuckets(ours(uncached)(0));
+    assertSameAnswer(`${name}, DuckDB`, answer, await duckDb(0));
+    if (openSearch) assertSameAnswer(`${name}, OpenSearch`, answer, rowsOfBuckets(await cluster(0)));
+
+    const [warm, warmDuck] = [await warmMedian(ours(uncached)), await warmMedian(duckDb)];
+    // The JVM needs more rounds than V8 to reach its speed.
+    const warmCluster = openSearch && (await warmMedian(cluster).then(() => warmMedian(cluster)));
+    const repeated = await warmMedian(() => ours(cached)(0));
+    const peer = openSearch ? [`${figure(warmCluster)} (${times(warmCluster, warm)})`] : [];
+    rows.push([
+      name,
+      ...fresh.get(name).map(figure),
+      figure(warm),
+      `${figure(warmDuck)} (${times(warmDuck, warm)})`,
+      ...peer,
+      figure(repeated),
+    ]);
+  }
+  for (const each of [uncached, cached, duck]) each.close();
+  printTable(
+    `${title}, ms`,
+    ['Question', 'New process', 'DuckDB', 'Caches off', 'DuckDB', ...(openSearch ? ['OpenSearch'] : []), 'Repeated'],
+    rows,
+  );
+}

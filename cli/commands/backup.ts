@@ -1,0 +1,52 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import type { Verdict } from '@/engine/verify';
+import { backUp, holdsData, restore, verifyFolder } from '@/store/backup';
+import { UserError } from '@/store/errors';
+import { plural } from '@/store/values';
+import { dataFolder } from '../open-store';
+import { confirm, ProgressBar, say, warn } from '../terminal';
+
+function contents({ rows, segments }: Verdict): string {
+  if (process.env.RACKWATCH_CLUSTER)
+    warn("Observations in the cluster are not included: use the cluster's own snapshots.");
+  return `${plural(rows, 'document')} in ${plural(segments, 'segment')}`;
+}
+
+export function backupCommands(program: Command): void {
+  program
+    .command('backup')
+    .description('copy all data into a new folder, and check the copy; the server may be running')
+    .argument('<folder>')
+    .action((target: string) =>
+      say(`Backed up and verified ${contents(backUp(dataFolder(), resolve(target)))} to ${target}.`),
+    );
+
+  program
+    .command('restore')
+    .description('put a backup in place of the current data')
+    .argument('<folder>')
+    .option('--yes', 'do not ask')
+    .action(async (backup: string, { yes }: { yes?: boolean }) => {
+      const folder = dataFolder();
+      if (holdsData(folder)) {
+        say(`The data in ${folder} will be set aside, and the backup will take its place.`);
+        await confirm(yes);
+      }
+      const { movedTo, ...verdict } = restore(resolve(backup), folder);
+      say(`Restored ${contents(verdict)}.${movedTo ? ` What was there before is in ${movedTo}.` : ''}`);
+    });
+
+  program
+    .command('verify')
+    .description('check every file, segment and checksum')
+    .action(() => {
+      const bar = new ProgressBar();
+      const verdict = verifyFolder(dataFolder(), (fraction) => bar.update('Checking', fraction));
+      bar.clear();
+      for (const problem of verdict.problems) say(problem);
+      if (verdict.problems.length > 0)
+        throw new UserError(`${plural(verdict.problems.length, 'problem')} found; docs/operations.md says what to do`);
+      say(`All is well: ${contents(verdict)}.`);
+    });
+}
