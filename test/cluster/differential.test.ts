@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Engine } from '@/engine/engine';
 import * as any from '../engine/arbitraries';
-import { expectClose, propertyRuns } from '../support/compare';
+import { propertyRuns } from '../support/compare';
 import { call, uniqueName } from './support';
 
 /** Relative. Both add doubles, in different orders. */
@@ -20,75 +20,72 @@ const mappings = fc
   .map((types) => ({
     properties: {
       ...any.MAPPINGS.properties,
-      serial: { type: 'integer' },
-      ...Object.fromEntries(Object.entries(types).map(([name, type]) => [name, { type }])),
+      ...Object.fromEntries(Object.entries({ ...types, serial: 'integer', listless: 'boolean' }).map(([name, type]) => [name, { type }])),
     },
   }));
 
 const broadQuery = fc.oneof(fc.constant({ match_all: {} }), any.query);
+// In a composite, OpenSearch counts a document again for each of its values that fall in one bucket. We count it once.
+const withoutLists = broadQuery.map((query) => ({ bool: { filter: [query, { term: { listless: true } }] } }));
+
 const request = fc.oneof(
   fc.record({ query: any.query, size: fc.constant(200), sort: fc.constant([BY_SERIAL]) }),
-  fc.record({
-    query: broadQuery,
-    from: fc.nat(3),
-    size: fc.nat(20),
-    sort: any.sort.map((keys) => [...keys, BY_SERIAL]),
-  }),
+  fc.record({ query: broadQuery, from: fc.nat(3), size: fc.nat(20), sort: any.sort.map((keys) => [...keys, BY_SERIAL]) }),
   fc.record({ query: broadQuery, size: fc.constant(0), aggs: any.aggs }),
-  fc.record({ query: broadQuery, size: fc.constant(0), aggs: fc.record({ paged: any.composite }) }),
+  fc.record({ query: withoutLists, size: fc.constant(0), aggs: fc.record({ paged: any.composite }) }),
 );
 
-/** What is left out is how a hit's place is spelled, not what it is: see "Where it differs" in docs/engine.md. */
-function comparable({ hits, aggregations }) {
-  const withoutDetail = (key, value) =>
-    ['_type', '_index', 'sort', 'max_score', '_score'].includes(key) ? undefined : value;
-  return JSON.parse(JSON.stringify({ hits, aggregations }, withoutDetail));
+/** OpenSearch 2 has no `_type`, gives a missing sort value as the type's extreme, and sometimes adds an empty `meta`. */
+const IGNORED = ['_type', 'sort', 'meta'];
+
+/** OpenSearch's geo_distance aggregation needs its ranges in order. Ours sorts them, as both do for `range`. */
+const withSortedRanges = (json) =>
+  JSON.parse(JSON.stringify(json), (key, value) =>
+    key === 'ranges' ? value.sort((a, b) => (a.from ?? -1e9) - (b.from ?? -1e9) || (a.to ?? 1e9) - (b.to ?? 1e9)) : value,
+  );
+
+function* differences(ours, theirs, path = '') {
+  if (typeof ours === 'number' && Math.abs(ours - theirs) <= TOLERANCE * Math.max(1, Math.abs(ours))) return;
+  if (ours === null || theirs === null || typeof ours !== 'object' || typeof theirs !== 'object') {
+    if (ours !== theirs) yield `${path}: ours ${JSON.stringify(ours)}, theirs ${JSON.stringify(theirs)}`;
+    return;
+  }
+  for (const key of new Set([...Object.keys(ours), ...Object.keys(theirs)])) {
+    if (!IGNORED.includes(key)) yield* differences(ours[key], theirs[key], `${path}.${key}`);
+  }
+}
+
+async function writeToBoth(engine, index, steps) {
+  let serial = 0;
+  for (const { bulk } of steps.filter((step) => step.bulk)) {
+    const operations = bulk.map(({ action, index: side, id, document = {} }) => ({
+      action,
+      index,
+      id: side === 'left' ? id : `other ${id}`,
+      document: { ...document, serial: serial++, listless: !JSON.stringify(document).includes('[') },
+    }));
+    const lines = operations.flatMap(({ action, id, document }) => [{ [action]: { _id: id } }, ...(action === 'delete' ? [] : [document])]);
+    const { items } = await call('POST', `/${index}/_bulk?refresh=true`, lines);
+    expect(engine.bulk(operations, { refresh: true }).map(({ status }) => status)).toEqual(items.map((item) => Object.values(item)[0].status));
+  }
 }
 
 it('random mappings, documents, queries and aggregations get the same answers from the engine and from OpenSearch', async () => {
-  const property = fc.asyncProperty(
-    mappings,
-    any.steps,
-    fc.array(request, { minLength: 25, maxLength: 25 }),
-    async (mapping, steps, requests) => {
-      const [engine, index] = [new Engine(':memory:'), uniqueName()];
-      const body = { mappings: mapping, settings: { number_of_shards: 1, number_of_replicas: 0 } };
-      engine.indices.create(index, body);
-      await call('PUT', `/${index}`, body);
-      try {
-        let serial = 0;
-        for (const { bulk = [] } of steps.filter((step) => step.bulk)) {
-          const operations = bulk.map((each) => ({
-            ...each,
-            index,
-            id: `${each.index} ${each.id}`.replace('left ', ''),
-            document: { ...each.document, serial: serial++ },
-          }));
-          const lines = operations.flatMap(({ action, id, document }) => [
-            { [action]: { _id: id } },
-            ...(action === 'delete' ? [] : [document]),
-          ]);
-          const { items } = await call('POST', `/${index}/_bulk?refresh=true`, lines);
-          expect(engine.bulk(operations, { refresh: true }).map(({ status }) => status)).toEqual(
-            items.map((item) => Object.values(item)[0].status),
-          );
-        }
-        for (const each of requests) {
-          const theirs = comparable(await call('POST', `/${index}/_search`, each));
-          try {
-            expectClose(comparable(engine.search(index, each)), theirs, TOLERANCE);
-          } catch (error) {
-            error.message = `${JSON.stringify(each)}\n${JSON.stringify(mapping)}\n${error.message}`;
-            throw error;
-          }
-        }
-      } finally {
-        engine.close();
-        await call('DELETE', `/${index}`);
-      }
-    },
-  );
-  // Shrinking would cost a new index for each step; the failing request is in the message instead.
-  const { failed, errorInstance } = await fc.check(property, { ...propertyRuns(20), endOnFailure: true });
-  if (failed) throw errorInstance;
+  const found = [];
+  for (const [mapping, steps, requests] of fc.sample(fc.tuple(mappings, any.steps, fc.array(request, { minLength: 30, maxLength: 30 })), propertyRuns(20))) {
+    const [engine, index] = [new Engine(':memory:'), uniqueName()];
+    const body = { mappings: mapping, settings: { number_of_shards: 1, number_of_replicas: 0 } };
+    engine.indices.create(index, body);
+    await call('PUT', `/${index}`, body);
+    await writeToBoth(engine, index, steps);
+    for (const each of requests.map(withSortedRanges)) {
+      const partsOf = ({ hits, aggregations }) => ({ total: hits.total, hits: hits.hits, aggregations });
+      const theirs = await call('POST', `/${index}/_search`, each).then(partsOf, String);
+      const [first] = differences(partsOf(engine.search(index, each)), theirs);
+      if (first) found.push(`${first}\n  for ${JSON.stringify(each)}`);
+    }
+    engine.close();
+    await call('DELETE', `/${index}`);
+  }
+  expect(found).toEqual([]);
 });
