@@ -1,8 +1,8 @@
-import { at } from '../arrays';
+import { at, obtain } from '../arrays';
 import { EngineError } from '../errors';
 import type { Mapping } from '../mapping/mapping';
 import type { Column } from '../segment/column';
-import { combineColumns } from '../segment/combine';
+import { PairCombiner } from '../segment/pair-combiner';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import type { Term } from '../term';
@@ -13,6 +13,42 @@ import type { Value } from './values';
 /** How a script is run for one row: `doc` reads the row's fields. */
 type RowFunction = (doc: (field: string) => Value[]) => Term[];
 
+class Runner {
+  hasFailed = false;
+  readonly results = new PairCombiner((values) => {
+    const result = this.attempt(values);
+    return result instanceof EngineError ? [] : result;
+  });
+  readonly failures = new PairCombiner((values) => {
+    const result = this.attempt(values);
+    return result instanceof EngineError ? [result.message] : [];
+  });
+
+  constructor(
+    private readonly mapping: Mapping,
+    private readonly paths: Script['fields'],
+    private readonly compute: RowFunction,
+  ) {}
+
+  private attempt(values: Term[][]): Term[] | EngineError {
+    try {
+      return this.compute((path) => {
+        const field = this.mapping.fields.get(path);
+        if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
+        return at(values, this.paths.indexOf(path)).map((term) => scriptValue(field, term));
+      });
+    } catch (error) {
+      // A script that never ends is not worth trying on every other value too.
+      if (!(error instanceof EngineError) || error.type !== 'script_exception' || error.message.endsWith(' steps'))
+        throw error;
+      this.hasFailed = true;
+      return error;
+    }
+  }
+}
+
+export type ScriptMemory = Map<Mapping, Runner>;
+
 /**
  * A script's results over a segment. It runs once for each distinct combination of the values that it reads, whether or
  * not a matching row holds it; so a failure is kept, and thrown only if a row that caused it is asked for.
@@ -21,31 +57,18 @@ export class ScriptColumn {
   readonly column: Column;
   private readonly failures: Column | undefined;
 
-  constructor(segment: Segment, mapping: Mapping, paths: Script['fields'], compute: RowFunction) {
+  /** `memory` carries results from one segment of a search to the next. */
+  constructor(
+    segment: Segment,
+    mapping: Mapping,
+    paths: Script['fields'],
+    compute: RowFunction,
+    memory: ScriptMemory = new Map(),
+  ) {
+    const runner = obtain(memory, mapping, () => new Runner(mapping, paths, compute));
     const inputs = paths.map((path) => segment.column(path));
-    const attempt = (values: Term[][]): Term[] | EngineError => {
-      try {
-        return compute((path) => {
-          const field = mapping.fields.get(path);
-          if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
-          return at(values, paths.indexOf(path)).map((term) => scriptValue(field, term));
-        });
-      } catch (error) {
-        if (error instanceof EngineError && error.type === 'script_exception') return error;
-        throw error;
-      }
-    };
-    let hasFailed = false;
-    this.column = combineColumns(inputs, segment.rowCount, (values) => {
-      const result = attempt(values);
-      hasFailed ||= result instanceof EngineError;
-      return result instanceof EngineError ? [] : result;
-    });
-    if (!hasFailed) return;
-    this.failures = combineColumns(inputs, segment.rowCount, (values) => {
-      const result = attempt(values);
-      return result instanceof EngineError ? [result.message] : [];
-    });
+    this.column = runner.results.combine(inputs, segment.rowCount);
+    this.failures = runner.hasFailed ? runner.failures.combine(inputs, segment.rowCount) : undefined;
   }
 
   get bytes(): number {

@@ -6,7 +6,7 @@ export class ByteWriter {
   private length = 0;
 
   unsigned(value: number): void {
-    this.reserve(8);
+    if (this.length + 8 > this.buffer.length) this.reserve(8);
     let rest = value;
     // Division, as shifts would cut the number to 32 bits.
     for (; rest >= 128; rest = Math.floor(rest / 128)) this.buffer[this.length++] = (rest % 128) + 128;
@@ -44,6 +44,11 @@ export class ByteReader {
   constructor(private readonly buffer: Buffer) {}
 
   unsigned(): number {
+    const first = this.buffer[this.position] ?? 128;
+    if (first < 128) {
+      this.position++;
+      return first;
+    }
     let value = 0;
     for (let scale = 1; ; scale *= 128) {
       const byte = this.buffer[this.skip(1)] ?? 0;
@@ -64,6 +69,28 @@ export class ByteReader {
   text(): string {
     const start = this.skip(this.unsigned());
     return this.buffer.toString('utf8', start, this.position);
+  }
+
+  /** A count, then that many signed gaps between numbers that fit 32 bits. Opening a segment is mostly this loop. */
+  smallGaps(): Int32Array {
+    const count = this.unsigned();
+    const { buffer } = this;
+    if (count > buffer.length) throw corruptData('the data ends early');
+    const values = new Int32Array(count);
+    let { position } = this;
+    let value = 0;
+    for (let i = 0; i < count; i++) {
+      let byte = buffer[position++] ?? 0;
+      let zigzag = byte & 127;
+      for (let shift = 7; byte > 127; shift += 7) {
+        byte = buffer[position++] ?? 0;
+        zigzag |= (byte & 127) << shift;
+      }
+      value += (zigzag >>> 1) ^ -(zigzag & 1);
+      values[i] = value;
+    }
+    this.skip(position - this.position);
+    return values;
   }
 
   /** A count, then that many items. */

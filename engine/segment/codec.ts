@@ -26,13 +26,14 @@ function seal(writer: ByteWriter): Buffer {
 function unseal(blob: Buffer, label: string): ByteReader {
   const body = blob.subarray(4);
   if (body.length === 0 || crc32(body) !== blob.readUInt32LE()) throw corruptData(`${label} fails its checksum`);
-  return new ByteReader(inflateRawSync(body));
+  return new ByteReader(inflateRawSync(body, { chunkSize: Math.max(1024, body.length * 8) }));
 }
 
-function writeGaps(writer: ByteWriter, values: readonly number[]): void {
+function writeGaps(writer: ByteWriter, values: ArrayLike<number>): void {
   writer.unsigned(values.length);
   let previous = 0;
-  for (const value of values) {
+  for (let i = 0; i < values.length; i++) {
+    const value = values[i] ?? 0;
     writer.signed(value - previous);
     previous = value;
   }
@@ -96,7 +97,7 @@ export function decodeColumn(blob: Buffer, label: string): Column {
     reader.list(() => readGaps(reader)),
   );
   const step = reader.unsigned() === 1 ? 1 : 0;
-  return new Column(dictionary, readGaps(reader), readGaps(reader), step);
+  return new Column(dictionary, reader.smallGaps(), reader.smallGaps(), step);
 }
 
 export function encodeRows(rows: RowSet): Buffer {

@@ -1,7 +1,7 @@
 import type { Term } from '../term';
 import { Dictionary, MISSING } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';
-import { firstAbove, type RowSet, RowSetBuilder } from './row-set';
+import { type RowSet, RowSetBuilder } from './row-set';
 
 type RunVisitor = (start: number, end: number, cell: number) => void;
 
@@ -13,42 +13,45 @@ type RunVisitor = (start: number, end: number, cell: number) => void;
 export class Column {
   constructor(
     readonly dictionary: Dictionary,
-    readonly ends: readonly number[],
-    readonly cells: readonly number[],
+    readonly ends: Int32Array,
+    readonly cells: Int32Array,
     readonly step: 0 | 1,
   ) {}
 
   static empty(rowCount: number): Column {
-    return new Column(Dictionary.EMPTY, [rowCount], [MISSING], 0);
+    return new Column(Dictionary.EMPTY, Int32Array.of(rowCount), Int32Array.of(MISSING), 0);
   }
 
   /** Packs one cell a row, by whichever step makes fewer runs. */
   static pack(dictionary: Dictionary, rowCells: Int32Array): Column {
-    let advantageOfRising = 0;
+    let level = 0;
+    let rising = 0;
     for (let row = 1; row < rowCells.length; row++) {
       const change = (rowCells[row] ?? 0) - (rowCells[row - 1] ?? 0);
-      // Level runs are cheaper to scan, so they count double.
-      advantageOfRising += change === 1 ? 1 : change === 0 ? -2 : 0;
+      if (change === 0) level++;
+      else if (change === 1) rising++;
     }
-    const step = advantageOfRising > 0 ? 1 : 0;
-    const ends: number[] = [];
-    const cells = [rowCells[0] ?? MISSING];
-    for (let row = 1; row < rowCells.length; row++) {
+    // Level runs are cheaper to scan, so they count double.
+    const step = rising > 2 * level ? 1 : 0;
+    const ends = new Int32Array(rowCells.length - (step === 1 ? rising : level));
+    const cells = new Int32Array(ends.length);
+    cells[0] = rowCells[0] ?? MISSING;
+    for (let row = 1, run = 0; run < ends.length - 1; row++) {
       const cell = rowCells[row] ?? 0;
       if (cell === (rowCells[row - 1] ?? 0) + step) continue;
-      ends.push(row);
-      cells.push(cell);
+      ends[run++] = row;
+      cells[run] = cell;
     }
-    ends.push(rowCells.length);
+    ends[ends.length - 1] = rowCells.length;
     return new Column(dictionary, ends, cells, step);
   }
 
   get bytes(): number {
-    return 128 + this.dictionary.bytes + this.ends.length * 16;
+    return 128 + this.dictionary.bytes + this.ends.length * 8;
   }
 
   cellAt(row: number): number {
-    const run = firstAbove(this.ends, row, 0);
+    const run = runAt(this.ends, row, 0);
     return (this.cells[run] ?? MISSING) + this.step * (row - this.startOf(run));
   }
 
@@ -64,7 +67,7 @@ export class Column {
     for (let i = 0; i < bounds.length; i += 2) {
       const last = bounds[i + 1] ?? 0;
       for (let row = bounds[i] ?? 0; row < last; ) {
-        run = firstAbove(ends, row, run);
+        run = runAt(ends, row, run);
         const end = Math.min(ends[run] ?? last, last);
         if (step === 0) {
           visit(row, end, cells[run] ?? MISSING);
@@ -88,9 +91,13 @@ export class Column {
       passes[terms.length + 1 + index] = Number(members.some((member) => passes[member]));
     });
     const rows = new RowSetBuilder();
-    this.scanClasses(passes, (start, end, passed) => {
-      if (passed) rows.add(start, end);
-    });
+    const { ends, cells } = this;
+    if (this.step === 1) {
+      this.scanClasses(passes, (start, end, passed) => passed && rows.add(start, end));
+    } else if (passes.includes(1)) {
+      for (let run = 0; run < ends.length; run++)
+        if (passes[cells[run] ?? 0] === 1) rows.add(this.startOf(run), ends[run] ?? 0);
+    }
     return rows.build();
   }
 
@@ -98,9 +105,8 @@ export class Column {
   derive(compute: (values: Term[]) => readonly Term[]): Column {
     const builder = new DictionaryBuilder();
     const { cellCount } = this.dictionary;
-    const drafts = Int32Array.from({ length: cellCount }, (_, cell) =>
-      builder.values(compute(this.dictionary.valuesOf(cell))),
-    );
+    const drafts = new Int32Array(cellCount);
+    for (let cell = 0; cell < cellCount; cell++) drafts[cell] = builder.values(compute(this.dictionary.valuesOf(cell)));
     const runs = new RunBuilder();
     this.scanClasses(drafts, (_, end, draft) => runs.extendTo(end, draft));
     return runs.finish(builder);
@@ -110,11 +116,14 @@ export class Column {
   partition(rows: RowSet): { groups: [Term, RowSet][]; missing: RowSet } {
     const { dictionary } = this;
     const builders = new Map<number, RowSetBuilder>();
+    // A short array is quicker to look in than a map, but a long one costs more to make than it saves.
+    const quick = new Array<RowSetBuilder | undefined>(Math.min(dictionary.cellCount, 512)).fill(undefined);
     const add: RunVisitor = (start, end, cell) => {
-      let builder = builders.get(cell);
+      let builder = cell < quick.length ? quick[cell] : builders.get(cell);
       if (!builder) {
         builder = new RowSetBuilder();
         builders.set(cell, builder);
+        if (cell < quick.length) quick[cell] = builder;
       }
       builder.add(start, end);
     };
@@ -163,7 +172,7 @@ export class ColumnCursor {
   cellAt(row: number): number {
     const { ends, cells, step } = this.column;
     if (row < this.start || row >= this.end) {
-      this.run = firstAbove(ends, row, row < this.start ? 0 : this.run);
+      this.run = runAt(ends, row, row < this.start ? 0 : this.run);
       this.start = this.run === 0 ? 0 : (ends[this.run - 1] ?? 0);
       this.end = ends[this.run] ?? 0;
     }
@@ -189,11 +198,25 @@ export class RunBuilder {
 
   finish(builder: DictionaryBuilder): Column {
     const { dictionary, cellOf } = builder.finish();
-    return new Column(
-      dictionary,
-      this.ends,
-      this.drafts.map((draft) => cellOf[draft] ?? MISSING),
-      0,
-    );
+    const cells = new Int32Array(this.drafts);
+    for (let run = 0; run < cells.length; run++) cells[run] = cellOf[cells[run] ?? 0] ?? MISSING;
+    return new Column(dictionary, new Int32Array(this.ends), cells, 0);
   }
+}
+
+/** The run that holds `row`, which is `from` or later. It gallops, as the answer is usually near. */
+export function runAt(ends: Int32Array, row: number, from: number): number {
+  let low = from;
+  let high = from;
+  for (let stride = 1; high < ends.length && (ends[high] ?? 0) <= row; stride *= 4) {
+    low = high + 1;
+    high += stride;
+  }
+  if (high > ends.length) high = ends.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((ends[middle] ?? 0) <= row) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }

@@ -12,6 +12,7 @@ export const MISSING = 0;
 export class Dictionary {
   static readonly EMPTY = new Dictionary([], []);
 
+  private numbersByCell: Float64Array | undefined;
   private readonly rankings = new Map<boolean, Int32Array>();
 
   constructor(
@@ -24,8 +25,18 @@ export class Dictionary {
     return 1 + this.terms.length + this.lists.length;
   }
 
+  /** By cell, for a dictionary of numbers; 0 for the missing cell. */
+  get numbers(): Float64Array {
+    if (!this.numbersByCell) {
+      this.numbersByCell = new Float64Array(this.terms.length + 1);
+      for (let i = 0; i < this.terms.length; i++) this.numbersByCell[i + 1] = Number(this.terms[i]);
+    }
+    return this.numbersByCell;
+  }
+
   get bytes(): number {
-    const weigh = (term: Term) => (typeof term === 'number' ? 8 : typeof term === 'string' ? 24 + term.length * 2 : 64);
+    const weigh = (term: Term) =>
+      typeof term === 'number' ? 16 : typeof term === 'string' ? 24 + term.length * 2 : 64;
     const lists = this.lists.reduce((sum, list) => sum + 48 + list.length * 8, 0);
     return this.terms.reduce<number>((sum, term) => sum + weigh(term), lists);
   }
@@ -41,6 +52,7 @@ export class Dictionary {
   }
 
   valuesOf(cell: number): Term[] {
+    if (cell <= this.terms.length) return cell === MISSING ? [] : [this.termOf(cell)];
     return this.membersOf(cell).map((member) => this.termOf(member));
   }
 

@@ -1,3 +1,5 @@
+import { firstWhere } from '../arrays';
+
 /**
  * A bitset of a segment's rows, run-length coded: ascending pairs of start and end, the end excluded.
  * Sorted rows match in long stretches, so this is far smaller and faster to combine than a bit a row.
@@ -26,7 +28,8 @@ export class RowSet {
   }
 
   has(row: number): boolean {
-    return firstAbove(this.bounds, row, 0) % 2 === 1;
+    const { bounds } = this;
+    return bounds.length > 0 && firstWhere(0, bounds.length, (i) => (bounds[i] ?? 0) > row) % 2 === 1;
   }
 
   forEachRun(visit: (start: number, end: number) => void): void {
@@ -44,16 +47,20 @@ export class RowSet {
   }
 
   and(other: RowSet): RowSet {
-    const [few, many] = this.bounds.length <= other.bounds.length ? [this, other] : [other, this];
-    const { bounds } = many;
+    const [a, b] = [this.bounds, other.bounds];
+    if (other.covers(this)) return this;
+    if (this.covers(other)) return other;
     const result = new RowSetBuilder();
-    let cursor = 0;
-    few.forEachRun((start, end) => {
-      cursor = firstAbove(bounds, start, cursor) & ~1;
-      for (let i = cursor; i < bounds.length && (bounds[i] ?? 0) < end; i += 2) {
-        result.add(Math.max(start, bounds[i] ?? 0), Math.min(end, bounds[i + 1] ?? 0));
-      }
-    });
+    // One run against many, as a bucket's rows against a filter, starts in the middle.
+    let i = 0;
+    let j = a.length * 8 < b.length ? firstWhere(0, b.length, (k) => (b[k] ?? 0) > (a[0] ?? 0)) & ~1 : 0;
+    while (i < a.length && j < b.length) {
+      const endA = a[i + 1] ?? 0;
+      const endB = b[j + 1] ?? 0;
+      result.add(Math.max(a[i] ?? 0, b[j] ?? 0), Math.min(endA, endB));
+      if (endA < endB) i += 2;
+      else j += 2;
+    }
     return result.build();
   }
 
@@ -65,6 +72,11 @@ export class RowSet {
     if (this.size === 0 || other.size === 0) return this.size === 0 ? other : this;
     const end = Math.max(this.end, other.end);
     return this.complement(end).andNot(other).complement(end);
+  }
+
+  /** Whether this is one run that spans all of `other`. */
+  private covers(other: RowSet): boolean {
+    return this.bounds.length === 2 && (this.bounds[0] ?? 0) <= (other.bounds[0] ?? 0) && this.end >= other.end;
   }
 
   private get end(): number {
@@ -104,21 +116,4 @@ export class RowSetBuilder {
   build(): RowSet {
     return new RowSet(this.bounds, this.size);
   }
-}
-
-/** The first index from `from` on whose number is above `value`. It gallops, as the answer is usually near. */
-export function firstAbove(sorted: readonly number[], value: number, from: number): number {
-  let low = from;
-  let high = from;
-  for (let stride = 1; high < sorted.length && (sorted[high] ?? 0) <= value; stride *= 4) {
-    low = high + 1;
-    high += stride;
-  }
-  high = Math.min(high, sorted.length);
-  while (low < high) {
-    const middle = (low + high) >>> 1;
-    if ((sorted[middle] ?? 0) <= value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }

@@ -20,7 +20,9 @@ const mappings = fc
   .map((types) => ({
     properties: {
       ...any.MAPPINGS.properties,
-      ...Object.fromEntries(Object.entries({ ...types, serial: 'integer', listless: 'boolean' }).map(([name, type]) => [name, { type }])),
+      ...Object.fromEntries(
+        Object.entries({ ...types, serial: 'integer', listless: 'boolean' }).map(([name, type]) => [name, { type }]),
+      ),
     },
   }));
 
@@ -30,7 +32,12 @@ const withoutLists = broadQuery.map((query) => ({ bool: { filter: [query, { term
 
 const request = fc.oneof(
   fc.record({ query: any.query, size: fc.constant(200), sort: fc.constant([BY_SERIAL]) }),
-  fc.record({ query: broadQuery, from: fc.nat(3), size: fc.nat(20), sort: any.sort.map((keys) => [...keys, BY_SERIAL]) }),
+  fc.record({
+    query: broadQuery,
+    from: fc.nat(3),
+    size: fc.nat(20),
+    sort: any.sort.map((keys) => [...keys, BY_SERIAL]),
+  }),
   fc.record({ query: broadQuery, size: fc.constant(0), aggs: any.aggs }),
   fc.record({ query: withoutLists, size: fc.constant(0), aggs: fc.record({ paged: any.composite }) }),
 );
@@ -41,7 +48,9 @@ const IGNORED = ['_type', 'sort', 'meta'];
 /** OpenSearch's geo_distance aggregation needs its ranges in order. Ours sorts them, as both do for `range`. */
 const withSortedRanges = (json) =>
   JSON.parse(JSON.stringify(json), (key, value) =>
-    key === 'ranges' ? value.sort((a, b) => (a.from ?? -1e9) - (b.from ?? -1e9) || (a.to ?? 1e9) - (b.to ?? 1e9)) : value,
+    key === 'ranges'
+      ? value.sort((a, b) => (a.from ?? -1e9) - (b.from ?? -1e9) || (a.to ?? 1e9) - (b.to ?? 1e9))
+      : value,
   );
 
 function* differences(ours, theirs, path = '') {
@@ -64,15 +73,23 @@ async function writeToBoth(engine, index, steps) {
       id: side === 'left' ? id : `other ${id}`,
       document: { ...document, serial: serial++, listless: !JSON.stringify(document).includes('[') },
     }));
-    const lines = operations.flatMap(({ action, id, document }) => [{ [action]: { _id: id } }, ...(action === 'delete' ? [] : [document])]);
+    const lines = operations.flatMap(({ action, id, document }) => [
+      { [action]: { _id: id } },
+      ...(action === 'delete' ? [] : [document]),
+    ]);
     const { items } = await call('POST', `/${index}/_bulk?refresh=true`, lines);
-    expect(engine.bulk(operations, { refresh: true }).map(({ status }) => status)).toEqual(items.map((item) => Object.values(item)[0].status));
+    expect(engine.bulk(operations, { refresh: true }).map(({ status }) => status)).toEqual(
+      items.map((item) => Object.values(item)[0].status),
+    );
   }
 }
 
 it('random mappings, documents, queries and aggregations get the same answers from the engine and from OpenSearch', async () => {
   const found = [];
-  for (const [mapping, steps, requests] of fc.sample(fc.tuple(mappings, any.steps, fc.array(request, { minLength: 30, maxLength: 30 })), propertyRuns(20))) {
+  for (const [mapping, steps, requests] of fc.sample(
+    fc.tuple(mappings, any.steps, fc.array(request, { minLength: 30, maxLength: 30 })),
+    propertyRuns(20),
+  )) {
     const [engine, index] = [new Engine(':memory:'), uniqueName()];
     const body = { mappings: mapping, settings: { number_of_shards: 1, number_of_replicas: 0 } };
     engine.indices.create(index, body);
