@@ -2,10 +2,12 @@ import { Command, CommanderError } from 'commander';
 import { codeOf } from '@/store/errors';
 import { explain } from '@/store/explain';
 import { addCommand } from './commands/add';
+import { backupCommands } from './commands/backup';
 import { demoCommand } from './commands/demo';
 import { exportCommand } from './commands/export';
 import { importCommand } from './commands/import';
 import { pollCommand } from './commands/poll';
+import { reindexCommand } from './commands/reindex';
 import { pruneCommand, removeCommand } from './commands/remove';
 import { serveCommand } from './commands/serve';
 import { systemsCommand } from './commands/systems';
@@ -36,6 +38,8 @@ for (const define of [
   removeCommand,
   pruneCommand,
   demoCommand,
+  reindexCommand,
+  backupCommands,
 ]) {
   define(program);
 }
