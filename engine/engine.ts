@@ -2,15 +2,15 @@ import type { ResolveOptions } from './catalogue/catalogue';
 import { Indices } from './indices';
 import type { JsonObject } from './json';
 import { SearchContext } from './search/context';
-import type { Hits } from './search/hits';
+import { explainDocument, type GetOptions, getDocument } from './search/get';
 import { OpenScrolls } from './search/scroll';
-import { runSearch } from './search/search';
+import { runSearch, type SearchResult } from './search/search';
 import { readTable, type TableRequest } from './search/table';
 import { SegmentCache } from './segment/cache';
 import { Storage } from './storage/storage';
 import type { Table } from './table';
 import { parseDuration } from './time/duration';
-import { type BulkItem, type BulkOperation, runBulk } from './write/bulk';
+import { type BulkItem, type Operation, runBulk } from './write/bulk';
 import { type TableResult, writeTable } from './write/table';
 
 export interface EngineOptions {
@@ -19,19 +19,21 @@ export interface EngineOptions {
   /** False keeps only columns, as a benchmark of first-time questions needs. */
   cacheResults?: boolean;
   now?: () => number;
+  /** Told of each index whose documents or aliases a bulk or a request on indices changes, just before the commit. */
+  onChange?: (index: string) => void;
 }
 
 export interface SearchOptions extends ResolveOptions {
   /** Opens a scroll that lives this long between pages, such as `1m`. */
   scroll?: string;
+  /** Leaves a scroll's first page for the next request, so that the reply holds only the total. */
+  holdFirstPage?: boolean;
   /** Asked as the search goes; true ends it with an error. Another thread can drive it through shared memory. */
   isCancelled?: () => boolean;
 }
 
-export interface SearchReply {
+export interface SearchReply extends Omit<SearchResult, 'scroll'> {
   _scroll_id?: string;
-  hits: Hits;
-  aggregations?: Record<string, JsonObject>;
 }
 
 const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
@@ -44,15 +46,15 @@ export class Engine {
 
   constructor(
     file: string,
-    { cacheBytes = DEFAULT_CACHE_BYTES, cacheResults = true, now = Date.now }: EngineOptions = {},
+    { cacheBytes = DEFAULT_CACHE_BYTES, cacheResults = true, now = Date.now, onChange }: EngineOptions = {},
   ) {
-    this.storage = new Storage(file, new SegmentCache({ bytes: cacheBytes, results: cacheResults }), now);
+    this.storage = new Storage(file, new SegmentCache({ bytes: cacheBytes, results: cacheResults }), now, onChange);
     this.indices = new Indices(this.storage);
     this.scrolls = new OpenScrolls(now);
   }
 
   /** Once this returns, every item without an error is on disk. */
-  bulk(operations: readonly BulkOperation[], { refresh = false } = {}): BulkItem[] {
+  bulk(operations: readonly Operation[], { refresh = false } = {}): BulkItem[] {
     return this.storage.write(() => runBulk(this.storage, operations, refresh));
   }
 
@@ -75,16 +77,41 @@ export class Engine {
     const { scroll, ...reply } = this.searching(expression, options, (context) =>
       runSearch(context, body, keepAlive !== undefined),
     );
-    return scroll ? { _scroll_id: this.scrolls.add(scroll, keepAlive ?? 0), ...reply } : reply;
+    if (!scroll) return reply;
+    const hits = options.holdFirstPage ? reply.hits : scroll.nextPage();
+    return { _scroll_id: this.scrolls.add(scroll, keepAlive ?? 0), ...reply, hits };
   }
 
-  scroll(id: string, keepAlive?: string): SearchReply {
+  get(index: string, id: string, options: GetOptions = {}) {
+    return this.searching(index, {}, (context) => getDocument(context, index, id, options));
+  }
+
+  /** Whether a query matches one document, and how its score comes about. */
+  explain(index: string, id: string, query: unknown, options: SearchOptions = {}) {
+    return this.searching(index, options, (context) => explainDocument(context, index, id, query));
+  }
+
+  scroll(id: string, keepAlive?: string, isCancelled?: () => boolean): SearchReply {
     const scroll = this.scrolls.use(id, keepAlive === undefined ? undefined : parseDuration('scroll', keepAlive));
+    scroll.context.resume(isCancelled);
     return { _scroll_id: id, hits: scroll.nextPage() };
   }
 
   clearScroll(id: string): boolean {
     return this.scrolls.close(id);
+  }
+
+  /** Returns how many there were. */
+  clearAllScrolls(): number {
+    return this.scrolls.ids().filter((id) => this.scrolls.close(id)).length;
+  }
+
+  openScrollsOn(index: string): number {
+    return this.scrolls.countOn(index);
+  }
+
+  clearCache(): void {
+    this.storage.cache.clear();
   }
 
   cacheStats() {
@@ -98,8 +125,9 @@ export class Engine {
 
   private searching<T>(expression: string, options: SearchOptions, search: (context: SearchContext) => T): T {
     const { storage } = this;
-    return storage.read(() =>
-      search(new SearchContext(storage.catalogue.resolve(expression, options), storage.now(), options.isCancelled)),
-    );
+    return storage.read(() => {
+      const indices = storage.catalogue.resolve(expression, options);
+      return search(new SearchContext(indices, storage.now(), options.isCancelled, storage.aliases.filters(expression, indices)));
+    });
   }
 }

@@ -1,6 +1,7 @@
 import type { ResolveOptions } from './catalogue/catalogue';
 import { type IndexView, isRefreshDue } from './catalogue/index-view';
 import { parseSettings, updatedSettings } from './catalogue/settings';
+import type { Template, TemplateKind } from './catalogue/templates';
 import type { JsonObject } from './json';
 import { releaseSpace } from './storage/database';
 import type { Storage } from './storage/storage';
@@ -41,6 +42,20 @@ export class Indices {
     );
   }
 
+  /** The indices as they stand. Only their description may be read: their segments need a transaction. */
+  resolve(expression: string, options?: ResolveOptions): IndexView[] {
+    return this.storage.read(() => this.storage.catalogue.resolve(expression, options));
+  }
+
+  /** The index that writes to a name go to, if the name is an alias. */
+  writeIndexOf(alias: string): string | undefined {
+    return this.storage.read(() => this.storage.aliases.writeIndex(alias));
+  }
+
+  templates(kind: TemplateKind): Template[] {
+    return this.storage.read(() => this.storage.templates.all(kind));
+  }
+
   /** Drops indices and gives their disk space back. An alias is not followed. */
   delete(expression: string, options?: ResolveOptions): void {
     this.change(expression, (index) => this.storage.catalogue.remove(index), { ...options, aliases: false });
@@ -68,12 +83,12 @@ export class Indices {
     this.storage.write(() => this.storage.aliases.apply(actions));
   }
 
-  putTemplate(name: string, body: JsonObject): void {
-    this.storage.write(() => this.storage.templates.put(name, body));
+  putTemplate(name: string, body: JsonObject, kind: TemplateKind = 'composable'): void {
+    this.storage.write(() => this.storage.templates.put(kind, name, body));
   }
 
-  deleteTemplate(name: string): void {
-    this.storage.write(() => this.storage.templates.remove(name));
+  deleteTemplate(name: string, kind: TemplateKind = 'composable'): void {
+    this.storage.write(() => this.storage.templates.remove(kind, name));
   }
 
   refresh(expression: string): void {

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { illegalArgument } from '../errors';
 import { flag, jsonObject, read } from '../json';
 import { cachedMatch } from '../query/query';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
@@ -27,6 +28,7 @@ const schema = z.strictObject({
 
 export const filters: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const options = read('filters', schema, json);
+  if (Object.keys(options.filters).length === 0) throw illegalArgument('[filters] cannot be empty');
   const matchers = Object.values(options.filters).map((each) => matcher(each, context));
   const hasOther = options.other_bucket ?? options.other_bucket_key !== undefined;
   const names = [...Object.keys(options.filters), ...(hasOther ? [options.other_bucket_key ?? '_other_'] : [])];

@@ -1,5 +1,5 @@
 import { illegalArgument, parsingError } from '../errors';
-import { type JsonObject, jsonObject, read, soleEntry } from '../json';
+import { isObject, type JsonObject, jsonObject, read, setOwn, soleEntry } from '../json';
 import { LIMITS } from '../limits';
 import type { Leaf, SearchContext } from '../search/context';
 import type { RowSet } from '../segment/row-set';
@@ -7,40 +7,69 @@ import type { Aggregation, BucketParser, Children, MetricParser } from './aggreg
 import { composite } from './composite';
 import { filter, filters } from './filter';
 import { dateHistogram, histogram } from './histogram';
-import { geoDistance, range } from './range';
-import { STATISTICS, valueCount } from './statistics';
+import { cardinality, percentiles } from './distribution';
+import { geoBounds, geoCentroid, geohashGrid, geotileGrid } from './geo';
+import { missing } from './missing';
+import { inRunningOrder, PIPELINES, type Pipeline } from './pipelines';
+import { dateRange, geoDistance, range } from './range';
+import { extendedStats, STATISTICS, valueCount } from './statistics';
+import { weightedAvg } from './weighted-avg';
 import { terms } from './terms';
 import { topHits } from './top-hits';
 
 const METRICS = new Map<string, MetricParser>(
-  Object.entries({ ...STATISTICS, top_hits: topHits, value_count: valueCount }),
+  Object.entries({
+    ...STATISTICS,
+    cardinality,
+    extended_stats: extendedStats,
+    geo_bounds: geoBounds,
+    geo_centroid: geoCentroid,
+    percentiles,
+    top_hits: topHits,
+    value_count: valueCount,
+    weighted_avg: weightedAvg,
+  }),
 );
 
 const BUCKETS = new Map<string, BucketParser>(
   Object.entries({
     composite,
     date_histogram: dateHistogram,
+    date_range: dateRange,
     filter,
     filters,
     geo_distance: geoDistance,
+    geohash_grid: geohashGrid,
+    geotile_grid: geotileGrid,
     histogram,
+    missing,
     range,
     terms,
   }),
 );
 
-function parseAggregation(name: string, json: unknown, context: SearchContext, depth: number): Aggregation {
+const SINGLE_BUCKETS = new Set(['filter', 'missing']);
+
+function parseBuckets(type: string, body: unknown, inner: unknown, context: SearchContext, depth: number): Aggregation {
+  const parse = BUCKETS.get(type);
+  if (!parse) throw parsingError(`Unknown aggregation type [${type}]`);
+  const children = new Aggregations(inner ?? {}, context, depth + 1, type);
+  const aggregation = parse(body, context, children);
+  return children.hasPipelines ? { ...aggregation, reduce: (partials) => children.runPipelines(aggregation.reduce(partials)) } : aggregation;
+}
+
+function parseAggregation(name: string, json: unknown, context: SearchContext, depth: number): Aggregation | Pipeline {
   if (/[[\]>]/.test(name)) throw parsingError(`Invalid aggregation name [${name}]: it may not hold '[', ']' or '>'`);
   const { aggs, aggregations = aggs, meta, ...rest } = read(name, jsonObject, json);
   const [type, body] = soleEntry(name, rest);
   const metric = METRICS.get(type);
-  if (metric && aggregations)
+  const pipeline = PIPELINES.get(type);
+  if ((metric || pipeline) && aggregations)
     throw illegalArgument(`Aggregator [${name}] of type [${type}] cannot accept sub-aggregations`);
   if (type === 'composite' && depth > 0) throw illegalArgument('[composite] cannot be used inside another aggregation');
-  const aggregation =
-    metric?.(body, context) ??
-    BUCKETS.get(type)?.(body, context, new Aggregations(aggregations ?? {}, context, depth + 1));
-  if (!aggregation) throw parsingError(`Unknown aggregation type [${type}]`);
+  if (pipeline && meta !== undefined) throw parsingError(`[${type}] does not support [meta]`);
+  if (pipeline) return pipeline(body, context);
+  const aggregation = metric?.(body, context) ?? parseBuckets(type, body, aggregations, context, depth);
   return meta === undefined
     ? aggregation
     : { ...aggregation, reduce: (partials) => ({ meta, ...aggregation.reduce(partials) }) };
@@ -48,17 +77,40 @@ function parseAggregation(name: string, json: unknown, context: SearchContext, d
 
 /** One `aggs` object of a request. */
 export class Aggregations implements Children {
-  private readonly named: [string, Aggregation][];
+  private readonly named: [string, Aggregation][] = [];
+  private readonly pipelines: [string, Pipeline][];
 
   constructor(
     json: unknown,
     private readonly context: SearchContext,
     depth = 0,
+    /** The type of the aggregation that holds these. */
+    parent?: string,
   ) {
     if (depth > LIMITS.nestingDepth)
       throw illegalArgument(`aggregations may be nested ${LIMITS.nestingDepth} deep at most`);
-    const entries = Object.entries(read('aggs', jsonObject, json));
-    this.named = entries.map(([name, body]) => [name, parseAggregation(name, body, context, depth)]);
+    const pipelines = new Map<string, Pipeline>();
+    for (const [name, body] of Object.entries(read('aggs', jsonObject, json))) {
+      const parsed = parseAggregation(name, body, context, depth);
+      if ('collect' in parsed) this.named.push([name, parsed]);
+      else if (parent && (parsed.needsHistogram ? parent.endsWith('histogram') : !SINGLE_BUCKETS.has(parent))) pipelines.set(name, parsed);
+      else throw illegalArgument(`[${name}] must have ${parsed.needsHistogram ? 'a histogram or date_histogram' : 'a multi-bucket aggregation'} as parent`);
+    }
+    this.pipelines = inRunningOrder(pipelines, this.named.map(([name]) => name));
+  }
+
+  get hasPipelines(): boolean {
+    return this.pipelines.length > 0;
+  }
+
+  /** Adds the pipelines' results to the buckets of the parent's reply. */
+  runPipelines(reply: JsonObject): JsonObject {
+    const buckets = Object.values(reply.buckets ?? []).filter(isObject);
+    for (const [name, { apply }] of this.pipelines) {
+      const results = apply(buckets);
+      for (const [i, bucket] of buckets.entries()) if (results[i]) setOwn(bucket, name, results[i]);
+    }
+    return reply;
   }
 
   collect(leaf: Leaf, rows: RowSet): unknown[] {

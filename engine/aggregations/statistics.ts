@@ -1,14 +1,19 @@
-import { type JsonObject, read } from '../json';
+import * as z from 'zod';
+import { illegalArgument } from '../errors';
+import { type JsonObject, numeric, read } from '../json';
 import type { Column } from '../segment/column';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, MetricParser } from './aggregation';
-import { parseValues, valueOptions } from './values';
+import { parseValues, type Values, valueOptions } from './values';
 
 export class Summary {
   count = 0;
   sum = 0;
+  /** Of the values that are not NaN. */
   min = Number.POSITIVE_INFINITY;
   max = Number.NEGATIVE_INFINITY;
+
+  hasNaN = false;
 
   static of(column: Column, rows: RowSet): Summary {
     const summary = new Summary();
@@ -27,6 +32,7 @@ export class Summary {
     for (const part of parts) {
       all.count += part.count;
       all.sum += part.sum;
+      all.hasNaN ||= part.hasNaN;
       all.min = Math.min(all.min, part.min);
       all.max = Math.max(all.max, part.max);
     }
@@ -36,13 +42,17 @@ export class Summary {
   private add(value: number, times: number): void {
     this.count += times;
     this.sum += value * times;
-    this.min = Math.min(this.min, value);
-    this.max = Math.max(this.max, value);
+    if (value < this.min) this.min = value;
+    if (value > this.max) this.max = value;
+    if (Number.isNaN(value)) this.hasNaN = true;
   }
 }
 
-const figures = ({ count, sum, min, max }: Summary) =>
-  count === 0 ? { min: null, max: null, avg: null, sum } : { min, max, avg: sum / count, sum };
+/** A NaN spreads to the extremes, except from MVEL: facets pass over it. */
+function figures({ count, sum, min, max, hasNaN }: Summary, { isMvel }: Values['about']) {
+  if (count === 0) return { min: null, max: null, avg: null, sum };
+  return { ...(hasNaN && !isMvel ? { min: Number.NaN, max: Number.NaN } : { min, max }), avg: sum / count, sum };
+}
 
 type Figure = keyof ReturnType<typeof figures>;
 
@@ -56,7 +66,7 @@ function statistic(name: string, shown: Record<string, Figure>): MetricParser {
         const summary = Summary.merge(partials);
         const reply: JsonObject = name === 'stats' ? { count: summary.count } : {};
         for (const [key, figure] of Object.entries(shown)) {
-          const value = figures(summary)[figure];
+          const value = figures(summary, values.about)[figure];
           reply[key] = value;
           const isDate = values.about.format && value !== null && summary.count > 0 && Math.abs(value) < 8e15;
           if (isDate) reply[`${key}_as_string`] = values.text(Math.trunc(value));
@@ -73,6 +83,46 @@ export const STATISTICS = {
   min: statistic('min', { value: 'min' }),
   sum: statistic('sum', { value: 'sum' }),
   stats: statistic('stats', { min: 'min', max: 'max', avg: 'avg', sum: 'sum' }),
+};
+
+const extendedSchema = valueOptions.extend({ sigma: numeric.default(2) });
+
+export const extendedStats: MetricParser = (json, context): Aggregation<[Summary, number]> => {
+  const { sigma, ...options } = read('extended_stats', extendedSchema, json);
+  if (sigma < 0) throw illegalArgument(`[sigma] must be greater than or equal to 0. Found [${sigma}]`);
+  const values = parseValues('extended_stats', options, ['number'], context);
+  const squares = values.derive((terms) => terms.map((term) => Number(term) ** 2));
+  return {
+    collect: (leaf, rows) => [Summary.of(values.read(leaf, rows), rows), Summary.of(squares.read(leaf, rows), rows).sum],
+    reduce(partials) {
+      const summary = Summary.merge(partials.map(([each]) => each));
+      const { count, sum } = summary;
+      const sumOfSquares = partials.reduce((total, [, each]) => total + each, 0);
+      const variance = (divisor: number) => Math.max(0, (sumOfSquares - (sum * sum) / count) / divisor);
+      const [population, sampling] = [variance(count), variance(count - 1)];
+      const known = (value: number) => (count === 0 ? null : value);
+      const bound = (sign: number, of: number) => known(sum / count + sign * sigma * Math.sqrt(of));
+      return {
+        count,
+        ...figures(summary, values.about),
+        sum_of_squares: known(sumOfSquares),
+        variance: known(population),
+        variance_population: known(population),
+        variance_sampling: known(sampling),
+        std_deviation: known(Math.sqrt(population)),
+        std_deviation_population: known(Math.sqrt(population)),
+        std_deviation_sampling: known(Math.sqrt(sampling)),
+        std_deviation_bounds: {
+          upper: bound(1, population),
+          lower: bound(-1, population),
+          upper_population: bound(1, population),
+          lower_population: bound(-1, population),
+          upper_sampling: bound(1, sampling),
+          lower_sampling: bound(-1, sampling),
+        },
+      };
+    },
+  };
 };
 
 export const valueCount: MetricParser = (json, context): Aggregation<number> => {

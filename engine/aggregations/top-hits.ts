@@ -2,15 +2,14 @@ import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { count, read } from '../json';
 import { LIMITS } from '../limits';
-import { HitList } from '../search/hits';
+import { HitList, hitOptions } from '../search/hits';
 import type { Candidate } from '../search/leaf-sorter';
 import type { Aggregation, MetricParser } from './aggregation';
 
 const schema = z.strictObject({
   from: count.default(0),
   size: count.default(3),
-  sort: z.unknown().optional(),
-  _source: z.unknown().optional(),
+  ...hitOptions.shape,
 });
 
 export const topHits: MetricParser = (json, context): Aggregation<{ total: number; best: Candidate[] }> => {
@@ -26,7 +25,7 @@ export const topHits: MetricParser = (json, context): Aggregation<{ total: numbe
     reduce(partials) {
       const total = partials.reduce((sum, each) => sum + each.total, 0);
       const best = partials.flatMap((each) => each.best).sort(list.compare);
-      return { hits: list.render(total, best.slice(from, from + size)) };
+      return { hits: list.render(total, best.slice(0, from + size), from) };
     },
   };
 };

@@ -2,7 +2,9 @@ import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { parsePoint } from '../geo/point';
 import { parseNumber } from '../mapping/field';
+import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
+import { tokensOf } from '../text/postings';
 import { ScriptColumn } from '../script/script-column';
 import { Instant, toDouble, toText, type Value } from '../script/values';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
@@ -28,7 +30,7 @@ export class Values {
   private readonly columnOf: (leaf: Leaf) => Column;
 
   constructor(
-    readonly about: { type: string; kind: TermKind; format?: DateFormat; zone: TimeZone },
+    readonly about: { type: string; kind: TermKind; format?: DateFormat; zone: TimeZone; isMvel?: boolean },
     columnOf: (leaf: Leaf) => Column,
     /** Throws if a script failed on any of the rows. */
     private readonly check?: (leaf: Leaf, rows: RowSet) => void,
@@ -65,7 +67,9 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   const toTerm = (value: Value) =>
     about.kind === 'text' ? toText(value) : isWhole ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
   const key = JSON.stringify([json, path, about.kind, isWhole]);
+  if (script.readsSource) throw illegalArgument('aggregations do not support params._source: use doc');
   for (const each of paths) context.field(each);
+  for (const mapping of new Set(context.indices.map((index) => index.mapping))) checkScriptFields(script, mapping);
 
   const resultsOf = perLeaf(({ segment, index: { mapping } }) => {
     const compute = () =>
@@ -80,7 +84,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
     return segment.data.cache.get('aggregation', `${segment.id}:${mapping.fields.size}:${key}`, ScriptColumn, compute);
   });
   return new Values(
-    about,
+    { ...about, isMvel: script.isMvel },
     (leaf) => resultsOf(leaf).column,
     (leaf, rows) => resultsOf(leaf).check(rows),
   );
@@ -98,6 +102,7 @@ export function parseValues(
   const field = path === undefined ? undefined : context.field(path);
   const asked = value_type && (value_type === 'string' ? 'text' : 'number');
   const kind = field?.kind ?? asked ?? kinds[0];
+  if (field?.text && script !== undefined) throw illegalArgument(`[${name}] does not support a script on the text field [${path}]`);
   const type = field?.type ?? value_type ?? kind;
   if (!kinds.includes(kind) || (kind === 'point' && script !== undefined)) {
     throw illegalArgument(`Field [${path ?? 'script'}] of type [${type}] is not supported for aggregation [${name}]`);
@@ -107,10 +112,11 @@ export function parseValues(
   const format = options.format === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(options.format);
   const about = { type, kind, format: isDate ? format : undefined, zone: TimeZone.of(options.time_zone ?? 'UTC') };
 
-  const values =
+  const stored =
     script === undefined && path !== undefined
       ? new Values(about, ({ segment }) => segment.column(field ? path : ''))
       : scriptValues(about, script, path, context);
+  const values = field?.text ? stored.derive((texts) => tokensOf(field, texts).map(({ term }) => term)) : stored;
   if (missing === undefined || missing === null) return values;
   const fallback = missingTerm(missing, about);
   return values.derive((terms) => (terms.length === 0 ? [fallback] : terms));

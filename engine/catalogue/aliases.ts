@@ -1,7 +1,8 @@
-import { and, eq } from 'drizzle-orm';
+import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
 import { EngineError, illegalArgument } from '../errors';
-import { flag, type JsonObject, oneOrMany, read, soleEntry } from '../json';
+import { flag, type JsonObject, jsonObject, oneOrMany, read, scalar, soleEntry, withoutUndefined } from '../json';
+import { SearchContext } from '../search/context';
 import type { Database } from '../storage/database';
 import { aliases, indices } from '../storage/schema';
 import { matchesWildcard } from '../wildcard';
@@ -9,16 +10,48 @@ import type { Catalogue } from './catalogue';
 import type { IndexView } from './index-view';
 import { checkName, invalidName } from './names';
 
-const definition = z.strictObject({ is_write_index: flag.optional() });
+// Every routing leads to the one shard, so it is kept only to be read back.
+const route = scalar.transform(String).optional();
+const definition = z.strictObject({
+  is_write_index: flag.optional(),
+  filter: jsonObject.optional(),
+  routing: route,
+  index_routing: route,
+  search_routing: route,
+});
+
+export function parseAlias(json: unknown): JsonObject {
+  const { routing, index_routing = routing, search_routing = routing, ...rest } = read('alias', definition, json ?? {});
+  return withoutUndefined({ ...rest, index_routing, search_routing });
+}
+
 const names = oneOrMany(z.string()).default([]);
 const action = definition.extend({ index: names, indices: names, alias: names, aliases: names });
 
 /** Other names for indices. Every method runs inside the caller's transaction. */
 export class Aliases {
+  private readonly filtered;
+
   constructor(
     private readonly database: Database,
     private readonly catalogue: Catalogue,
-  ) {}
+  ) {
+    const hasFilter = sql`${aliases.definition} -> 'filter' IS NOT NULL`;
+    this.filtered = database.select({ name: aliases.name }).from(aliases).where(hasFilter).prepare();
+  }
+
+  /** By index name, what a search of `expression` is limited to. An index that it also reaches unfiltered has no entry. */
+  filters(expression: string, searched: readonly IndexView[]): Map<string, JsonObject> {
+    const patterns = expression.split(',');
+    const isNamed = (name: string) => patterns.some((pattern) => matchesWildcard(pattern, name));
+    if (!this.filtered.all().some(({ name }) => isNamed(name))) return new Map();
+    return new Map(
+      searched.flatMap((index) => {
+        const should = Object.entries(this.of(index)).flatMap(([name, { filter }]) => (isNamed(name) ? [filter] : []));
+        return isNamed(index.name) || should.includes(undefined) ? [] : [[index.name, { bool: { should } }] as const];
+      }),
+    );
+  }
 
   of(index: IndexView): Record<string, JsonObject> {
     const rows = this.database.select().from(aliases).where(eq(aliases.indexId, index.id)).all();
@@ -35,14 +68,21 @@ export class Aliases {
     if (members.length === 0) return undefined;
     const isWritable = ({ is_write_index }: JsonObject) => is_write_index ?? members.length === 1;
     const target = members.find((member) => isWritable(member.definition));
-    if (!target) throw illegalArgument(`no write index is defined for alias [${name}]`);
+    if (!target) {
+      throw illegalArgument(
+        `no write index is defined for alias [${name}]. The write index may be explicitly disabled using is_write_index=false or the alias points to multiple indices without one being designated as a write index`,
+      );
+    }
     return target.index;
   }
 
   add(index: IndexView, name: string, json: unknown): void {
     checkName('alias', name);
     if (this.catalogue.find(name)) throw invalidName('alias', name, 'an index exists with the same name as the alias');
-    const row = { name, indexId: index.id, definition: read('alias', definition, json) };
+    const row = { name, indexId: index.id, definition: parseAlias(json) };
+    // Compiled now, so that a bad filter is refused here and not at every search.
+    if (row.definition.filter) new SearchContext([index], Date.now()).compile(row.definition.filter);
+    this.catalogue.onChange(index.name);
     this.database
       .insert(aliases)
       .values(row)
@@ -61,7 +101,9 @@ export class Aliases {
   /** Applies the `actions` of Elasticsearch's `_aliases` request. */
   apply(actions: unknown[]): void {
     const added = new Set<string>();
-    for (const json of actions) {
+    // Indices go first, so that an alias can take the name of one that the same request removes.
+    const removesIndex = (json: unknown) => soleEntry('alias action', json)[0] === 'remove_index';
+    for (const json of actions.toSorted((a, b) => Number(removesIndex(b)) - Number(removesIndex(a)))) {
       const [verb, body] = soleEntry('alias action', json);
       const { index, indices, alias, aliases, ...settings } = read(verb, action, body);
       const [patterns, aliasNames] = [index.concat(indices), alias.concat(aliases)];
@@ -88,11 +130,14 @@ export class Aliases {
   private remove(targets: IndexView[], patterns: string[]): void {
     const doomed = targets.flatMap((index) =>
       Object.keys(this.of(index))
-        .filter((name) => patterns.some((pattern) => matchesWildcard(pattern, name)))
-        .map((name) => and(eq(aliases.indexId, index.id), eq(aliases.name, name))),
+        .filter((name) => patterns.some((pattern) => pattern === '_all' || matchesWildcard(pattern, name)))
+        .map((name) => ({ index, name })),
     );
     if (doomed.length === 0) throw new EngineError(404, 'aliases_not_found_exception', `aliases [${patterns}] missing`);
-    for (const which of doomed) this.database.delete(aliases).where(which).run();
+    for (const { index, name } of doomed) {
+      this.catalogue.onChange(index.name);
+      this.database.delete(aliases).where(and(eq(aliases.indexId, index.id), eq(aliases.name, name))).run();
+    }
   }
 
   private members(name: string) {

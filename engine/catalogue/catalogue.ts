@@ -1,6 +1,7 @@
 import { type Column, eq, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
-import { indexNotFound } from '../errors';
+import { illegalArgument, indexNotFound } from '../errors';
+import { Analysis } from '../text/analysis/analysis';
 import type { JsonObject } from '../json';
 import { Mapping } from '../mapping/mapping';
 import type { Database } from '../storage/database';
@@ -21,6 +22,15 @@ export interface ResolveOptions {
   ignoreUnavailable?: boolean;
   /** Whether a name may be an alias. True unless said. */
   aliases?: boolean;
+  /** Whether a wildcard, or the whole expression, may match nothing. True unless said. */
+  allowNoIndices?: boolean;
+}
+
+interface IndexChange {
+  settings?: JsonObject;
+  mapping?: Mapping;
+  pendingSince?: number | null;
+  sequence?: number;
 }
 
 const ref = { id: indices.id, name: indices.name, generation: indices.generation };
@@ -31,10 +41,7 @@ const toGlob = (pattern: string) => pattern.replace(/[[?]/g, '[$&]');
 export class Catalogue {
   private readonly views = new LRUCache<number, IndexView>({ max: 20_000 });
   /** Daily indices share one mapping, so a search compiles its query once for all of them. */
-  private readonly mappings = new LRUCache<string, Mapping>({
-    max: 1000,
-    memoMethod: (json) => new Mapping(JSON.parse(json)),
-  });
+  private readonly mappings = new LRUCache<string, Mapping>({ max: 1000 });
   private readonly byName;
   private readonly byAlias;
   private readonly byId;
@@ -42,6 +49,8 @@ export class Catalogue {
   constructor(
     private readonly database: Database,
     private readonly segments: SegmentStore,
+    /** Told of each index whose documents or aliases are about to change. */
+    readonly onChange: (index: string) => void = () => {},
   ) {
     this.byName = database.select(ref).from(indices).where(globs(indices.name)).prepare();
     this.byAlias = database
@@ -73,9 +82,13 @@ export class Catalogue {
       }
       const glob = { glob: toGlob(part) };
       const matches = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
-      if (matches.length === 0 && !part.includes('*') && !options.ignoreUnavailable) throw indexNotFound(part);
+      if (matches.length === 0 && (part.includes('*') ? options.allowNoIndices === false : !options.ignoreUnavailable)) {
+        if (part.includes('*') || this.byAlias.all(glob).length === 0) throw indexNotFound(part);
+        throw illegalArgument(`The provided expression [${part}] matches an alias, specify the corresponding concrete indices instead.`);
+      }
       for (const match of matches) found.set(match.name, match);
     });
+    if (found.size === 0 && options.allowNoIndices === false) throw indexNotFound(expression);
     return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1)).map((each) => this.view(each));
   }
 
@@ -85,7 +98,7 @@ export class Catalogue {
   }
 
   /** Records that the index changed, its segments included, and returns the new view. */
-  update(index: IndexView, change: { settings?: JsonObject; mapping?: Mapping; pendingSince?: number | null } = {}) {
+  update(index: IndexView, change: IndexChange = {}) {
     const { mapping, ...rest } = change;
     const generation = index.generation + 1;
     this.database
@@ -97,6 +110,7 @@ export class Catalogue {
   }
 
   remove(index: IndexView): void {
+    this.onChange(index.name);
     this.database.delete(indices).where(eq(indices.id, index.id)).run();
     this.views.delete(index.id);
   }
@@ -111,7 +125,10 @@ export class Catalogue {
     if (known?.generation === generation) return known;
     const row = this.byId.get({ id });
     if (!row) throw indexNotFound(name);
-    const mapping = this.mappings.memo(row.mappings);
+    const analysis = Analysis.of(row.settings);
+    const mappingKey = analysis.key + row.mappings;
+    const mapping = this.mappings.get(mappingKey) ?? new Mapping(JSON.parse(row.mappings), analysis);
+    this.mappings.set(mappingKey, mapping);
     const view = {
       id,
       name,
@@ -119,6 +136,7 @@ export class Catalogue {
       mapping,
       createdAt: row.createdAt,
       pendingSince: row.pendingSince,
+      sequence: row.sequence,
       flatSettings: row.settings,
       settings: parseSettings(row.settings, mapping),
       segments: this.segments.list(id, name),

@@ -11,6 +11,7 @@ export interface IndexView {
   readonly generation: number;
   readonly createdAt: number;
   readonly pendingSince: number | null;
+  readonly sequence: number;
   readonly flatSettings: JsonObject;
   readonly settings: IndexSettings;
   readonly mapping: Mapping;

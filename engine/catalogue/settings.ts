@@ -4,6 +4,7 @@ import { count, direction, isObject, type JsonObject, oneOrMany, read } from '..
 import { LIMITS } from '../limits';
 import type { Mapping } from '../mapping/mapping';
 import type { SortField } from '../segment/ids';
+import { isAnalysisSetting } from '../text/analysis/analysis';
 import { parseDuration } from '../time/duration';
 
 export interface IndexSettings {
@@ -11,19 +12,39 @@ export interface IndexSettings {
   readonly refreshInterval: number;
   readonly sort: readonly SortField[];
   readonly maxResultWindow: number;
+  readonly maxTermsCount: number;
+  readonly maxDocValueFields: number;
+  readonly maxScriptFields: number;
+  readonly maxAnalyzedTokens: number;
+  readonly maxHighlightedLength: number;
+  readonly maxNestedObjects: number;
+  /** What a text query with no field searches. */
+  readonly defaultFields: string[] | undefined;
 }
+
+/** Holds the one mapping type of an index that was made in the old way. Only the legacy REST forms read it. */
+export const TYPE_SETTING = 'index.legacy_type';
 
 const known = z.strictObject({
   // Accepted so that one template serves a cluster too. This engine always has one shard and no replica.
   'index.number_of_shards': count.optional(),
   'index.number_of_replicas': count.optional(),
+  'index.number_of_routing_shards': count.optional(),
+  'index.max_terms_count': count.default(65_536),
+  'index.max_docvalue_fields_search': count.default(100),
+  'index.max_script_fields': count.default(32),
+  'index.analyze.max_token_count': count.default(10_000),
+  'index.highlight.max_analyzed_offset': count.default(1_000_000),
+  'index.mapping.nested_objects.limit': count.default(10_000),
+  'index.query.default_field': oneOrMany(z.string()).optional(),
+  [TYPE_SETTING]: z.string().optional(),
   'index.refresh_interval': z.union([z.string(), z.literal(-1)]).default('1s'),
   'index.max_result_window': count.default(LIMITS.resultWindow),
   'index.sort.field': oneOrMany(z.string()).default([]),
   'index.sort.order': oneOrMany(direction).optional(),
 });
 
-const FIXED_AT_CREATION = /^index\.(sort\.|number_of_shards$)/;
+const FIXED_AT_CREATION = /^index\.(sort\.|number_of_(routing_)?shards$)/;
 
 /** Turns any nesting of settings into dotted names that start with `index.`. */
 export function flattenSettings(json: JsonObject): JsonObject {
@@ -37,13 +58,14 @@ export function flattenSettings(json: JsonObject): JsonObject {
 /** Applies a change to flat settings. A null restores the default. */
 export function updatedSettings(settings: JsonObject, change: JsonObject): JsonObject {
   const flat = flattenSettings(change);
-  const fixed = Object.keys(flat).find((name) => FIXED_AT_CREATION.test(name));
+  const fixed = Object.keys(flat).find((name) => FIXED_AT_CREATION.test(name) || isAnalysisSetting(name));
   if (fixed) throw illegalArgument(`final index setting [${fixed}], not updateable`);
   return Object.fromEntries(Object.entries({ ...settings, ...flat }).filter(([, value]) => value !== null));
 }
 
 export function parseSettings(flat: JsonObject, mapping: Mapping): IndexSettings {
-  const settings = read('settings', known, flat, illegalArgument);
+  const own = Object.entries(flat).filter(([name]) => !isAnalysisSetting(name));
+  const settings = read('settings', known, Object.fromEntries(own), illegalArgument);
   const { 'index.sort.field': fields, 'index.sort.order': orders } = settings;
   if (orders && orders.length !== fields.length) {
     throw illegalArgument('index.sort.field and index.sort.order must be of the same length');
@@ -54,8 +76,16 @@ export function parseSettings(flat: JsonObject, mapping: Mapping): IndexSettings
       ? Number.POSITIVE_INFINITY
       : parseDuration('index.refresh_interval', interval),
     maxResultWindow: settings['index.max_result_window'],
+    maxTermsCount: settings['index.max_terms_count'],
+    maxDocValueFields: settings['index.max_docvalue_fields_search'],
+    maxScriptFields: settings['index.max_script_fields'],
+    maxAnalyzedTokens: settings['index.analyze.max_token_count'],
+    maxHighlightedLength: settings['index.highlight.max_analyzed_offset'],
+    maxNestedObjects: settings['index.mapping.nested_objects.limit'],
+    defaultFields: settings['index.query.default_field'],
     sort: fields.map((path, i) => {
-      const kind = mapping.fields.get(path)?.kind;
+      const field = mapping.fields.get(path);
+      const kind = field?.hasDocValues && !field.text ? field.kind : undefined;
       if (kind === undefined || kind === 'point') throw illegalArgument(`cannot sort the index by field [${path}]`);
       return { path, kind, descending: orders?.[i] === 'desc' };
     }),

@@ -1,78 +1,120 @@
 import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { EngineError, illegalArgument } from '../errors';
-import { count, type JsonObject, jsonObject, mergeDeep, oneOrMany, read } from '../json';
-import { expandDots, Mapping } from '../mapping/mapping';
+import { EngineError, illegalArgument, invalidRequest } from '../errors';
+import { count, type JsonObject, jsonObject, mapValues, numeric, oneOrMany, read } from '../json';
+import { expandDots, mergeDefinitions } from '../mapping/definition';
+import { Mapping } from '../mapping/mapping';
 import type { Database } from '../storage/database';
 import { templates } from '../storage/schema';
+import { Analysis } from '../text/analysis/analysis';
 import { matchesWildcard } from '../wildcard';
+import { parseAlias } from './aliases';
 import { flattenSettings, parseSettings } from './settings';
 
 /** What an index is made from: the body of a create request, or a template's part of it. */
 export const blueprint = z.strictObject({
   settings: jsonObject.default({}).transform(flattenSettings),
   mappings: jsonObject.default({}).transform((json) => expandDots(json)),
-  aliases: jsonObject.default({}),
+  aliases: jsonObject.default({}).transform((json) => mapValues(json, parseAlias)),
 });
 export type Blueprint = z.infer<typeof blueprint>;
 
-const template = z.strictObject({
-  index_patterns: oneOrMany(z.string()),
-  priority: count.default(0),
-  template: blueprint.prefault({}),
-  version: count.optional(),
-  _meta: jsonObject.optional(),
-});
+/** Checks the settings too, as each refers to the other. */
+export function mappingOf({ settings, mappings }: Blueprint): Mapping {
+  const mapping = new Mapping(mappings, Analysis.of(settings));
+  parseSettings(settings, mapping);
+  return mapping;
+}
+
+const shared = { index_patterns: oneOrMany(z.string()), version: count.optional() };
+
+/** `composable` is what `_index_template` takes, and `legacy` what `_template` takes. */
+const SCHEMAS = {
+  composable: z.strictObject({
+    ...shared,
+    priority: count.default(0),
+    template: blueprint.prefault({}),
+    _meta: jsonObject.optional(),
+    composed_of: z.array(z.never('component templates are not supported')).optional(),
+  }),
+  legacy: blueprint
+    .extend({ ...shared, order: numeric.default(0) })
+    .transform(({ index_patterns, version, order, ...template }) => ({ index_patterns, version, priority: order, template })),
+};
+
+export type TemplateKind = keyof typeof SCHEMAS;
+
+export interface Template {
+  name: string;
+  index_patterns: string[];
+  priority: number;
+  version?: number;
+  _meta?: JsonObject;
+  template: Blueprint;
+}
+
+function parseTemplate(kind: TemplateKind, name: string, body: JsonObject): Template {
+  if (body.index_patterns === undefined) throw invalidRequest('index patterns are missing');
+  return { name, ...read<Omit<Template, 'name'>>('index template', SCHEMAS[kind], body) };
+}
 
 const overlap = (a: string, b: string) => matchesWildcard(a, b) || matchesWildcard(b, a);
 
-/** Index templates, as `_index_template` takes them. Every method runs inside the caller's transaction. */
+const layOver = (under: Blueprint, over: Blueprint): Blueprint => ({
+  settings: { ...under.settings, ...over.settings },
+  mappings: mergeDefinitions(under.mappings, over.mappings),
+  aliases: { ...under.aliases, ...over.aliases },
+});
+
+/** Index templates. Every method runs inside the caller's transaction. */
 export class Templates {
   constructor(private readonly database: Database) {}
 
-  put(name: string, body: JsonObject): void {
-    const added = read('index template', template, body);
-    parseSettings(added.template.settings, new Mapping(added.template.mappings));
-    const rival = this.all().find(
+  put(kind: TemplateKind, name: string, body: JsonObject): void {
+    const added = parseTemplate(kind, name, body);
+    mappingOf(added.template);
+    const rival = this.all(kind).find(
       (other) =>
         other.name !== name &&
         other.priority === added.priority &&
         other.index_patterns.some((a) => added.index_patterns.some((b) => overlap(a, b))),
     );
-    if (rival) throw illegalArgument(`index template [${name}] overlaps [${rival.name}], which has the same priority`);
+    if (rival && kind === 'composable') {
+      throw illegalArgument(`index template [${name}] overlaps [${rival.name}], which has the same priority`);
+    }
     this.database
       .insert(templates)
-      .values({ kind: 'composable', name, body })
+      .values({ kind, name, body })
       .onConflictDoUpdate({ target: [templates.kind, templates.name], set: { body } })
       .run();
   }
 
-  remove(name: string): void {
-    const which = and(eq(templates.kind, 'composable'), eq(templates.name, name));
-    if (this.database.delete(templates).where(which).run().changes === 0) {
-      throw new EngineError(404, 'index_template_missing_exception', `index_template [${name}] missing`);
+  remove(kind: TemplateKind, pattern: string): void {
+    const doomed = this.all(kind).filter(({ name }) => matchesWildcard(pattern, name));
+    if (doomed.length === 0 && pattern !== '*') {
+      throw new EngineError(404, 'index_template_missing_exception', `index_template [${pattern}] missing`);
+    }
+    for (const { name } of doomed) {
+      this.database.delete(templates).where(and(eq(templates.kind, kind), eq(templates.name, name))).run();
     }
   }
 
-  /** Lays a create request over the matching template of the highest priority. */
+  /** Lays a create request over the matching composable template of the highest priority, or else over all legacy ones. */
   complete(index: string, request: Blueprint): Blueprint {
-    const [best] = this.all()
-      .filter((each) => each.index_patterns.some((pattern) => matchesWildcard(pattern, index)))
-      .sort((a, b) => b.priority - a.priority);
-    if (!best) return request;
-    const aliases = Object.entries(best.template.aliases).map(([name, json]) => [
-      name.replaceAll('{index}', index),
-      json,
-    ]);
-    return {
-      settings: { ...best.template.settings, ...request.settings },
-      mappings: mergeDeep(best.template.mappings, request.mappings),
-      aliases: { ...Object.fromEntries(aliases), ...request.aliases },
-    };
+    const matching = (kind: TemplateKind) =>
+      this.all(kind)
+        .filter((each) => each.index_patterns.some((pattern) => matchesWildcard(pattern, index)))
+        .sort((a, b) => a.priority - b.priority);
+    const best = matching('composable').slice(-1);
+    const layers = (best.length > 0 ? best : matching('legacy')).map(({ template }) => {
+      const aliases = Object.entries(template.aliases).map(([name, json]) => [name.replaceAll('{index}', index), json] as const);
+      return { ...template, aliases: Object.fromEntries(aliases) };
+    });
+    return [...layers, request].reduce(layOver);
   }
 
-  private all() {
-    const rows = this.database.select().from(templates).all();
-    return rows.map(({ name, body }) => ({ name, ...read('index template', template, body) }));
+  all(kind: TemplateKind): Template[] {
+    const rows = this.database.select().from(templates).where(eq(templates.kind, kind)).all();
+    return rows.map(({ name, body }) => parseTemplate(kind, name, body));
   }
 }

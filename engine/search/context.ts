@@ -2,15 +2,15 @@ import { at, obtain } from '../arrays';
 import { type IndexView, searchableSegments } from '../catalogue/index-view';
 import { EngineError, illegalArgument } from '../errors';
 import { LIMITS } from '../limits';
-import type { Field } from '../mapping/field';
-import { planned, type Query } from '../query/query';
+import type { JsonObject } from '../json';
+import { checkDocValues, type Field } from '../mapping/field';
+import { planned, type Query, type QueryContext, type Shard, type Target } from '../query/query';
 import { compileQuery } from '../query/registry';
-import type { Segment } from '../segment/segment';
+import { boolQuery } from '../query/bool';
 
 /** A segment as one search sees it. */
-export interface Leaf {
+export interface Leaf extends Target {
   readonly index: IndexView;
-  readonly segment: Segment;
   /** The `_doc` number of its first row. */
   readonly base: number;
 }
@@ -25,17 +25,24 @@ export class SearchContext {
   /** How the fields that were asked for are mapped, on which a partial aggregate depends. */
   readonly fieldsRead = new Set<string>();
   private repliedBuckets = 0;
-  private readonly deadline = performance.now() + LIMITS.searchMilliseconds;
+  /** The search's own query, once `search` has compiled it. */
+  main: { json: unknown; queryFor(index: IndexView): Query } | undefined;
+  private readonly shards = new Map<IndexView, Shard>();
+  private deadline = performance.now() + LIMITS.searchMilliseconds;
 
   constructor(
     readonly indices: readonly IndexView[],
     private readonly startedAt: number,
-    private readonly isCancelled?: () => boolean,
+    private isCancelled?: () => boolean,
+    /** By index name: what the aliases through which it is searched let be seen. */
+    private readonly aliasFilters = new Map<string, JsonObject>(),
   ) {
     let base = 0;
     for (const index of indices) {
-      for (const segment of searchableSegments(index, startedAt)) {
-        this.leaves.push({ index, segment, base });
+      const shard = { name: index.name, segments: searchableSegments(index, startedAt) };
+      this.shards.set(index, shard);
+      for (const segment of shard.segments) {
+        this.leaves.push({ index, segment, shard, base });
         base += segment.rowCount;
       }
     }
@@ -51,7 +58,8 @@ export class SearchContext {
     if (path === '_id' || path === '_index')
       throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
-    const rival = fields.find(({ kind }) => kind !== at(fields, 0).kind);
+    fields.forEach(checkDocValues);
+    const rival = fields.find(({ kind, text }) => kind !== at(fields, 0).kind || text?.analyzer !== at(fields, 0).text?.analyzer);
     if (rival)
       throw illegalArgument(`field [${path}] is [${at(fields, 0).type}] in one index and [${rival.type}] in another`);
     const field = fields.find(({ isWhole }) => !isWhole) ?? fields[0];
@@ -59,17 +67,58 @@ export class SearchContext {
     return field;
   }
 
-  /** Compiles a query once for each distinct mapping, and gives its plan for a segment. */
-  query(json: unknown): (leaf: Leaf) => Query {
-    const compiled = new Map<IndexView['mapping'], Map<string, Query>>();
-    const queryFor = ({ mapping, settings }: IndexView) =>
-      obtain(
-        obtain(compiled, mapping, () => new Map()),
-        settings.sort.map(({ path, descending }) => path + descending).join(),
-        () => compileQuery(json, { mapping, indexSort: settings.sort, now: this.now }),
-      );
+  shardOf(index: IndexView): Shard {
+    return obtain(this.shards, index, () => ({ name: index.name, segments: [] }));
+  }
+
+  compileFor(index: IndexView, json: unknown, extra?: Partial<QueryContext>): Query {
+    const { mapping, settings } = index;
+    const shard = () => this.shardOf(index);
+    return compileQuery(json, { mapping, settings, now: this.now, checkpoint: this.checkpoint, shard, ...extra });
+  }
+
+  /** Compiles a query for every index: once for all that have the same mapping and settings, where it can. */
+  compile(json: unknown): (index: IndexView) => Query {
+    const shared = new Map<IndexView['mapping'], Map<string, Query>>();
+    const queryFor = (index: IndexView) => {
+      const alike = obtain(shared, index.mapping, () => new Map<string, Query>());
+      const key = JSON.stringify(index.flatSettings);
+      let isShareable = true;
+      const shard = () => {
+        isShareable = false;
+        this.isVolatile = true;
+        return this.shardOf(index);
+      };
+      const query = alike.get(key) ?? this.compileFor(index, json, { shard });
+      if (isShareable) alike.set(key, query);
+      return query;
+    };
     const byIndex = new Map(this.indices.map((index) => [index, queryFor(index)]));
-    return ({ index, segment }) => planned(byIndex.get(index) ?? queryFor(index), segment);
+    return (index) => obtain(byIndex, index, () => queryFor(index));
+  }
+
+  /** Compiles a query, and gives its plan for a segment. */
+  query(json: unknown): (leaf: Leaf) => Query {
+    const queryFor = this.compile(json);
+    return ({ index, segment }) => planned(queryFor(index), segment);
+  }
+
+  /** Compiles the search's own query, narrowed by the filters of aliases. */
+  search(json: unknown): (index: IndexView) => Query {
+    const unfiltered = this.compile(json);
+    const narrowed = new Map<IndexView, Query>();
+    for (const index of this.indices) {
+      const filter = this.aliasFilters.get(index.name);
+      if (filter) narrowed.set(index, boolQuery({ must: [unfiltered(index)], filter: [this.compileFor(index, filter)] }));
+    }
+    this.main = { json, queryFor: (index) => narrowed.get(index) ?? unfiltered(index) };
+    return this.main.queryFor;
+  }
+
+  /** Starts the clock again, for the next page of a scroll. */
+  resume(isCancelled?: () => boolean): void {
+    this.isCancelled = isCancelled;
+    this.deadline = performance.now() + LIMITS.searchMilliseconds;
   }
 
   /** Ends a search that is cancelled or has run too long. Called wherever work can pile up. */

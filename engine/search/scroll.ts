@@ -3,7 +3,7 @@ import { firstWhere } from '../arrays';
 import { EngineError } from '../errors';
 import { LIMITS } from '../limits';
 import type { RowSet } from '../segment/row-set';
-import type { Leaf } from './context';
+import type { Leaf, SearchContext } from './context';
 import type { HitList, Hits } from './hits';
 import type { Candidate } from './leaf-sorter';
 
@@ -22,17 +22,19 @@ function* inOrder(list: HitList, { leaf, rows }: LeafMatch): Generator<Candidate
 
 /** The hits of one search, a page at a time, unaffected by later writes. */
 export class Scroll {
-  private readonly total: number;
+  readonly total: number;
   /** Each segment's next hit, the foremost last. */
   private readonly heads: { next: Candidate; rest: Iterator<Candidate, undefined> }[] = [];
 
   constructor(
+    readonly context: SearchContext,
     private readonly list: HitList,
     matches: LeafMatch[],
     private readonly pageSize: number,
   ) {
     this.total = matches.reduce((sum, { rows }) => sum + rows.size, 0);
     for (const { leaf, rows } of matches) {
+      list.prepare(leaf);
       this.enqueue(inOrder(list, { leaf: { ...leaf, segment: leaf.segment.pinned() }, rows }));
     }
   }
@@ -83,6 +85,16 @@ export class OpenScrolls {
 
   close(id: string): boolean {
     return this.open.delete(id);
+  }
+
+  ids(): string[] {
+    this.expire();
+    return [...this.open.keys()];
+  }
+
+  countOn(index: string): number {
+    this.expire();
+    return [...this.open.values()].filter(({ scroll }) => scroll.context.indices.some(({ name }) => name === index)).length;
   }
 
   expire(): void {

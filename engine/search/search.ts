@@ -1,25 +1,29 @@
 import * as z from 'zod';
-import { Aggregations } from '../aggregations/registry';
 import { illegalArgument } from '../errors';
 import { count, flag, type JsonObject, jsonObject, numeric, read } from '../json';
 import { LIMITS } from '../limits';
-import { cachedMatch, type Query } from '../query/query';
-import type { RowSet } from '../segment/row-set';
-import type { Leaf, SearchContext } from './context';
-import { HitList, type Hits } from './hits';
+import { cachedMatch, planned } from '../query/query';
+import { suggest } from '../text/suggest/registry';
+import { aggregator } from './aggregator';
+import type { SearchContext } from './context';
+import { HitList, type Hits, hitOptions } from './hits';
 import type { Candidate } from './leaf-sorter';
+import { Profile } from './profile';
 import { type LeafMatch, Scroll } from './scroll';
 import { parseSearchAfter } from './sort';
 
 const schema = z.strictObject({
-  query: jsonObject.default({ match_all: {} }),
+  ...hitOptions.shape,
+  query: jsonObject.optional(),
+  post_filter: jsonObject.optional(),
+  min_score: numeric.optional(),
   aggs: jsonObject.optional(),
   aggregations: jsonObject.optional(),
+  suggest: jsonObject.optional(),
   from: count.default(0),
   size: count.default(10),
-  sort: z.unknown().optional(),
   search_after: z.array(z.unknown()).optional(),
-  _source: z.unknown().optional(),
+  profile: flag.optional(),
   // Totals cost nothing here, so they are always exact.
   track_total_hits: z.union([flag, numeric]).optional(),
 });
@@ -27,77 +31,60 @@ const schema = z.strictObject({
 export interface SearchResult {
   hits: Hits;
   aggregations?: Record<string, JsonObject>;
+  suggest?: JsonObject;
+  profile?: JsonObject;
+  /** Its hits are yet to be paged through; `hits` has none of them. */
   scroll?: Scroll;
 }
 
-/** One segment's partial aggregates, as the cache holds them. */
-class Partials {
-  constructor(
-    readonly partials: unknown[],
-    readonly bytes: number,
-  ) {}
-}
-
-/** A rough size for a bucket with its metrics. */
-const BYTES_PER_BUCKET = 250;
-
-function aggregator(json: JsonObject, context: SearchContext) {
-  context.isVolatile = false;
-  const aggregations = new Aggregations(json, context);
-  const { isVolatile } = context;
-  const key = JSON.stringify([json, ...context.fieldsRead]);
-  const all: unknown[][] = [];
-  return {
-    collect(leaf: Leaf, query: Query, rows: RowSet) {
-      const compute = () => {
-        const before = context.collectedBuckets;
-        const partials = aggregations.collect(leaf, rows);
-        return new Partials(partials, (context.collectedBuckets - before) * BYTES_PER_BUCKET);
-      };
-      const { id, deleted, data } = leaf.segment;
-      // Deleted rows and mapped fields only ever grow, so their numbers tell one state of a segment from another.
-      const state = `${id}:${deleted.size}:${leaf.index.mapping.fields.size}`;
-      const cached = () => data.cache.get('aggregation', `${state}:${query.key}:${key}`, Partials, compute);
-      all.push((isVolatile ? compute() : cached()).partials);
-    },
-    reduce: () => aggregations.reduce(all),
-  };
+function checkPaging({ from, size, search_after, sort }: z.infer<typeof schema>, context: SearchContext, isScroll: boolean): void {
+  const window =
+    context.indices.length === 0
+      ? LIMITS.resultWindow
+      : context.indices.reduce((least, { settings }) => Math.min(least, settings.maxResultWindow), Number.POSITIVE_INFINITY);
+  if (from + size > window) {
+    const excess = `must be less than or equal to: [${window}] but was [${from + size}].`;
+    throw illegalArgument(
+      isScroll
+        ? `Batch size is too large, size ${excess} Scroll batch sizes cost as much memory as result windows so they are controlled by the [index.max_result_window] index level setting.`
+        : `Result window is too large, from + size ${excess} See the scroll api for a more efficient way to request large data sets.`,
+    );
+  }
+  if (isScroll && size === 0) throw illegalArgument('[size] cannot be [0] in a scroll context');
+  if (isScroll && (from > 0 || search_after)) throw illegalArgument('[from] and [search_after] cannot be used in a scroll context');
+  if (search_after && (from > 0 || sort === undefined)) throw illegalArgument('[search_after] needs a [sort], and [from] must be 0');
 }
 
 /** Parses, plans and matches segment by segment, then merges. Runs inside the caller's read transaction. */
 export function runSearch(context: SearchContext, body: unknown, isScroll: boolean): SearchResult {
   const request = read('search', schema, body);
-  const { from, size } = request;
-  const window = context.indices.reduce(
-    (least, { settings }) => Math.min(least, settings.maxResultWindow),
-    Number.POSITIVE_INFINITY,
-  );
-  if (from + size > (context.indices.length > 0 ? window : LIMITS.resultWindow)) {
-    throw illegalArgument(
-      `Result window is too large, from + size must be less than or equal to: [${window}] but was [${from + size}]. Use search_after or a scroll.`,
-    );
-  }
-  if (isScroll && (from > 0 || size === 0 || request.search_after)) {
-    throw illegalArgument('[from], [search_after] and a [size] of 0 cannot be used in a scroll context');
-  }
-  if (request.search_after && from > 0) throw illegalArgument('[from] must be 0 when [search_after] is used');
+  checkPaging(request, context, isScroll);
+  const { from, size, min_score } = request;
+  const aggregationsJson = request.aggs ?? request.aggregations;
+  const wantsOnlySuggestions = request.suggest && !aggregationsJson;
+  const asked = request.query ?? { [wantsOnlySuggestions ? 'match_none' : 'match_all']: {} };
+  const json = min_score === undefined ? asked : { function_score: { query: asked, min_score } };
 
-  const planFor = context.query(request.query);
+  const queryFor = context.search(json);
+  const postFilter = request.post_filter && context.query(request.post_filter);
   const list = new HitList(request, context);
   const after = request.search_after && parseSearchAfter(list.keys, request.search_after);
-  const aggregationsJson = request.aggs ?? request.aggregations;
   const aggregations = aggregationsJson && aggregator(aggregationsJson, context);
+  const profile = request.profile ? new Profile(context, json, aggregationsJson) : undefined;
 
   const matches: LeafMatch[] = [];
   let best: Candidate[] = [];
   let total = 0;
   for (const leaf of context.leaves) {
     context.checkpoint();
-    const query = planFor(leaf);
-    const rows = cachedMatch(query, leaf.segment).andNot(leaf.segment.deleted);
-    if (rows.size === 0) continue;
+    profile?.match(leaf);
+    const query = planned(queryFor(leaf.index), leaf.segment);
+    const matched = cachedMatch(query, leaf.segment).andNot(leaf.segment.deleted);
+    if (matched.size === 0) continue;
+    if (aggregations && profile) profile.aggregate(leaf, () => aggregations.collect(leaf, query, matched));
+    else aggregations?.collect(leaf, query, matched);
+    const rows = postFilter ? matched.and(cachedMatch(postFilter(leaf), leaf.segment)) : matched;
     total += rows.size;
-    aggregations?.collect(leaf, query, rows);
     if (isScroll) matches.push({ leaf, rows });
     else if (list.keys.length > 0 || best.length < from + size) {
       best = best
@@ -106,10 +93,11 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
         .slice(0, from + size);
     }
   }
-  const scroll = isScroll ? new Scroll(list, matches, size) : undefined;
   return {
-    hits: scroll?.nextPage() ?? list.render(total, best.slice(from)),
+    hits: list.render(total, best, from),
     aggregations: aggregations?.reduce(),
-    scroll,
+    ...(request.suggest && { suggest: suggest(request.suggest, context, list.fetcher) }),
+    ...(profile && { profile: profile.report() }),
+    scroll: isScroll ? new Scroll(context, list, matches, size) : undefined,
   };
 }

@@ -1,7 +1,13 @@
 import * as z from 'zod';
 import { at } from '../arrays';
 import { illegalArgument, queryError } from '../errors';
-import { direction, oneOrMany, read, scalar, soleEntry } from '../json';
+import { haversineMetres, metresPerUnit } from '../geo/distance';
+import { parsePoint } from '../geo/point';
+import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../json';
+import { computedColumn } from '../segment/computed';
+import { DocumentReader } from '../segment/document-reader';
+import { pointsIn } from '../text/suggest/completion-field';
+import type { Scores } from './scores';
 import { parseNumber } from '../mapping/field';
 import { Column } from '../segment/column';
 import { compareTerms, type Term } from '../term';
@@ -15,6 +21,7 @@ export interface SortKey {
   readonly missingFirst: boolean;
   /** Set if the key is a field's values as they are, in the order that an index sort gives them. */
   readonly plainPath?: string;
+  readonly isScore?: boolean;
   /** Undefined for `_doc`. A row with several values sorts by its foremost. */
   column(leaf: Leaf): Column | undefined;
   /** Reads a `search_after` value. */
@@ -22,14 +29,60 @@ export interface SortKey {
 }
 
 const options = z.strictObject({
-  order: direction.default('asc'),
+  order: direction.optional(),
   missing: scalar.default('_last'),
   mode: z.enum(['min', 'max']).optional(),
   unmapped_type: z.string().optional(),
 });
 
-function parseKey(json: unknown, context: SearchContext): SortKey {
+export const byScore = (scores: Scores, descending = true): SortKey => ({
+  descending,
+  missingFirst: false,
+  isScore: true,
+  column: (leaf) => scores.column(leaf),
+  parse: (value) => Math.fround(parseNumber(value)),
+});
+
+const distanceOptions = z.looseObject({
+  order: direction.default('asc'),
+  unit: z.string().default('m'),
+  mode: z.enum(['min', 'max']).optional(),
+  distance_type: z.literal('arc').optional(),
+  ignore_unmapped: flag.default(false),
+});
+
+/** A row with no point is infinitely far. */
+function byDistance(json: unknown, context: SearchContext): SortKey {
+  const { order, unit, mode, distance_type: _, ignore_unmapped, ...rest } = read('_geo_distance', distanceOptions, json);
+  const [path, body] = soleEntry('_geo_distance', rest);
+  const origins = pointsIn(body).map(parsePoint);
+  const metres = metresPerUnit(unit);
+  const field = context.field(path);
+  if (field ? field.kind !== 'point' : !ignore_unmapped && context.indices.length > 0) {
+    throw illegalArgument(`failed to find geo_point field [${path}] for geo distance based sort`);
+  }
+  const choose = (mode ?? (order === 'asc' ? 'min' : 'max')) === 'min' ? Math.min : Math.max;
+  function distanceOf(points: Term[]): number {
+    const all = points.flatMap((point) => origins.map((origin) => haversineMetres(origin, parsePoint(point)) / metres));
+    return all.length === 0 ? Number.POSITIVE_INFINITY : all.reduce((a, b) => choose(a, b));
+  }
+  return {
+    descending: order === 'desc',
+    missingFirst: false,
+    column: ({ segment }) => segment.column(path).derive((points) => [distanceOf(points)]),
+    parse: (value) => (value === 'Infinity' ? Number.POSITIVE_INFINITY : parseNumber(value)),
+  };
+}
+
+function idColumn({ segment, index }: Leaf): Column {
+  const reader = new DocumentReader(segment, index.settings.sort);
+  return computedColumn(segment.rowCount, segment.live, (row) => reader.id(row));
+}
+
+function parseKey(json: unknown, context: SearchContext, scores: Scores): SortKey {
   const [path, body] = typeof json === 'string' ? [json, {}] : soleEntry('sort', json);
+  if (path === '_geo_distance') return byDistance(body, context);
+  if (path === '_script') throw illegalArgument('sorting by [_script] is not supported: use a [script_score] query');
   const { order, missing, mode, unmapped_type } = read(
     'sort',
     options,
@@ -37,11 +90,15 @@ function parseKey(json: unknown, context: SearchContext): SortKey {
   );
   const shared = { descending: order === 'desc', missingFirst: missing === '_first' };
   if (path === '_doc') return { ...shared, column: () => undefined, parse: parseNumber };
+  if (path === '_score') return byScore(scores, order !== 'asc');
+  if (path === '_id') return { ...shared, column: idColumn, parse: String };
   const field = context.field(path);
   if (!field && unmapped_type === undefined && context.indices.length > 0) {
     throw queryError(`No mapping found for [${path}] in order to sort on`);
   }
-  if (field?.kind === 'point') throw illegalArgument(`can't sort on geo_point field [${path}]`);
+  if (field && ['geo_point', 'ip', 'text'].includes(field.type)) {
+    throw illegalArgument(`can't sort on ${field.type} field [${path}]: that is not supported`);
+  }
   const parse = (value: unknown) =>
     typeof value === 'number' && field?.kind !== 'text' && field?.type !== 'float'
       ? value
@@ -60,8 +117,8 @@ function parseKey(json: unknown, context: SearchContext): SortKey {
   };
 }
 
-export const parseSort = (json: unknown, context: SearchContext): SortKey[] =>
-  read('sort', oneOrMany(z.unknown()), json ?? []).map((each) => parseKey(each, context));
+export const parseSort = (json: unknown, context: SearchContext, scores: Scores): SortKey[] =>
+  read('sort', oneOrMany(z.unknown()), json ?? []).map((each) => parseKey(each, context, scores));
 
 export function compareSortValue(
   key: Pick<SortKey, 'descending' | 'missingFirst'>,

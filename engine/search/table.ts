@@ -1,5 +1,5 @@
 import { illegalArgument } from '../errors';
-import { cachedMatch } from '../query/query';
+import { rowsOf } from '../query/query';
 import { RowSet } from '../segment/row-set';
 import { SegmentBuilder } from '../segment/segment-builder';
 import type { Table, TableColumn } from '../table';
@@ -15,13 +15,13 @@ export interface TableRequest {
 /** The indexed values of every matching row. A date comes as epoch milliseconds, and several values as a list. */
 export function readTable(context: SearchContext, { query, fields, sort }: TableRequest): Table {
   if (!sort.every((path) => fields.includes(path))) throw illegalArgument('a table is sorted only by its own fields');
-  const planFor = context.query(query);
+  const queryFor = context.search(query);
   const builder = new SegmentBuilder(
     sort.map((path) => ({ path, kind: context.field(path)?.kind ?? 'number', descending: false })),
   );
   for (const leaf of context.leaves) {
     context.checkpoint();
-    const rows = cachedMatch(planFor(leaf), leaf.segment).andNot(leaf.segment.deleted);
+    const rows = rowsOf(queryFor(leaf.index), leaf.segment).andNot(leaf.segment.deleted);
     if (rows.size > 0) builder.addSegment(leaf.segment, rows, fields);
   }
   const { rowCount = 0, columns } = builder.build() ?? {};

@@ -66,6 +66,15 @@ export class DocumentReader {
     return Number(this.first(META.version, row) ?? 1);
   }
 
+  seqNo(row: number): number {
+    return Number(this.first(META.seqNo, row) ?? 0);
+  }
+
+  routing(row: number): string | undefined {
+    return this.segment.summary(META.routing) && this.first(META.routing, row)?.toString();
+  }
+
+  /** Only for an index whose mapping stores sources. */
   source(row: number): JsonObject {
     const { filter } = this;
     const shape = this.cursor(META.shape).cellAt(row);

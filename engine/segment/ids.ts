@@ -79,6 +79,10 @@ export class IdFinder {
     return Number(this.column(META.version).valuesAt(row)[0] ?? 1);
   }
 
+  seqNoAt(row: number): number {
+    return Number(this.column(META.seqNo).valuesAt(row)[0] ?? 0);
+  }
+
   private column(name: string): Column {
     return obtain(this.columns, name, () => this.segment.column(name));
   }

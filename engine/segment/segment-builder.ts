@@ -39,14 +39,12 @@ export class SegmentBuilder {
   ): number {
     const { values, shape } = document;
     // First, as it is the one step that can fail.
-    const source = shape ? shape.text : JSON.stringify(document.source);
+    const source = shape ? undefined : document.source && JSON.stringify(document.source);
     const row = this.rowCount++;
-    if (!shape) this.column(META.source).add(row, source);
-    else
-      this.place(
-        row,
-        this.shapeMarks.get(shape) ?? obtain(this.shapeMarks, shape, () => this.markFor(META.shape, source)),
-      );
+    if (source !== undefined) this.addValue(row, META.source, source);
+    if (shape) {
+      this.place(row, this.shapeMarks.get(shape) ?? obtain(this.shapeMarks, shape, () => this.markFor(META.shape, shape.text)));
+    }
 
     let sortValues = 0;
     let impliedValues = 0;
@@ -59,8 +57,12 @@ export class SegmentBuilder {
     }
     const isImplied = implied && sortValues === implied.length && impliedValues === 2 ** implied.length - 1;
     if (!isImplied) this.column(META.id).add(row, id);
-    if (version > 1) this.column(META.version).add(row, version);
+    if (version !== 1) this.column(META.version).add(row, version);
     return row;
+  }
+
+  addValue(row: number, name: string, term: Term): void {
+    this.column(name).add(row, term);
   }
 
   /** Adds rows whose columns are already coded: `terms[codes[row]]`, where code 0 is no value. */

@@ -13,6 +13,8 @@ export const indices = sqliteTable('indices', {
   generation: integer().notNull().default(0),
   /** When the oldest write not yet refreshed was made. */
   pendingSince: integer('pending_since'),
+  /** How many sequence numbers have been given out. */
+  sequence: integer().notNull().default(0),
   createdAt: integer('created_at').notNull(),
 });
 

@@ -2,11 +2,10 @@ import { Aliases } from '../catalogue/aliases';
 import { Catalogue } from '../catalogue/catalogue';
 import type { IndexView } from '../catalogue/index-view';
 import { checkName, invalidName } from '../catalogue/names';
-import { parseSettings } from '../catalogue/settings';
-import { blueprint, Templates } from '../catalogue/templates';
+import { blueprint, mappingOf, Templates } from '../catalogue/templates';
 import { EngineError } from '../errors';
 import { read } from '../json';
-import { Mapping } from '../mapping/mapping';
+
 import type { SegmentCache } from '../segment/cache';
 import { type Database, openDatabase } from './database';
 import { SegmentStore } from './segment-store';
@@ -23,10 +22,11 @@ export class Storage {
     file: string,
     readonly cache: SegmentCache,
     readonly now: () => number,
+    onChange?: (index: string) => void,
   ) {
     this.database = openDatabase(file, 'engine/storage/migrations');
     this.segments = new SegmentStore(this.database, cache);
-    this.catalogue = new Catalogue(this.database, this.segments);
+    this.catalogue = new Catalogue(this.database, this.segments, onChange);
     this.aliases = new Aliases(this.database, this.catalogue);
     this.templates = new Templates(this.database);
   }
@@ -54,11 +54,9 @@ export class Storage {
       throw new EngineError(400, 'resource_already_exists_exception', `index [${name}] already exists`);
     }
     if (this.aliases.exists(name)) throw invalidName('index', name, 'already exists as alias');
-    const { settings, mappings, aliases } = this.templates.complete(name, read('create index', blueprint, body));
-    const mapping = new Mapping(mappings);
-    parseSettings(settings, mapping);
-    const index = this.catalogue.insert(name, settings, mapping, this.now());
-    for (const [alias, definition] of Object.entries(aliases)) {
+    const complete = this.templates.complete(name, read('create index', blueprint, body));
+    const index = this.catalogue.insert(name, complete.settings, mappingOf(complete), this.now());
+    for (const [alias, definition] of Object.entries(complete.aliases)) {
       this.aliases.add(index, alias, definition);
       this.aliases.checkWriteIndex(alias);
     }

@@ -1,22 +1,39 @@
 import { randomBytes } from 'node:crypto';
 import { obtain } from '../arrays';
 import type { IndexView } from '../catalogue/index-view';
-import { EngineError, illegalArgument, indexNotFound, mapperError } from '../errors';
-import { isObject } from '../json';
+import { EngineError, illegalArgument, indexNotFound, isRefusal, mapperError, versionConflict } from '../errors';
+import { isObject, type JsonObject } from '../json';
 import { LIMITS } from '../limits';
 import type { Storage } from '../storage/storage';
-import { IndexWriter } from './index-writer';
+import { type Envelope, IndexWriter, type Slot } from './index-writer';
+import { planUpdate } from './update';
+import { type Conditions, nextVersion } from './versions';
 
-export type BulkOperation =
-  | { action: 'index' | 'create'; index: string; id?: string; document: unknown }
-  | { action: 'delete'; index: string; id: string };
+export interface WriteOptions extends Conditions, Envelope {
+  /** Refuses the write unless its index is named by an alias. */
+  requireAlias?: boolean;
+}
+
+export type BulkOperation = WriteOptions &
+  (
+    | { action: 'index' | 'create'; index: string; id?: string; document: unknown }
+    | { action: 'delete'; index: string; id: string }
+  );
+
+/** `update` is the body of an `_update` request. */
+export type UpdateOperation = WriteOptions & { action: 'update'; index: string; id: string; update: unknown };
+
+export type Operation = BulkOperation | UpdateOperation;
 
 export interface BulkItem {
   _index: string;
   _id: string;
   status: number;
-  result?: 'created' | 'updated' | 'deleted' | 'not_found';
+  result?: 'created' | 'updated' | 'deleted' | 'not_found' | 'noop';
   _version?: number;
+  _seq_no?: number;
+  /** After an update, what the document has become. */
+  source?: JsonObject;
   error?: { type: string; reason: string };
 }
 
@@ -27,22 +44,41 @@ function checkId(id: string): void {
   }
 }
 
-function apply(writer: IndexWriter, operation: BulkOperation, _id: string): BulkItem {
+/** A routing decides which of several shards holds a document, and so which requests find it. */
+export function checkRouting({ name, flatSettings }: IndexView, routing: string | undefined): void {
+  if (routing !== undefined && Number(flatSettings['index.number_of_shards']) > 1) {
+    throw illegalArgument(`[routing] is not supported on [${name}], which asks for several shards but has one`);
+  }
+}
+
+function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, now: number): BulkItem {
+  const { id, existing } = slot;
+  const { name, mapping } = writer.index;
+  if (existing && !mapping.storesSource) throw new EngineError(400, 'document_source_missing_exception', `[_doc][${id}]: document source missing`);
+  if (existing) nextVersion(id, existing, operation);
+  const current = existing && writer.sourceAt(existing);
+  const outcome = planUpdate(operation.update, current, { _index: name, _id: id, _version: existing?.version, _now: now });
+  if (outcome.op === 'index') {
+    return { ...apply(writer, slot, { ...operation, action: 'index', document: outcome.source }), source: outcome.source };
+  }
+  if (outcome.op === 'delete') return apply(writer, slot, { ...operation, action: 'delete' });
+  return { _index: name, _id: id, status: 200, result: 'noop', _version: existing?.version, _seq_no: existing?.seqNo, source: current };
+}
+
+function apply(writer: IndexWriter, slot: Slot, operation: BulkOperation): BulkItem {
   const _index = writer.index.name;
-  const slot = writer.lookUp(_id);
-  const { existing } = slot;
+  const { id: _id, existing } = slot;
+  const _version = nextVersion(_id, existing, operation);
   if (operation.action === 'delete') {
-    writer.delete(slot);
-    const _version = (existing?.version ?? 0) + 1;
-    return { _index, _id, status: existing ? 200 : 404, result: existing ? 'deleted' : 'not_found', _version };
+    const _seq_no = writer.delete(slot);
+    return { _index, _id, status: existing ? 200 : 404, result: existing ? 'deleted' : 'not_found', _version, _seq_no };
   }
   if (operation.action === 'create' && existing) {
-    const reason = `[${_id}]: version conflict, document already exists (current version [${existing.version}])`;
-    throw new EngineError(409, 'version_conflict_engine_exception', reason);
+    throw versionConflict(_id, `document already exists (current version [${existing.version}])`);
   }
   if (!isObject(operation.document)) throw mapperError('failed to parse: a document must be a JSON object');
-  const _version = writer.put(slot, operation.document);
-  return { _index, _id, status: existing ? 200 : 201, result: existing ? 'updated' : 'created', _version };
+  const _seq_no = writer.put(slot, operation.document, _version, operation);
+  return { _index, _id, status: existing ? 200 : 201, result: existing ? 'updated' : 'created', _version, _seq_no };
 }
 
 /** The index that writes to a name or an alias go to. */
@@ -54,11 +90,11 @@ export function writableIndex(storage: Storage, target: string, mayCreate: boole
 }
 
 /** Applies operations in order, inside the caller's transaction. One that is refused does not stop the others. */
-export function runBulk(storage: Storage, operations: readonly BulkOperation[], refresh: boolean): BulkItem[] {
+export function runBulk(storage: Storage, operations: readonly Operation[], refresh: boolean): BulkItem[] {
   const byIndex = new Map<string, IndexWriter>();
   const byTarget = new Map<string, IndexWriter>();
 
-  function openWriter({ index: target, action }: BulkOperation): IndexWriter {
+  function openWriter({ index: target, action }: Operation): IndexWriter {
     const index = writableIndex(storage, target, action !== 'delete');
     const writer = obtain(byIndex, index.name, () => new IndexWriter(storage, index));
     byTarget.set(target, writer);
@@ -69,9 +105,17 @@ export function runBulk(storage: Storage, operations: readonly BulkOperation[], 
     const id = operation.id ?? randomBytes(15).toString('base64url');
     try {
       checkId(id);
-      return apply(byTarget.get(operation.index) ?? openWriter(operation), operation, id);
+      const { index } = operation;
+      if (operation.requireAlias && !storage.aliases.exists(index)) {
+        const reason = `no such index [${index}] and [require_alias] request flag is [true] and [${index}] is not an alias`;
+        throw new EngineError(404, 'index_not_found_exception', reason);
+      }
+      const writer = byTarget.get(index) ?? openWriter(operation);
+      checkRouting(writer.index, operation.routing);
+      const slot = writer.lookUp(id);
+      return operation.action === 'update' ? update(writer, slot, operation, storage.now()) : apply(writer, slot, operation);
     } catch (error) {
-      if (!(error instanceof EngineError) || error.status >= 500) throw error;
+      if (!isRefusal(error)) throw error;
       return {
         _index: operation.index,
         _id: id,

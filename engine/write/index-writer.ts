@@ -1,20 +1,32 @@
 import { obtain } from '../arrays';
 import { type IndexView, isRefreshDue } from '../catalogue/index-view';
+import { mapperError } from '../errors';
 import type { JsonObject } from '../json';
+import { DocumentReader } from '../segment/document-reader';
 import { DocumentParser } from '../mapping/document';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
-import type { Segment } from '../segment/segment';
+import { META, type Segment } from '../segment/segment';
 import { type Mark, SegmentBuilder } from '../segment/segment-builder';
 import type { Storage } from '../storage/storage';
 import type { Term } from '../term';
 import { mergeAsNeeded, refresh } from './merge';
 
 /** Where a live document is: in a stored segment, or else in the one being built. */
-interface Place {
+export interface Place {
   segment: Segment | undefined;
+  /** Present while it is in the segment being built. */
+  source: JsonObject | undefined;
   row: number;
   version: number;
+  seqNo: number;
+}
+
+/** What goes with a document beside its source. */
+export interface Envelope {
+  routing?: string;
+  /** The document as it was sent. */
+  json?: string;
 }
 
 /** A document's id, looked up. */
@@ -33,12 +45,14 @@ export class IndexWriter {
   /** Null marks an id that this request deleted. */
   private readonly written = new Map<string, Place | null>();
   private readonly deleted = new Map<Segment, number[]>();
+  private sequence: number;
 
   constructor(
     private readonly storage: Storage,
     index: IndexView,
   ) {
     this.index = isRefreshDue(index, storage.now()) ? mergeAsNeeded(storage, refresh(storage, index)) : index;
+    this.sequence = index.settings.sort.length > 0 ? Math.max(1, index.sequence) : index.sequence;
     this.parser = new DocumentParser(index.mapping);
     this.builder = new SegmentBuilder(index.settings.sort);
     this.finders = this.index.segments.map(({ current }) => new IdFinder(current, index.settings.sort)).reverse();
@@ -50,43 +64,60 @@ export class IndexWriter {
     if (written !== undefined) return { id, implied, existing: written ?? undefined };
     for (const finder of this.finders) {
       const row = finder.find(id, implied);
-      if (row !== undefined)
-        return { id, implied, existing: { segment: finder.segment, row, version: finder.versionAt(row) } };
+      if (row === undefined) continue;
+      const { segment } = finder;
+      return { id, implied, existing: { segment, source: undefined, row, version: finder.versionAt(row), seqNo: finder.seqNoAt(row) } };
     }
     return { id, implied, existing: undefined };
   }
 
-  /** Returns the new version. A document that is refused changes nothing. */
-  put({ id, implied, existing }: Slot, source: JsonObject): number {
-    let { parser } = this;
-    let document = parser.parse(source);
-    while (document instanceof DocumentParser) {
-      parser = document;
-      document = parser.parse(source);
-    }
-    const version = (existing?.version ?? 0) + 1;
-    const row = this.builder.addDocument(id, implied, version, document);
-    if (existing) this.retire(existing);
-    this.parser = parser;
-    this.written.set(id, { segment: undefined, row, version });
-    return version;
+  sourceAt({ segment, source = {}, row }: Place): JsonObject {
+    return segment ? new DocumentReader(segment, this.index.settings.sort).source(row) : source;
   }
 
-  delete({ id, existing }: Slot): void {
-    if (!existing) return;
+  /** Returns the sequence number. A document that is refused changes nothing. */
+  put({ id, implied, existing }: Slot, source: JsonObject, version: number, { routing, json }: Envelope): number {
+    let { parser } = this;
+    let document = parser.parse(source, json);
+    while (document instanceof DocumentParser) {
+      parser = document;
+      document = parser.parse(source, json);
+    }
+    const { maxNestedObjects } = this.index.settings;
+    if (document.nestedObjects > maxNestedObjects) {
+      throw mapperError(
+        `The number of nested documents has exceeded the allowed limit of [${maxNestedObjects}]. This limit can be set by changing the [index.mapping.nested_objects.limit] index level setting.`,
+      );
+    }
+    const row = this.builder.addDocument(id, implied, version, document);
+    // In a sorted index a number for every row would outweigh the row, so a new document with an implied id gets 0.
+    const seqNo = implied && !existing ? 0 : this.sequence++;
+    if (seqNo > 0) this.builder.addValue(row, META.seqNo, seqNo);
+    if (routing !== undefined) this.builder.addValue(row, META.routing, routing);
+    if (existing) this.retire(existing);
+    this.parser = parser;
+    this.written.set(id, { segment: undefined, source, row, version, seqNo });
+    return seqNo;
+  }
+
+  /** Returns the sequence number. */
+  delete({ id, existing }: Slot): number {
+    if (!existing) return this.sequence;
     this.retire(existing);
     this.written.set(id, null);
+    return this.sequence++;
   }
 
   commit(refreshNow: boolean): void {
     const { storage } = this;
     let { index } = this;
     if (this.written.size > 0) {
+      storage.catalogue.onChange(index.name);
       for (const [segment, rows] of this.deleted) storage.segments.deleteRows(segment, RowSet.of(rows));
       const built = this.builder.build();
       if (built) storage.segments.insert(index.id, built, false);
       const mapping = this.parser.mapping === index.mapping ? undefined : this.parser.mapping;
-      index = storage.catalogue.update(index, { mapping, pendingSince: index.pendingSince ?? storage.now() });
+      index = storage.catalogue.update(index, { mapping, sequence: this.sequence, pendingSince: index.pendingSince ?? storage.now() });
     }
     mergeAsNeeded(storage, refreshNow ? refresh(storage, index) : index);
   }

@@ -29,7 +29,7 @@ interface CheckedColumn {
 
 /** Undefined unless every value is valid, and all can be rebuilt from their terms in the same way. */
 function checkColumn(field: Field | undefined, values: unknown[], codes: Int32Array): CheckedColumn | undefined {
-  if (!field || field.path.includes('.')) return undefined;
+  if (!field?.isPlain || field.path.includes('.')) return undefined;
   try {
     const terms = values.map((value, code) => (code === 0 ? undefined : field.parse(value)));
     const [how = 'term', ...others] = new Set(
@@ -91,6 +91,7 @@ const MAX_COLUMNS = 30;
 /** The table as a segment, if it is in the plain case: tidy values, and ids that are all new. */
 function buildDirectly(index: IndexView, table: Table): BuiltSegment | undefined {
   const { sort } = index.settings;
+  if (!index.mapping.storesSource || !index.mapping.root.isEnabled) return undefined;
   const columns = [...table.columns].flatMap(
     ([name, { values, codes }]) => checkColumn(index.mapping.fields.get(name), values, codes) ?? [],
   );

@@ -22,6 +22,7 @@ CREATE TABLE `indices` (
 	`mappings` text NOT NULL,
 	`generation` integer DEFAULT 0 NOT NULL,
 	`pending_since` integer,
+	`sequence` integer DEFAULT 0 NOT NULL,
 	`created_at` integer NOT NULL
 );
 --> statement-breakpoint

@@ -1,0 +1,105 @@
+import * as z from 'zod';
+import { illegalArgument, invalidRequest } from '../../errors';
+import { count, type JsonObject, jsonObject, numeric, oneOrMany, read, scalar, withoutUndefined } from '../../json';
+import { Script } from '../../script/script';
+import type { Hit } from '../../search/hits';
+import type { Operation } from '../../write/bulk';
+import { runOnContext } from '../../write/update';
+import { PRIMARY_TERM } from '../../write/versions';
+import { INDEX_PARAMS, type Route } from '../call';
+import { BATCH_PARAMS, runInBatches } from './batches';
+import { QUERY_PARAMS, VERSION_TYPES, withUrlQuery } from './params';
+
+const BATCH_SIZE = 1000;
+
+const shared = { max_docs: numeric.optional(), size: numeric.optional(), conflicts: z.string().optional() };
+const deleteSchema = z.strictObject({ ...shared, query: jsonObject.optional(), sort: z.unknown().optional() });
+
+export const deleteByQuery: Route<JsonObject> = {
+  paths: ['POST /{index}/_delete_by_query'],
+  params: [...BATCH_PARAMS, ...INDEX_PARAMS, ...QUERY_PARAMS, 'conflicts', 'size', 'scroll_size'],
+  writes: true,
+  handle(call) {
+    const { query, sort, max_docs, size, conflicts } = read('delete_by_query', deleteSchema, withUrlQuery(call, call.json()));
+    if (!query) throw invalidRequest('query is missing');
+    const page = { size: call.int('scroll_size') ?? BATCH_SIZE, _source: false, seq_no_primary_term: true };
+    const { status, body } = runInBatches(call, {
+      expression: call.expression,
+      search: withoutUndefined({ query, sort, ...page }),
+      limits: [size, max_docs, call.int('size')],
+      conflicts: call.param('conflicts') ?? conflicts,
+      // A document that has changed since the search saw it is a conflict.
+      operationFor: (hit) => ({ action: 'delete', index: hit._index, id: hit._id, ifSeqNo: hit._seq_no, ifPrimaryTerm: PRIMARY_TERM }),
+    });
+    return { status, body: { ...body, created: undefined, updated: undefined } };
+  },
+};
+
+const reindexSchema = z.strictObject({
+  ...shared,
+  source: z
+    .strictObject({
+      index: oneOrMany(z.string()).default([]),
+      query: jsonObject.optional(),
+      sort: z.unknown().optional(),
+      size: count.default(BATCH_SIZE),
+      _source: z.unknown().optional(),
+    })
+    .prefault({}),
+  dest: z
+    .strictObject({
+      index: z.string().optional(),
+      op_type: z.enum(['index', 'create']).default('index'),
+      version_type: z.enum(VERSION_TYPES).default('internal'),
+    })
+    .prefault({}),
+  script: z.unknown().optional(),
+});
+
+const optionalName = scalar.transform(String).nullish();
+const changedHit = z.object({ _index: z.string(), _id: optionalName, _routing: optionalName, _version: count.nullish() });
+
+function copyOf(hit: Hit, index: string, dest: z.infer<typeof reindexSchema>['dest'], script: Script | undefined): Operation | undefined {
+  const { _id, _version, _routing, _source } = hit;
+  if (!_source) throw illegalArgument(`[${hit._index}][_doc][${_id}] didn't store _source`);
+  const before = { _index: hit._index, _id, _version, _routing, _source, op: 'index' };
+  const after = script ? runOnContext(script, before) : before;
+  if (after.op === 'noop') return undefined;
+  const changed = script ? read('ctx', changedHit, after, illegalArgument) : before;
+  const version = dest.version_type === 'internal' ? undefined : (changed._version ?? undefined);
+  const options = {
+    index: changed._index === hit._index ? index : changed._index,
+    routing: changed._routing ?? undefined,
+    version,
+    versionType: version === undefined ? undefined : dest.version_type,
+  };
+  if (after.op === 'delete') return { ...options, action: 'delete', id: changed._id ?? _id };
+  return { ...options, action: dest.op_type, id: changed._id ?? undefined, document: after._source };
+}
+
+export const reindex: Route<JsonObject> = {
+  paths: ['POST /_reindex'],
+  params: BATCH_PARAMS,
+  writes: true,
+  handle(call) {
+    const { source, dest, max_docs, size, conflicts, ...request } = read('reindex', reindexSchema, call.requiredJson());
+    const { index: from, ...search } = source;
+    const target = dest.index;
+    if (target === undefined || from.length === 0) throw invalidRequest('index must be specified in both [source] and [dest]');
+    if (search._source === false) throw invalidRequest('_source:false is not supported in this context');
+    const written = call.engine.indices.writeIndexOf(target) ?? target;
+    if (call.engine.indices.resolve(from.join(), { ignoreUnavailable: true }).some(({ name }) => name === written)) {
+      throw invalidRequest(`reindex cannot write into an index its reading from [${written}]`);
+    }
+    const script = request.script === undefined ? undefined : new Script(request.script, ['ctx']);
+    return runInBatches(call, {
+      expression: from.join(),
+      search: withoutUndefined({ ...search, version: true }),
+      limits: [size, max_docs],
+      conflicts,
+      operationFor: (hit) => copyOf(hit, target, dest, script),
+    });
+  },
+};
+
+export const routes = [deleteByQuery, reindex];

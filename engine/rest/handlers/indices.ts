@@ -1,0 +1,118 @@
+import { flattenSettings } from '../../catalogue/settings';
+import { illegalArgument, indexNotFound, invalidRequest } from '../../errors';
+import { isObject, type JsonObject } from '../../json';
+import { Mapping } from '../../mapping/mapping';
+import { soleIndex } from '../../search/get';
+import { analyzeRequest } from '../../text/analysis/analyze-request';
+import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader } from '../call';
+import { byIndexName, settingsOf, shownMapping, shownSettings } from './describe';
+
+const PARAMS = [...INDEX_PARAMS, ...CLUSTER_PARAMS];
+
+export const create: Route = {
+  paths: ['PUT /{index}'],
+  params: [...CLUSTER_PARAMS, 'wait_for_active_shards'],
+  writes: true,
+  handle(call) {
+    const index = call.required('index');
+    call.engine.indices.create(index, call.json());
+    return ok({ acknowledged: true, shards_acknowledged: true, index });
+  },
+};
+
+export const get: Route<Record<string, JsonObject>> = {
+  paths: ['GET /{index}'],
+  params: [...PARAMS, 'flat_settings'],
+  handle: (call) =>
+    ok(
+      byIndexName(call.indices(), (index) => ({
+        aliases: call.engine.indices.get(index.name)[0]?.aliases,
+        mappings: shownMapping(index.mapping.definition),
+        settings: shownSettings(call, settingsOf(index)),
+      })),
+    ),
+};
+
+const exists: Route = {
+  paths: ['HEAD /{index}'],
+  params: PARAMS,
+  handle: (call) => ({ status: call.indices().length > 0 ? 200 : 404, body: '' }),
+};
+
+const remove: Route = {
+  paths: ['DELETE /{index}'],
+  params: PARAMS,
+  writes: true,
+  handle(call) {
+    call.engine.indices.delete(call.expression, call.resolveOptions);
+    return ACKNOWLEDGED;
+  },
+};
+
+export const getMapping: Route<Record<string, JsonObject>> = {
+  paths: ['GET /_mapping', 'GET /{index}/_mapping'],
+  params: PARAMS,
+  handle: (call) => ok(byIndexName(call.indices(), ({ mapping }) => ({ mappings: shownMapping(mapping.definition) }))),
+};
+
+export const putMapping: Route = {
+  paths: ['PUT,POST /{index}/_mapping'],
+  params: PARAMS,
+  writes: true,
+  handle(call) {
+    if (call.onIndices((names) => call.engine.indices.putMapping(names, call.requiredJson())) === 0) throw indexNotFound(call.expression);
+    return ACKNOWLEDGED;
+  },
+};
+
+const getSettings: Route = {
+  paths: ['GET /_settings', 'GET /_settings/{name}', 'GET /{index}/_settings', 'GET /{index}/_settings/{name}'],
+  params: [...PARAMS, 'flat_settings'],
+  handle(call) {
+    const shown = call.indices().map((index) => ({ name: index.name, settings: shownSettings(call, settingsOf(index), call.list('name')) }));
+    return ok(byIndexName(shown.filter(({ settings }) => Object.keys(settings).length > 0), ({ settings }) => ({ settings })));
+  },
+};
+
+const putSettings: Route = {
+  paths: ['PUT /_settings', 'PUT /{index}/_settings'],
+  params: [...PARAMS, 'flat_settings', 'preserve_existing'],
+  writes: true,
+  handle(call) {
+    const body = call.requiredJson();
+    const change = flattenSettings(isObject(body.settings) ? body.settings : body);
+    if (Object.keys(change).length === 0) throw invalidRequest('no settings to update');
+    if (!call.flag('preserve_existing')) call.onIndices((names) => call.engine.indices.putSettings(names, change));
+    else for (const { name, flatSettings } of call.indices()) {
+      call.engine.indices.putSettings(name, Object.fromEntries(Object.entries(change).filter(([key]) => !Object.hasOwn(flatSettings, key))));
+    }
+    return ACKNOWLEDGED;
+  },
+};
+
+const upkeep = (endpoint: string, params: string[], act: (call: Call, names: string) => void): Route => ({
+  paths: [`GET,POST /${endpoint}`, `GET,POST /{index}/${endpoint}`],
+  params: [...INDEX_PARAMS, ...params],
+  writes: true,
+  handle: (call) => ok({ _shards: shardsHeader(call.onIndices((names) => act(call, names))) }),
+});
+
+const refresh = upkeep('_refresh', [], (call, names) => call.engine.indices.refresh(names));
+
+/** It always leaves one segment with no deleted rows, which meets any of its parameters. */
+const forceMerge = upkeep('_forcemerge', ['max_num_segments', 'only_expunge_deletes', 'flush'], (call, names) => call.engine.indices.forceMerge(names));
+
+const MAX_TOKENS_WITHOUT_INDEX = 10_000;
+
+const analyze: Route = {
+  paths: ['GET,POST /_analyze', 'GET,POST /{index}/_analyze'],
+  handle(call) {
+    const name = call.param('index');
+    const index = name === undefined ? undefined : soleIndex(name, call.indices());
+    const body = call.requiredJson();
+    if (!index && body.field !== undefined) throw illegalArgument('analysis based on a specific field requires an index');
+    return ok(analyzeRequest(body, index?.mapping ?? new Mapping({}), index?.settings.maxAnalyzedTokens ?? MAX_TOKENS_WITHOUT_INDEX));
+  },
+};
+
+export const routes = [create, get, exists, remove, getMapping, putMapping, getSettings, putSettings, refresh, forceMerge, analyze];

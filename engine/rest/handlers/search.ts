@@ -1,0 +1,157 @@
+import * as z from 'zod';
+import type { SearchOptions, SearchReply } from '../../engine';
+import { EngineError, illegalArgument, invalidRequest, isRefusal } from '../../errors';
+import { type JsonObject, jsonObject, mapValues, oneOrMany, read, scalar, withoutUndefined } from '../../json';
+import { parseDuration } from '../../time/duration';
+import { checkRouting } from '../../write/bulk';
+import { type Call, type Handler, INDEX_PARAMS, ok, type Route, shardsHeader } from '../call';
+import { readJson } from '../json-reader';
+import { QUERY_PARAMS, SOURCE_PARAMS, sourceFromUrl, withUrlQuery } from './params';
+
+/** How to spread a search over shards and nodes. With one of each, every choice comes to the same. */
+const SPREAD_PARAMS = ['preference', 'routing', 'batched_reduce_size', 'pre_filter_shard_size', 'max_concurrent_shard_requests', 'max_concurrent_searches', 'ccs_minimize_roundtrips', 'allow_partial_search_results', 'request_cache', 'ignore_throttled'];
+const FLAG_PARAMS = ['explain', 'version', 'seq_no_primary_term', 'track_scores'];
+
+/** The body with what the URL says laid over it. */
+function bodyOf(call: Call): JsonObject {
+  const body = withUrlQuery(call, call.json());
+  const urlSort = call.list('sort')?.map((key) => key.split(/:(?=[^:]*$)/)).map(([path = '', order]) => (order ? { [path]: order } : path));
+  const totals = call.param('track_total_hits');
+  const fromUrl = {
+    ...Object.fromEntries(FLAG_PARAMS.map((name) => [name, call.flag(name)])),
+    from: call.int('from'),
+    size: call.int('size'),
+    sort: urlSort && [body.sort ?? [], urlSort].flat(),
+    _source: sourceFromUrl(call),
+    stored_fields: call.list('stored_fields'),
+    docvalue_fields: call.list('docvalue_fields'),
+    timeout: call.param('timeout'),
+    track_total_hits: totals && /^-?\d+$/.test(totals) ? Number(totals) : call.flag('track_total_hits'),
+  };
+  const merged = { ...body, ...withoutUndefined(fromUrl) };
+  const negative = ['from', 'size'].find((name) => Number(merged[name]) < 0);
+  if (negative) throw illegalArgument(`[${negative}] parameter cannot be negative`);
+  return merged;
+}
+
+function totalOf(call: Call, value: number, tracked: unknown = true) {
+  if (call.flag('rest_total_hits_as_int')) {
+    if (typeof tracked === 'number' && tracked >= 0) {
+      throw illegalArgument(`[rest_total_hits_as_int] cannot be used if the tracking of total hits is not accurate, got ${tracked}`);
+    }
+    return tracked === true ? value : -1;
+  }
+  if (tracked === false || tracked === -1) return undefined;
+  return typeof tracked === 'number' && value > tracked ? { value: tracked, relation: 'gte' } : { value, relation: 'eq' };
+}
+
+/** Runs a search or a scroll, and puts its reply in Elasticsearch's envelope. */
+export function enveloped(call: Call, shards: number, run: () => SearchReply, tracked?: unknown) {
+  const start = performance.now();
+  const { _scroll_id, hits, ...rest } = run();
+  const _shards = { ...shardsHeader(shards), skipped: 0 };
+  const took = Math.round(performance.now() - start);
+  return { _scroll_id, took, timed_out: false, _shards, hits: { ...hits, total: totalOf(call, hits.total.value, tracked) }, ...rest };
+}
+
+export type SearchBody = ReturnType<typeof enveloped>;
+
+/** A search that runs out of time fails: the engine never gives a partial answer. */
+function optionsOf(call: Call, timeout?: unknown): SearchOptions {
+  const deadline = performance.now() + (timeout === undefined ? Number.POSITIVE_INFINITY : parseDuration('timeout', String(timeout)));
+  function isCancelled(): boolean {
+    if (performance.now() > deadline) throw new EngineError(408, 'timeout_exception', `the search took more than ${timeout}`);
+    return call.isCancelled();
+  }
+  return { ...call.resolveOptions, isCancelled: timeout === undefined ? call.isCancelled : isCancelled };
+}
+
+function shardCount(call: Call): number {
+  const indices = call.indices();
+  for (const index of indices) checkRouting(index, call.param('routing'));
+  return indices.length;
+}
+
+export function runSearch(call: Call, more?: SearchOptions): SearchBody {
+  const { timeout, ...body } = bodyOf(call);
+  const type = call.choice('search_type', ['query_then_fetch', 'dfs_query_then_fetch']);
+  const shards = shardCount(call);
+  if (type === 'dfs_query_then_fetch' && shards > 1) throw illegalArgument(`[${type}] is not supported on more than one index`);
+  const scroll = call.param('scroll');
+  if (scroll && call.flag('request_cache') && body.size !== 0) throw invalidRequest('[request_cache] cannot be used in a scroll context');
+  const run = () => call.engine.search(call.expression, body, { ...optionsOf(call, timeout), scroll, ...more });
+  return enveloped(call, shards, run, body.track_total_hits);
+}
+
+const SHARED_PARAMS = [...INDEX_PARAMS, ...SPREAD_PARAMS];
+
+export const search: Route<SearchBody> = {
+  paths: ['GET,POST /_search', 'GET,POST /{index}/_search'],
+  params: [
+    ...[SHARED_PARAMS, QUERY_PARAMS, SOURCE_PARAMS, FLAG_PARAMS].flat(),
+    ...['from', 'size', 'sort', 'stored_fields', 'docvalue_fields', 'timeout', 'scroll', 'search_type', 'track_total_hits', 'rest_total_hits_as_int'],
+  ],
+  handle: (call) => ok(runSearch(call)),
+};
+
+const countSchema = z.strictObject({ query: jsonObject.optional() });
+
+export const count: Route<JsonObject> = {
+  paths: ['GET,POST /_count', 'GET,POST /{index}/_count'],
+  params: [...SHARED_PARAMS, ...QUERY_PARAMS, 'min_score'],
+  handle(call) {
+    const body = { ...withUrlQuery(call, read('count', countSchema, call.json())), size: 0, min_score: call.param('min_score') };
+    const _shards = { ...shardsHeader(shardCount(call)), skipped: 0 };
+    return ok({ count: call.engine.search(call.expression, body, optionsOf(call)).hits.total.value, _shards });
+  },
+};
+
+const headerSchema = z.partialRecord(z.enum(['index', 'type', 'search_type', ...SHARED_PARAMS]), oneOrMany(scalar));
+
+/** Answers each pair of lines by `searchOne`. One that is refused does not stop the others. */
+export const searchEach =
+  (searchOne: Handler<object>): Handler<JsonObject> =>
+  (call) => {
+    const start = performance.now();
+    const lines = call.text.trimEnd().split('\n');
+    if (lines.length % 2 === 1) throw invalidRequest('each search needs two lines: a header and a body');
+    const calls = lines.flatMap((line, i) => {
+      if (i % 2 === 1) return [];
+      const header = read('msearch header', headerSchema, readJson(line.trim() || '{}'), illegalArgument);
+      const search = call.with(mapValues(header, (values) => values?.join()), lines[i + 1]);
+      totalOf(search, 0, search.json().track_total_hits);
+      return [search];
+    });
+    const responses = calls.map((each) => {
+      try {
+        return { ...searchOne(each).body, status: 200 };
+      } catch (error) {
+        if (isRefusal(error) && !call.isCancelled()) return error.toJSON();
+        throw error;
+      }
+    });
+    return ok({ took: Math.round(performance.now() - start), responses });
+  };
+
+export const msearch: Route<JsonObject> = {
+  paths: ['GET,POST /_msearch', 'GET,POST /{index}/_msearch'],
+  params: [...SHARED_PARAMS, 'search_type', 'rest_total_hits_as_int'],
+  handle: searchEach(search.handle),
+};
+
+export const explain: Route<JsonObject> = {
+  paths: ['GET,POST /{index}/_explain/{id}'],
+  params: [...QUERY_PARAMS, ...SOURCE_PARAMS, 'stored_fields', 'preference'],
+  handle(call) {
+    const [name, _id] = [call.required('index'), call.required('id')];
+    const { query } = withUrlQuery(call, read('explain', countSchema, call.json()));
+    if (!query) throw invalidRequest('query is missing');
+    const { index: _index, ...verdict } = call.engine.explain(name, _id, query, optionsOf(call));
+    const wanted = { _source: sourceFromUrl(call), stored_fields: call.list('stored_fields') };
+    const hit = (wanted._source ?? wanted.stored_fields) === undefined ? undefined : call.engine.get(name, _id, { ...wanted, realtime: false }).hit;
+    const get = hit && { _seq_no: hit._seq_no, _primary_term: hit._primary_term, found: true, _source: hit._source, fields: hit.fields };
+    return { status: verdict.explanation ? 200 : 404, body: { _index, _type: '_doc', _id, ...verdict, get } };
+  },
+};
+
+export const routes = [search, count, msearch, explain];

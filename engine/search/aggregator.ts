@@ -1,0 +1,44 @@
+import { Aggregations } from '../aggregations/registry';
+import type { JsonObject } from '../json';
+import type { Query } from '../query/query';
+import type { RowSet } from '../segment/row-set';
+import type { Leaf, SearchContext } from './context';
+
+/** One segment's partial aggregates, as the cache holds them. */
+class Partials {
+  constructor(
+    readonly partials: unknown[],
+    readonly bytes: number,
+  ) {}
+}
+
+/** A rough size for a bucket with its metrics. */
+const BYTES_PER_BUCKET = 250;
+
+/** Runs a search's aggregations segment by segment, through the cache. */
+export function aggregator(json: JsonObject, context: SearchContext) {
+  context.isVolatile = false;
+  const aggregations = new Aggregations(json, context);
+  const { isVolatile } = context;
+  const key = JSON.stringify([json, ...context.fieldsRead]);
+  const all: unknown[][] = [];
+  return {
+    /** `query` is the segment's plan, and `rows` what it matches. Returns whether the cache had the answer. */
+    collect(leaf: Leaf, query: Query, rows: RowSet): boolean {
+      let wasCached = true;
+      const compute = () => {
+        wasCached = false;
+        const before = context.collectedBuckets;
+        const partials = aggregations.collect(leaf, rows);
+        return new Partials(partials, (context.collectedBuckets - before) * BYTES_PER_BUCKET);
+      };
+      const { id, deleted, data } = leaf.segment;
+      // Deleted rows and mapped fields only ever grow, so their numbers tell one state of a segment from another.
+      const state = `${id}:${deleted.size}:${leaf.index.mapping.fields.size}`;
+      const cached = () => data.cache.get('aggregation', `${state}:${query.key}:${key}`, Partials, compute);
+      all.push((isVolatile ? compute() : cached()).partials);
+      return wasCached;
+    },
+    reduce: () => aggregations.reduce(all),
+  };
+}

@@ -1,0 +1,101 @@
+import * as z from 'zod';
+import type { IndexView } from '../catalogue/index-view';
+import { illegalArgument } from '../errors';
+import { isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '../json';
+import { checkDocValues, type Field } from '../mapping/field';
+import { unpackSequence } from '../mapping/sequence';
+import { checkScriptFields, runOnRow } from '../script/row-script';
+import { Script } from '../script/script';
+import { toJson } from '../script/values';
+import type { DocumentReader } from '../segment/document-reader';
+import type { Term } from '../term';
+import { tokensOf } from '../text/postings';
+import { DateFormat } from '../time/date-format';
+
+const formatted = z.preprocess(
+  (json) => (isObject(json) ? json : { field: json }),
+  z.strictObject({ field: z.string(), format: z.string().optional() }),
+);
+
+/** The ways in which a request can ask for a hit's `fields`. */
+export const fieldOptions = z.object({
+  stored_fields: oneOrMany(z.string()).optional(),
+  docvalue_fields: oneOrMany(formatted).optional(),
+  fields: oneOrMany(formatted).optional(),
+  script_fields: jsonObject.optional(),
+});
+
+const scriptField = z.strictObject({ script: z.unknown(), ignore_failure: z.literal(false).optional() });
+
+/** Gives one entry of `fields` for a row. The reader must not filter sources. */
+export type FieldFetcher = [name: string, fetch: (reader: DocumentReader, row: number) => unknown[]];
+
+function printer(field: Field, format?: string): (term: Term) => unknown {
+  const isOwn = format === undefined || format === 'use_field_mapping';
+  if (!isOwn && !field.format) throw illegalArgument(`Field [${field.path}] of type [${field.type}] does not support formats`);
+  const dates = isOwn ? field.format : new DateFormat(format);
+  return (term) => {
+    if (typeof term === 'object') return `${term.lat}, ${term.lon}`;
+    return field.type === 'boolean' ? term === 1 : (dates?.print(Number(term)) ?? term);
+  };
+}
+
+/** A field's values in the order of the document, or, where that is not kept, of its column. */
+export function givenValues(field: Field, { mapping }: IndexView, reader: DocumentReader, row: number): Term[] {
+  const indexed = reader.values(field.path, row);
+  if (field.text) return indexed.flatMap(unpackSequence);
+  if (!mapping.storesSource || indexed.length === 0 || field.kind === 'point' || field.completion) return indexed;
+  const raw = valuesAt(reader.source(row), field.sourcePath).flat(Number.POSITIVE_INFINITY);
+  const terms = raw.flatMap((value) => (value === null ? (field.nullValue ?? []) : field.parse(value)));
+  // The column has more where other fields are copied to it.
+  return terms.length < indexed.length ? indexed : terms.filter((term) => indexed.includes(term));
+}
+
+function checkCount(option: string, count: number, limit: number, setting: string): void {
+  if (count <= limit) return;
+  throw illegalArgument(
+    `Trying to retrieve too many ${option}. Must be less than or equal to: [${limit}] but was [${count}]. This limit can be set by changing the [${setting}] index level setting.`,
+  );
+}
+
+export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: IndexView): FieldFetcher[] {
+  const { stored_fields = [], docvalue_fields = [], fields = [], script_fields = {} } = options;
+  const { mapping, settings } = index;
+  checkCount('docvalue_fields', docvalue_fields.length, settings.maxDocValueFields, 'index.max_docvalue_fields_search');
+  checkCount('script_fields', Object.keys(script_fields).length, settings.maxScriptFields, 'index.max_script_fields');
+  if (fields.length > 0 && !mapping.storesSource) {
+    throw illegalArgument(`Unable to retrieve the requested [fields] since _source is disabled in the mappings for index [${index.name}]`);
+  }
+
+  function asGiven(field: Field, format?: string): FieldFetcher {
+    if (field.completion) throw illegalArgument(`[fields] does not support the completion field [${field.path}]`);
+    const print = printer(field, format);
+    return [field.path, (reader, row) => givenValues(field, index, reader, row).map(print)];
+  }
+
+  function asIndexed(field: Field, format?: string): FieldFetcher {
+    checkDocValues(field);
+    const print = printer(field, format);
+    const termsOf = (values: Term[]) => (field.text ? [...new Set(tokensOf(field, values).map(({ term }) => term))].sort() : values);
+    return [field.path, (reader, row) => termsOf(reader.values(field.path, row)).map(print)];
+  }
+
+  function scripted([name, json]: [string, unknown]): FieldFetcher {
+    const script = new Script(read('script_fields', scriptField, json).script);
+    checkScriptFields(script, mapping);
+    return [name, (reader, row) => [toJson(runOnRow(script, mapping, reader, row))].flat()];
+  }
+
+  return [
+    ...stored_fields.flatMap((name) => mapping.fieldsLike(name).filter(({ isStored }) => isStored)).map((field) => asGiven(field)),
+    ...docvalue_fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asIndexed(each, format))),
+    ...fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asGiven(each, format))),
+    ...Object.entries(script_fields).map(scripted),
+  ];
+}
+
+/** Undefined if the row has none of the fields. */
+export function fetchFields(fetchers: FieldFetcher[], reader: DocumentReader, row: number): JsonObject | undefined {
+  const entries = fetchers.map(([name, fetch]) => [name, fetch(reader, row)] as const).filter(([, values]) => values.length > 0);
+  return entries.length > 0 ? Object.fromEntries(entries) : undefined;
+}
