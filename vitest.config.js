@@ -1,11 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
-// `npm run test:cluster` runs the tests that need a real OpenSearch, and `npm test` all the others.
+/** Folders of tests that have a command of their own, as they need Java or the package registry. */
+const APART = ['cluster', 'package'];
+
 export default defineConfig(({ mode }) => ({
   resolve: { alias: { '@': import.meta.dirname } },
   test: {
-    include: [mode === 'cluster' ? 'test/cluster/**/*.test.ts' : 'test/**/*.test.ts'],
-    exclude: mode === 'cluster' ? [] : ['test/cluster/**'],
+    include: [APART.includes(mode) ? `test/${mode}/**/*.test.ts` : 'test/**/*.test.ts'],
+    exclude: APART.filter((name) => name !== mode).map((name) => `test/${name}/**`),
     maxWorkers: 2,
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -31,7 +31,8 @@ export function route<Params = object>(handle: (call: Call<Params>) => unknown) 
         : Response.json(result ?? {}, { headers: { 'cache-control': 'no-store' } });
     } catch (error) {
       const { status, message } = error instanceof BadRequest ? error : app.failure(error);
-      return Response.json({ error: message }, { status });
+      // The rest of a body that was too large is still on its way, so the connection cannot be used again.
+      return Response.json({ error: message }, { status, headers: status === 413 ? { connection: 'close' } : {} });
     }
   };
 }

@@ -50,7 +50,7 @@ export class PairCombiner {
       const firstEnd = firstEnds[i] ?? 0;
       const secondEnd = secondEnds[j] ?? 0;
       drafts[count] = (table[pair] ?? 1) - 1;
-      ends[count] = firstEnd < secondEnd ? firstEnd : secondEnd;
+      ends[count] = Math.min(firstEnd, secondEnd);
       if (firstEnd <= secondEnd) i++;
       if (secondEnd <= firstEnd) j++;
     }

@@ -38,8 +38,7 @@ export function totalsOf(column: Column, rows: RowSet): Totals {
     let row = bounds[i] ?? 0;
     const last = bounds[i + 1] ?? 0;
     for (run = runAt(ends, row, run); ; run++) {
-      const runEnd = ends[run] ?? last;
-      const end = runEnd < last ? runEnd : last;
+      const end = Math.min(ends[run] ?? last, last);
       let cell = cells[run] ?? MISSING;
       if (step === 1) {
         cell += row - (run === 0 ? 0 : (ends[run - 1] ?? 0));

@@ -45,6 +45,8 @@ it('a new poll reaches the page, the radius moves a station, and the CSV equals 
   feed.routes['/station_status'] = status([rack('a', 10, 0), rack('b', 5, 5), rack('c', 0, 10)]);
   await expect.poll(bikes).toBe('15');
 
+  // The full rack stands at the centre, under its handle.
+  await page.addStyleTag({ content: '.map-handle { visibility: hidden }' });
   const map = page.locator('.map');
   await expect.poll(() => pixelsNear(map, [47, 63, 150])).toBeGreaterThan(5);
   await page.getByRole('slider', { name: 'Radius' }).fill('1500');
@@ -65,8 +67,7 @@ it('a new poll reaches the page, the radius moves a station, and the CSV equals 
     ratios.map((ratio) => ratio.toFixed(3)),
   );
 
-  const [x, y] = await middleOf(page.getByRole('button', { name: /^Centre/ }));
-  await page.addStyleTag({ content: '.map-handle { display: none }' });
+  const [x, y] = await middleOf(page.locator('.map-handle[data-kind="centre"]'));
   await page.mouse.move(x, y, { steps: 3 });
   await expect.poll(() => page.getByRole('tooltip').textContent()).toBe(`${MARKUP}10 bikes, 0 free docks`);
 });
