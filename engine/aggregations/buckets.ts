@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { obtain } from '../arrays';
 import { illegalArgument } from '../errors';
-import { direction, type JsonObject, oneOrMany, read, soleEntry } from '../json';
+import { direction, type JsonObject, oneOrMany, read, setOwn, soleEntry } from '../json';
 import type { Leaf } from '../search/context';
 import type { RowSet } from '../segment/row-set';
 import { compareTerms, type Term } from '../term';
@@ -55,9 +55,18 @@ export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Childr
   ...children.reduce(bucket?.inner ?? []),
 });
 
-export function keyedBody(bucket: Bucket, keys: Values, children: Children): JsonObject {
-  const text = keys.text(bucket.key);
-  return { ...(text === undefined ? {} : { key_as_string: text }), key: bucket.key, ...bucketBody(bucket, children) };
+/** Buckets under different parents share their keys, and printing a date is slow. */
+const printed = new WeakMap<Values, Map<Term, string | undefined>>();
+
+export function keyedBody({ key, count, inner }: Bucket, keys: Values, children: Children): JsonObject {
+  const texts = printed.get(keys) ?? new Map();
+  printed.set(keys, texts);
+  const text = obtain(texts, key, () => keys.text(key));
+  const body: JsonObject =
+    text === undefined ? { key, doc_count: count } : { key_as_string: text, key, doc_count: count };
+  const replies = children.reduce(inner);
+  for (const name in replies) setOwn(body, name, replies[name]);
+  return body;
 }
 
 type Comparison = (a: Bucket, b: Bucket) => number;

@@ -3,6 +3,11 @@ import { Dictionary, MISSING } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';
 import { type RowSet, RowSetBuilder } from './row-set';
 
+/** Above this a column is worth its `runsByBlock`. */
+export const MANY_RUNS = 4000;
+export const BLOCK_BITS = 5;
+const BLOCK = 1 << BLOCK_BITS;
+
 type RunVisitor = (start: number, end: number, cell: number) => void;
 
 /**
@@ -11,6 +16,8 @@ type RunVisitor = (start: number, end: number, cell: number) => void;
  * how a sorted timestamp becomes one run.
  */
 export class Column {
+  private landmarks: Int32Array | undefined;
+
   constructor(
     readonly dictionary: Dictionary,
     readonly ends: Int32Array,
@@ -47,7 +54,24 @@ export class Column {
   }
 
   get bytes(): number {
-    return 128 + this.dictionary.bytes + this.ends.length * 8;
+    return (
+      128 +
+      this.dictionary.bytes +
+      this.ends.length * 8 +
+      (this.ends.length > MANY_RUNS ? (this.ends.at(-1) ?? 0) / 8 : 0)
+    );
+  }
+
+  /** The run that holds every 32nd row. With many scattered rows to find, it saves a search for each. */
+  get runsByBlock(): Int32Array {
+    if (this.landmarks) return this.landmarks;
+    const { ends } = this;
+    const runs = new Int32Array(((ends.at(-1) ?? 0) >> BLOCK_BITS) + 2);
+    // Counts the runs that end by each block's first row, with no branch to mispredict.
+    for (let run = 0; run < ends.length; run++) runs[((ends[run] ?? 0) + BLOCK - 1) >> BLOCK_BITS] = run + 1;
+    for (let block = 1; block < runs.length; block++) runs[block] = Math.max(runs[block] ?? 0, runs[block - 1] ?? 0);
+    this.landmarks = runs;
+    return runs;
   }
 
   cellAt(row: number): number {
@@ -107,6 +131,10 @@ export class Column {
     const { cellCount } = this.dictionary;
     const drafts = new Int32Array(cellCount);
     for (let cell = 0; cell < cellCount; cell++) drafts[cell] = builder.values(compute(this.dictionary.valuesOf(cell)));
+    // Where no two cells have merged or changed places, as in a histogram of hours, the runs stay as they are.
+    const finished = builder.draftCount === cellCount ? builder.finish() : undefined;
+    if (finished && drafts.every((draft, cell) => finished.cellOf[draft] === cell))
+      return new Column(finished.dictionary, this.ends, this.cells, this.step);
     const runs = new RunBuilder();
     this.scanClasses(drafts, (_, end, draft) => runs.extendTo(end, draft));
     return runs.finish(builder);

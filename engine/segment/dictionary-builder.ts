@@ -37,18 +37,23 @@ export class DictionaryBuilder {
 
   /** The dictionary, and the final cell of each draft. Drafts that `used` does not mark are left out. */
   finish(used = new Uint8Array(this.draftCount).fill(1)): { dictionary: Dictionary; cellOf: Int32Array } {
-    const terms = new Set<number>();
+    const { entries } = this;
+    const isKept = used.slice();
     const lists: [draft: number, members: number[]][] = [];
-    this.entries.forEach((entry, draft) => {
-      if (draft === MISSING || !used[draft]) return;
-      if (Array.isArray(entry)) lists.push([draft, entry]);
-      for (const member of Array.isArray(entry) ? entry : [draft]) terms.add(member);
-    });
-    const sorted = [...terms].sort((a, b) => compareTerms(this.termOf(a), this.termOf(b)));
+    for (const draft of this.lists.values()) {
+      const members = entries[draft];
+      if (!used[draft] || !Array.isArray(members)) continue;
+      lists.push([draft, members]);
+      isKept[draft] = 0;
+      for (const member of members) isKept[member] = 1;
+    }
+    const sorted: number[] = [];
+    for (let draft = 1; draft < entries.length; draft++) if (isKept[draft]) sorted.push(draft);
+    sorted.sort((a, b) => compareTerms(this.termOf(a), this.termOf(b)));
     const cellOf = new Int32Array(this.draftCount);
-    [...sorted, ...lists.map(([draft]) => draft)].forEach((draft, index) => {
-      cellOf[draft] = index + 1;
-    });
+    let cell = MISSING;
+    for (const draft of sorted) cellOf[draft] = ++cell;
+    for (const [draft] of lists) cellOf[draft] = ++cell;
     const dictionary = new Dictionary(
       sorted.map((draft) => this.termOf(draft)),
       lists.map(([, members]) => members.map((member) => at(cellOf, member)).sort((a, b) => a - b)),

@@ -58,7 +58,8 @@ export class PairCombiner {
     const { dictionary, cellOf } = this.finished;
     const cells = drafts.slice(0, count);
     for (let run = 0; run < count; run++) cells[run] = cellOf[cells[run] ?? 0] ?? 0;
-    return new Column(dictionary, ends.slice(0, count), cells, 0);
+    // With no more runs than the first input has, they end where its runs do.
+    return new Column(dictionary, count === firstEnds.length ? firstEnds : ends.slice(0, count), cells, 0);
   }
 }
 

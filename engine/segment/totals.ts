@@ -1,4 +1,4 @@
-import { type Column, runAt } from './column';
+import { BLOCK_BITS, type Column, MANY_RUNS, runAt } from './column';
 import { MISSING } from './dictionary';
 import type { RowSet } from './row-set';
 
@@ -34,10 +34,13 @@ export function totalsOf(column: Column, rows: RowSet): Totals {
   let missing = 0;
   let sum = 0;
   let run = 0;
+  const landmarks = bounds.length > 64 && ends.length > MANY_RUNS ? column.runsByBlock : undefined;
   for (let i = 0; i < bounds.length; i += 2) {
     let row = bounds[i] ?? 0;
     const last = bounds[i + 1] ?? 0;
-    for (run = runAt(ends, row, run); ; run++) {
+    if (landmarks) for (run = landmarks[row >> BLOCK_BITS] ?? 0; (ends[run] ?? last) <= row; ) run++;
+    else run = runAt(ends, row, run);
+    for (; ; run++) {
       const end = Math.min(ends[run] ?? last, last);
       let cell = cells[run] ?? MISSING;
       if (step === 1) {

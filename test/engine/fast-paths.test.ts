@@ -1,0 +1,97 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { decodeColumn, encodeColumn } from '@/engine/segment/codec';
+import { Column } from '@/engine/segment/column';
+import { combineColumns } from '@/engine/segment/combine';
+import { Dictionary } from '@/engine/segment/dictionary';
+import { PairCombiner } from '@/engine/segment/pair-combiner';
+import { RowSet } from '@/engine/segment/row-set';
+import { totalsOf } from '@/engine/segment/totals';
+import { propertyRuns } from '../support/compare';
+
+// The comparison with a naive evaluator uses small segments. These paths begin only in large ones.
+
+const ROWS = 30_000;
+
+/** A seeded walk over the cells, which stays, rises by one or jumps, in the given proportions. */
+const column = fc
+  .record({
+    seed: fc.integer({ min: 1, max: 1e9 }),
+    size: fc.constantFrom(3, 40, 200, 400),
+    offset: fc.nat(60),
+    stay: fc.constantFrom(0, 0.6, 0.99),
+    rise: fc.constantFrom(0, 0.95),
+  })
+  .map(({ seed, size, offset, stay, rise }) => {
+    let [state, cell] = [seed, 0];
+    const random = () => {
+      state = (state * 48_271) % 2_147_483_647;
+      return state / 2_147_483_647;
+    };
+    const cells = Int32Array.from({ length: ROWS }, () => {
+      if (random() >= stay) cell = random() < rise ? (cell + 1) % (size + 1) : Math.floor(random() * (size + 1));
+      return cell;
+    });
+    const terms = Array.from({ length: size }, (_, i) => i + offset - 5);
+    return { packed: Column.pack(new Dictionary(terms, []), cells), plain: [...cells].map((each) => terms[each - 1]) };
+  });
+
+const rows = fc
+  .tuple(fc.integer({ min: 2, max: 900 }), fc.double({ min: 0.01, max: 1, noNaN: true }))
+  .map(([period, share]) =>
+    Array.from({ length: ROWS }, (_, row) => row).filter((row) => row % period < period * share),
+  );
+
+function valuesOf(packed) {
+  const values = [];
+  packed.scan(RowSet.all(ROWS), (start, end, cell) =>
+    values.push(...Array(end - start).fill(packed.dictionary.valuesOf(cell)[0])),
+  );
+  return values.join();
+}
+
+it('totals, derived columns and the codec agree with a row at a time', () => {
+  const property = fc.property(column, rows, fc.constantFrom(1, 7), ({ packed, plain }, chosen, width) => {
+    const values = chosen.map((row) => plain[row]).filter((value) => value !== undefined);
+    const [min, max] = [Math.min(...values), Math.max(...values)];
+    expect(totalsOf(packed, RowSet.of(chosen))).toEqual({
+      count: values.length,
+      sum: values.reduce((sum, each) => sum + each, 0),
+      min,
+      max,
+    });
+    const floor = (value) => value - (((value % width) + width) % width);
+    expect(valuesOf(packed.derive((terms) => terms.map(floor)))).toBe(
+      plain.map((value) => value && floor(value)).join(),
+    );
+    expect(valuesOf(decodeColumn(encodeColumn(packed), 'it'))).toBe(plain.join());
+  });
+  fc.assert(property, propertyRuns(40));
+});
+
+it('combining pairs from segment to segment agrees with combining each afresh', () => {
+  const compute = ([[a], [b]]) => (a === undefined ? [] : [a * 1000 + (b ?? 0.5)]);
+  const property = fc.property(fc.array(fc.tuple(column, column), { minLength: 3, maxLength: 3 }), (segments) => {
+    const combiner = new PairCombiner(compute);
+    for (const pair of segments) {
+      const inputs = pair.map(({ packed }) => packed);
+      expect(valuesOf(combiner.combine(inputs, ROWS))).toBe(valuesOf(combineColumns(inputs, ROWS, compute)));
+    }
+  });
+  fc.assert(property, propertyRuns(12));
+});
+
+it('sets of rows combine as plain sets do', () => {
+  const set = fc.oneof(
+    fc.uniqueArray(fc.nat(120), { maxLength: 90, size: 'max' }),
+    fc.tuple(fc.nat(100), fc.nat(60)).map(([from, length]) => Array.from({ length }, (_, i) => from + i)),
+  );
+  const property = fc.property(set, set, (a, b) => {
+    const [left, right] = [RowSet.of(a), RowSet.of(b)];
+    const expected = [a.filter((row) => b.includes(row)), a.filter((row) => !b.includes(row)), [...a, ...b]].map(
+      (each) => RowSet.of(each),
+    );
+    expect([left.and(right), left.andNot(right), left.or(right), left.has(50)]).toEqual([...expected, a.includes(50)]);
+  });
+  fc.assert(property, propertyRuns(1000));
+});
