@@ -57,7 +57,9 @@ export const isBlank = (value: unknown) =>
 export function looseNumber(value: unknown): number {
   if (typeof value === 'number') return value;
   if (typeof value === 'bigint') return Number(value);
-  return typeof value === 'string' ? toNumber(value.replace(',', '.').replace('\u2212', '-')) : Number.NaN;
+  if (typeof value !== 'string') return Number.NaN;
+  const plain = toNumber(value);
+  return Number.isNaN(plain) ? toNumber(value.normalize('NFKC').replace(',', '.').replace('\u2212', '-')) : plain;
 }
 
 const isCount = (number: number) => Number.isInteger(number) && number >= 0 && number <= MAX_COUNT;

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { TimeZone } from '@/engine/time/zone';
 import { UserError } from '@/store/errors';
 import type { Store } from '@/store/store';
-import { oneOf, readValues, systemId, timeZone } from '@/store/values';
+import { formatSpan, oneOf, readValues, systemId, timeZone } from '@/store/values';
 import { PRESETS } from '../feeds/presets';
 import { applySettings, checkZone, refuseSimulated, settingsSchema } from '../settings';
 import { chooseZone } from '../zone-guess';
@@ -111,6 +111,11 @@ export async function importFiles(
 
   const { stored, repeated, first, last } = writer;
   if (stored + repeated === 0) throw new UserError(`nothing to import: ${troubles.explain()}`);
+  if (existing?.keep && (first ?? 0) < Date.now() - existing.keep) {
+    options.tell(
+      `"${id}" keeps only ${formatSpan(existing.keep)}, so the older of these observations will be dropped again. "add ${id} --keep all" keeps them.`,
+    );
+  }
   if (!dryRun) await applySettings(store, store.systems.get(id), settings);
   const { rejected, reasons, skipped, skippedCount, isIncomplete } = troubles;
   return {

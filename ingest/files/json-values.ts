@@ -31,12 +31,12 @@ function parse(text: string, line: number): JsonValue {
 const tooLong = (line: number) =>
   new Error(`the value at line ${line} is larger than ${WHOLE_LIMIT / 2 ** 20} MB, or is never closed`);
 
-async function* byLines(text: AsyncIterable<string>): AsyncGenerator<JsonValue[]> {
+async function* byLines(text: AsyncIterable<string>, lineEnd: string): AsyncGenerator<JsonValue[]> {
   let rest = '';
   let line = 0;
   const read = (each: string) => (++line && each.trim() !== '' ? [parse(each, line)] : []);
   for await (const chunk of text) {
-    const lines = chunk.split('\n');
+    const lines = chunk.split(lineEnd);
     lines[0] = rest + lines[0];
     rest = lines.pop() ?? '';
     if (rest.length > WHOLE_LIMIT) throw tooLong(line + 1);
@@ -83,9 +83,10 @@ export async function* jsonValues(text: AsyncIterable<string>): AsyncGenerator<J
   const whole = isWhole && parse(start, 1);
   if (whole && 'json' in whole) return yield [whole];
   // Two lines are tried, as the first may be the broken one.
-  const firstLines = start.trimStart().split('\n', 2);
+  const lineEnd = start.includes('\n') ? '\n' : '\r';
+  const firstLines = start.trimStart().split(lineEnd, 2);
   const isValue = (line: string) => /^[{[].*[}\]]\s*$/s.test(line) && 'json' in parse(line, 1);
-  if (firstLines.some(isValue) && !/^\[\s*$/.test(firstLines[0] ?? '')) return yield* byLines(all);
+  if (firstLines.some(isValue) && !/^\[\s*$/.test(firstLines[0] ?? '')) return yield* byLines(all, lineEnd);
   const isJoined = /^\}\s*\{|\}\{"/m.test(start);
   const list = isJoined ? undefined : LIST_START.exec(start.slice(0, 4096));
   // Half of a feed's reply is not a list of records, and must not be read as one.

@@ -1,6 +1,6 @@
 import { messageOf } from '@/store/errors';
 import type { FeedReply } from '../feeds/adapter';
-import { Fault, observe, type Reading, toReading } from '../reading';
+import { Fault, isBlank, looseNumber, observe, type Reading, toReading } from '../reading';
 import { isPlausible } from '../times';
 import type { BatchWriter } from './batch-writer';
 import type { Clock } from './clock';
@@ -35,6 +35,8 @@ async function* untilError<T>(items: AsyncIterable<T>, onError: (error: unknown)
 
 /** The second pass of an import: every row becomes an observation or a counted rejection. */
 export class Loader {
+  private badCoordinates: string | undefined;
+
   constructor(private readonly parts: Parts) {}
 
   async load(input: Input, onRead: (bytes: number) => void): Promise<void> {
@@ -94,10 +96,17 @@ export class Loader {
         const reading = toReading(row);
         const timestamp =
           reading instanceof Fault ? reading : clock.ofRow(row.time, reading.station, order, layout.isUtc);
+        if (!(reading instanceof Fault) && !reading.location && !isBlank(row.lat) && looseNumber(row.lat) !== 0)
+          this.tellOfCoordinates(`${file} line ${line}`);
         if (timestamp instanceof Fault) reject(timestamp);
         else if (!(reading instanceof Fault)) this.store(reading, timestamp, row.isNameOnly === true);
       }
     }
+  }
+
+  private tellOfCoordinates(place: string): void {
+    this.badCoordinates ??= `Coordinates that cannot be read, as at ${place}, are left out; the counts are kept.`;
+    this.parts.options.tell(this.badCoordinates);
   }
 
   private store(reading: Reading, timestamp: number, isNameOnly: boolean): void {

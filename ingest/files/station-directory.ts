@@ -45,8 +45,11 @@ export class StationDirectory {
 
   private search(key: string, mayBeName: boolean): ListedStation | undefined {
     const byName = () => (mayBeName || !/\d/.test(key) ? this.byName.get(fold(key)) : undefined);
-    const id = this.listed.has(key) ? key : (this.byNumber.get(asNumber(key) ?? '') ?? byName() ?? key);
+    const isExact = this.listed.has(key) || this.known.has(key);
+    const id = isExact ? key : (this.byNumber.get(asNumber(key) ?? '') ?? byName() ?? key.replace(/^(\d+)\.0$/, '$1'));
     const [listed, known] = [this.listed.get(id), this.known.get(id)];
-    return listed && !listed.location && known ? { ...listed, location: known.location } : (listed ?? known);
+    return listed && !listed.location && known
+      ? { ...listed, location: known.location }
+      : (listed ?? known ?? (id === key ? undefined : { id }));
   }
 }

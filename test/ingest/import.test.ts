@@ -90,7 +90,9 @@ describe('the same observations come from a file', () => {
       'with tabs and CR': CLEAN.replaceAll(',', '\t').replaceAll('\n', '\r'),
       'with titles and empty rows': `sep=,\nBike counts, September\n\n${CLEAN.replaceAll('\n', '\r\n,,,,,,\r\n\r\n')}`,
       'joined from two': CLEAN.replace('\n2024-09-13 20', `\n${CLEAN.split('\n')[0]}\n2024-09-13 20`),
-      'with counts as 3.0': CLEAN.replace(',3,9', ',3.0,9.0'),
+      'with counts as 3.0': CLEAN.replace(',3,9', ',3.0,9.0').replaceAll(',7,', ',7.0,'),
+      'with full-width digits': CLEAN.replaceAll('59.91', '５９.９１'),
+      'of JSON Lines with CR': lines(MEANING).replace('\n', '\r'),
       'in capitals': withHeader(' TIMESTAMP ,Station ID,Name,Bikes Available,FREE_DOCKS,Latitude,Longitude'),
       'in French': withHeader(
         'Horodatage,Identifiant station,Nom station,Vélos disponibles,Places libres,Latitude,Longitude',
@@ -207,6 +209,15 @@ it('the summary accounts for every row, with reasons and line numbers', async ()
   const { summary } = await imported(CLEAN + more.join('\n'));
   expect(summary).toMatchObject({ read: 6, stored: 2, repeated: 1, rejected: 3 });
   expect(summary.reasons.map(({ examples }) => /line (\d+)/.exec(examples[0])[1])).toEqual(['6', '7', '8']);
+});
+
+it('what is guessed, left out or soon to be dropped is told', async () => {
+  const store = openStore();
+  store.systems.save({ id: 'city', name: 'City', timezone: 'Europe/Oslo', keep: 86_400_000 });
+  const notes = [];
+  const paths = [scratchFile('a.csv', iconv.encode(CLEAN.replace('59.91', 'north'), 'windows-1252'))];
+  await importFiles(store, { system: 'city', paths }, { onEvent: ({ note }) => note && notes.push(note) });
+  expect(notes.join()).toMatch(/read as Windows-1252.*Coordinates that cannot be read, as at .*line 2.*keeps only 1d/);
 });
 
 it('a dry run stores nothing, and importing twice changes nothing', async () => {
