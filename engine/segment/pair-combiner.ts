@@ -50,7 +50,7 @@ export class PairCombiner {
       const firstEnd = firstEnds[i] ?? 0;
       const secondEnd = secondEnds[j] ?? 0;
       drafts[count] = (table[pair] ?? 1) - 1;
-      ends[count] = firstEnd < secondEnd ? firstEnd : secondEnd;
+      ends[count] = Math.min(firstEnd, secondEnd);
       if (firstEnd <= secondEnd) i++;
       if (secondEnd <= firstEnd) j++;
     }
@@ -58,7 +58,8 @@ export class PairCombiner {
     const { dictionary, cellOf } = this.finished;
     const cells = drafts.slice(0, count);
     for (let run = 0; run < count; run++) cells[run] = cellOf[cells[run] ?? 0] ?? 0;
-    return new Column(dictionary, ends.slice(0, count), cells, 0);
+    // With no more runs than the first input has, they end where its runs do.
+    return new Column(dictionary, count === firstEnds.length ? firstEnds : ends.slice(0, count), cells, 0);
   }
 }
 
