@@ -127,7 +127,9 @@ export class Engine {
     const { storage } = this;
     return storage.read(() => {
       const indices = storage.catalogue.resolve(expression, options);
-      return search(new SearchContext(indices, storage.now(), options.isCancelled, storage.aliases.filters(expression, indices)));
+      return search(
+        new SearchContext(indices, storage.now(), options.isCancelled, storage.aliases.filters(expression, indices)),
+      );
     });
   }
 }

@@ -6,12 +6,14 @@ export class EngineError extends Error {
     readonly status: number,
     readonly type: string,
     reason: string,
+    /** More keys for the reply, such as the `index` that it is about. */
+    private readonly details?: Record<string, string>,
   ) {
     super(reason);
   }
 
   toJSON() {
-    const cause = { type: this.type, reason: this.message };
+    const cause = { type: this.type, reason: this.message, ...this.details };
     return { error: { root_cause: [cause], ...cause }, status: this.status };
   }
 }
@@ -25,7 +27,7 @@ export const mapperError = (reason: string) => new EngineError(400, 'mapper_pars
 export const queryError = (reason: string) => new EngineError(400, 'query_shard_exception', reason);
 
 export const indexNotFound = (name: string) =>
-  new EngineError(404, 'index_not_found_exception', `no such index [${name}]`);
+  new EngineError(404, 'index_not_found_exception', `no such index [${name}]`, { index: name });
 
 export const corruptData = (reason: string) => new EngineError(500, 'corrupt_index_exception', reason);
 

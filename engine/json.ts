@@ -93,7 +93,6 @@ export const withoutUndefined = (object: JsonObject): JsonObject =>
 
 /** Turns dotted names into objects. */
 export function unflatten(flat: JsonObject): JsonObject {
-  const nest = (name: string, value: unknown) =>
-    name.split('.').reduceRight((inner, key) => ({ [key]: inner }), value);
+  const nest = (name: string, value: unknown) => name.split('.').reduceRight((inner, key) => ({ [key]: inner }), value);
   return Object.entries(flat).reduce<JsonObject>((all, entry) => mergeDeep(all, jsonObject.parse(nest(...entry))), {});
 }

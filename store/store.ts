@@ -11,6 +11,7 @@ import { dayOf } from './observation';
 import { type DayIndex, Observations } from './observations';
 import { PollLog } from './poll-log';
 import { Schedules } from './schedules';
+import { StationSearch } from './station-search';
 import { Stations } from './stations';
 import { type System, Systems } from './systems';
 import { Zones } from './zones';
@@ -25,6 +26,7 @@ export class Store {
   readonly backend: Backend;
   readonly systems: Systems;
   readonly stations: Stations;
+  readonly stationSearch: StationSearch;
   readonly zones: Zones;
   readonly polls: PollLog;
   readonly schedules: Schedules;
@@ -43,6 +45,7 @@ export class Store {
     this.backend = openBackend(folder);
     this.systems = new Systems(this.database);
     this.stations = new Stations(this.database);
+    this.stationSearch = new StationSearch(this.backend);
     this.zones = new Zones(this.database);
     this.polls = new PollLog(this.database);
     this.schedules = new Schedules(this.database);
@@ -76,6 +79,7 @@ export class Store {
     const dropIndices = async () => {
       await this.backend.deleteIndices((await this.observations.days(system)).map(({ name }) => name));
       await this.digests.drop(system);
+      await this.stationSearch.drop(system);
     };
     // First, so that an interruption leaves a system that can be removed again; and last, for a poll that was in flight.
     await dropIndices();

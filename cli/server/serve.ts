@@ -11,6 +11,8 @@ import { PACKAGE_ROOT } from '@/engine/storage/database';
 import { HOUR, MINUTE } from '@/engine/time/duration';
 import { createDemo } from '@/ingest/demo/demo';
 import { Poller } from '@/ingest/polling/poller';
+import { RestThreads } from '@/store/embedded/rest-threads';
+import { UserError } from '@/store/errors';
 import { explain } from '@/store/explain';
 import { dayOf } from '@/store/observation';
 import type { Store } from '@/store/store';
@@ -18,7 +20,8 @@ import { oneOf, readValues } from '@/store/values';
 import { withStore } from '../open-store';
 import { say, stopSignal, warn } from '../terminal';
 import { CHALLENGE, checkRules, refusalFor } from './access';
-import { listen } from './listen';
+import { openEnginePort } from './engine-port';
+import { type Listener, listen } from './listen';
 import { Monitor } from './monitoring';
 import { readBasemap, setSecurityHeaders } from './security-headers';
 import { createServices } from './services';
@@ -60,7 +63,12 @@ async function keepDigesting(store: Store, log: Logger, signal: AbortSignal): Pr
 
 /** Runs the dashboard and the poller until the process is told to stop. */
 export async function serve(input: unknown): Promise<void> {
-  const { port, host, publicRead } = readValues(serveOptions, input);
+  const { port, host, enginePort, publicRead } = readValues(serveOptions, input);
+  if (enginePort !== undefined && process.env.RACKWATCH_CLUSTER) {
+    throw new UserError(
+      '--engine-port opens the embedded engine, which is not in use while RACKWATCH_CLUSTER is set; send requests to the cluster',
+    );
+  }
   const rules = { host, publicRead, token: process.env.RACKWATCH_TOKEN || undefined };
   checkRules(rules);
   const basemap = readBasemap(process.env.RACKWATCH_BASEMAP);
@@ -104,7 +112,18 @@ export async function serve(input: unknown): Promise<void> {
         log[poll.outcome === 'failed' ? 'warn' : 'debug']({ system, ...poll }, 'poll');
       },
     });
+    const rest = new RestThreads(store);
+    let engine: Listener | undefined;
     try {
+      if (enginePort !== undefined) {
+        engine = await openEnginePort({
+          port: enginePort,
+          rules,
+          answer: (request, signal) => rest.handle(request, signal),
+          onReply: (status) => monitor.countRequest('engine', status),
+          onError: (error) => log.error({ reason: explain(error) }, 'engine request failed'),
+        });
+      }
       provideServices(createServices(store, { basemap, monitor, log }));
       // Fails now, not at the first request, if the observations cannot be opened.
       await store.backend.listIndices('bikes-');
@@ -116,10 +135,12 @@ export async function serve(input: unknown): Promise<void> {
       await site.prepare();
       markReady();
       warn(`Data is kept in ${store.folder}`);
+      if (engine) say(`The engine is at ${engine.url}`);
       say(`Rackwatch is at ${dashboard.url}`);
       await Promise.all([keepDigesting(store, log, stopped), stopped.aborted || once(stopped, 'abort')]);
     } finally {
-      await Promise.all([poller.stop(), dashboard.close()]);
+      await Promise.all([poller.stop(), dashboard.close(), engine?.close()]);
+      await rest.close();
     }
   }
 

@@ -13,7 +13,11 @@ import { parseValues, type Values, valueOptions } from './values';
 type Tally = Map<Term, number>;
 
 /** Counts each distinct value, and hands the counts over all segments to `reply`. */
-export function tallied(values: Values, context: SearchContext, reply: (tally: Tally) => Record<string, unknown>): Aggregation<Tally> {
+export function tallied(
+  values: Values,
+  context: SearchContext,
+  reply: (tally: Tally) => Record<string, unknown>,
+): Aggregation<Tally> {
   return {
     collect(leaf, rows) {
       const column = values.read(leaf, rows);
@@ -39,12 +43,18 @@ const cardinalitySchema = valueOptions.extend({ precision_threshold: numeric.def
 
 export const cardinality: MetricParser = (json, context) => {
   const { precision_threshold, ...options } = read('cardinality', cardinalitySchema, json);
-  if (precision_threshold < 0) throw illegalArgument(`[precisionThreshold] must be greater than or equal to 0. Found [${precision_threshold}]`);
-  return tallied(parseValues('cardinality', options, ['text', 'number'], context), context, ({ size }) => ({ value: size }));
+  if (precision_threshold < 0)
+    throw illegalArgument(`[precisionThreshold] must be greater than or equal to 0. Found [${precision_threshold}]`);
+  return tallied(parseValues('cardinality', options, ['text', 'number'], context), context, ({ size }) => ({
+    value: size,
+  }));
 };
 
 const percentilesSchema = valueOptions.extend({
-  percents: z.array(numeric.pipe(z.number().min(0).max(100))).min(1).default([1, 5, 25, 50, 75, 95, 99]),
+  percents: z
+    .array(numeric.pipe(z.number().min(0).max(100)))
+    .min(1)
+    .default([1, 5, 25, 50, 75, 95, 99]),
   keyed: flag.default(true),
   tdigest: z.strictObject({ compression: numeric.default(100) }).prefault({}),
 });
@@ -57,7 +67,11 @@ function percentileOf(tally: Tally): (percent: number) => number | null {
     total += tally.get(value) ?? 0;
     return total;
   });
-  const ranked = (rank: number) => at(sorted, firstWhere(0, ends.length, (i) => at(ends, i) > rank));
+  const ranked = (rank: number) =>
+    at(
+      sorted,
+      firstWhere(0, ends.length, (i) => at(ends, i) > rank),
+    );
   return (percent) => {
     if (total === 0) return null;
     const rank = Math.max(0, Math.min(total - 1, (percent / 100) * total - 0.5));
@@ -68,7 +82,10 @@ function percentileOf(tally: Tally): (percent: number) => number | null {
 
 export const percentiles: MetricParser = (json, context) => {
   const { percents, keyed, tdigest, ...options } = read('percentiles', percentilesSchema, json);
-  if (tdigest.compression < 0) throw illegalArgument(`[compression] must be greater than or equal to 0. Found [${doubleText(tdigest.compression)}]`);
+  if (tdigest.compression < 0)
+    throw illegalArgument(
+      `[compression] must be greater than or equal to 0. Found [${doubleText(tdigest.compression)}]`,
+    );
   return tallied(parseValues('percentiles', options, ['number'], context), context, (tally) => {
     const valueAt = percentileOf(tally);
     const entries = percents.toSorted((a, b) => a - b).map((key) => ({ key, value: valueAt(key) }));

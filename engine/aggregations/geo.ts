@@ -9,18 +9,29 @@ import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
 import { Summary } from './statistics';
 import { parseValues, type ValueOptions, valueOptions } from './values';
 
-const gridOptions = valueOptions.extend({ size: count.pipe(z.number().min(1)).default(10_000), shard_size: count.optional() });
+const gridOptions = valueOptions.extend({
+  size: count.pipe(z.number().min(1)).default(10_000),
+  shard_size: count.optional(),
+});
 
 /** The fullest cells first. */
-function grid(name: string, precision: z.ZodType<number>, cellOf: (point: GeoPoint, precision: number) => string): BucketParser {
+function grid(
+  name: string,
+  precision: z.ZodType<number>,
+  cellOf: (point: GeoPoint, precision: number) => string,
+): BucketParser {
   const schema = gridOptions.extend({ precision });
   return (json, context, children): Aggregation<Share[]> => {
     const options = read(name, schema, json);
-    const keys = parseValues(name, options, ['point'], context).derive((points) => points.map((point) => cellOf(parsePoint(point), options.precision)));
+    const keys = parseValues(name, options, ['point'], context).derive((points) =>
+      points.map((point) => cellOf(parsePoint(point), options.precision)),
+    );
     return {
       collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
       reduce(partials) {
-        const shown = [...mergeShares(partials).values()].sort((a, b) => b.count - a.count || compareTerms(b.key, a.key)).slice(0, options.size);
+        const shown = [...mergeShares(partials).values()]
+          .sort((a, b) => b.count - a.count || compareTerms(b.key, a.key))
+          .slice(0, options.size);
         context.reply(shown.length);
         return { buckets: shown.map((bucket) => ({ key: bucket.key, ...bucketBody(bucket, children) })) };
       },
@@ -28,7 +39,11 @@ function grid(name: string, precision: z.ZodType<number>, cellOf: (point: GeoPoi
   };
 }
 
-export const geohashGrid = grid('geohash_grid', z.union([z.string(), z.number()]).transform(parseGeohashLength).default(5), geohash);
+export const geohashGrid = grid(
+  'geohash_grid',
+  z.union([z.string(), z.number()]).transform(parseGeohashLength).default(5),
+  geohash,
+);
 export const geotileGrid = grid('geotile_grid', count.pipe(z.number().max(29)).default(7), geotile);
 
 /** A summary of the latitudes, of the longitudes east of Greenwich, and of those west of it. */
@@ -39,8 +54,13 @@ function summarised(
   reply: (lat: Summary, east: Summary, west: Summary) => Record<string, unknown>,
 ): Aggregation<Summary[]> {
   const points = parseValues(name, options, ['point'], context);
-  const axis = (pick: (point: GeoPoint) => number | []) => points.derive((terms) => terms.map(parsePoint).flatMap(pick));
-  const axes = [axis(({ lat }) => lat), axis(({ lon }) => (lon >= 0 ? lon : [])), axis(({ lon }) => (lon < 0 ? lon : []))];
+  const axis = (pick: (point: GeoPoint) => number | []) =>
+    points.derive((terms) => terms.map(parsePoint).flatMap(pick));
+  const axes = [
+    axis(({ lat }) => lat),
+    axis(({ lon }) => (lon >= 0 ? lon : [])),
+    axis(({ lon }) => (lon < 0 ? lon : [])),
+  ];
   return {
     collect: (leaf, rows) => axes.map((each) => Summary.of(each.read(leaf, rows), rows)),
     reduce(partials) {
@@ -58,7 +78,8 @@ export const geoBounds: MetricParser = (json, context) => {
     if (lat.count === 0) return {};
     const all = Summary.merge([east, west]);
     const isNarrowerAcrossDateLine = east.count > 0 && west.count > 0 && 360 - east.min + west.max < all.max - all.min;
-    const [left, right] = options.wrap_longitude && isNarrowerAcrossDateLine ? [east.min, west.max] : [all.min, all.max];
+    const [left, right] =
+      options.wrap_longitude && isNarrowerAcrossDateLine ? [east.min, west.max] : [all.min, all.max];
     return { bounds: { top_left: { lat: lat.max, lon: left }, bottom_right: { lat: lat.min, lon: right } } };
   });
 };

@@ -33,7 +33,9 @@ function numberAt(bucket: JsonObject, path: string, policy: z.infer<typeof gapPo
   const value = own === undefined ? child(child(metric, 'values'), doubleText(Number(property))) : own;
   // A pipeline leaves out the buckets that it has no value for, so its absence is a gap too.
   if (value === undefined && (metric !== undefined || steps.length > 0)) {
-    throw illegalArgument(`buckets_path must reference either a number value or a single value numeric metric aggregation, but [${path}] does not`);
+    throw illegalArgument(
+      `buckets_path must reference either a number value or a single value numeric metric aggregation, but [${path}] does not`,
+    );
   }
   const isGap = typeof value !== 'number' || !Number.isFinite(value) || bucket.doc_count === 0;
   return isGap ? (policy === 'skip' ? Number.NaN : 0) : value;
@@ -56,7 +58,9 @@ const derivative: PipelineParser = (json) => {
         const before = buckets[i - 1];
         if (!before) return undefined;
         const change = numberAt(bucket, paths[0], gap_policy) - numberAt(before, paths[0], gap_policy);
-        const rate = unitLength && { normalized_value: orNull((change * unitLength) / (Number(bucket.key) - Number(before.key))) };
+        const rate = unitLength && {
+          normalized_value: orNull((change * unitLength) / (Number(bucket.key) - Number(before.key))),
+        };
         return { value: orNull(change), ...rate };
       }),
   };
@@ -79,7 +83,11 @@ const cumulativeSum: PipelineParser = (json) => {
   };
 };
 
-const scriptSchema = z.strictObject({ buckets_path: z.record(z.string(), z.string()), script: z.unknown(), gap_policy: gapPolicy });
+const scriptSchema = z.strictObject({
+  buckets_path: z.record(z.string(), z.string()),
+  script: z.unknown(),
+  gap_policy: gapPolicy,
+});
 
 const bucketScript: PipelineParser = (json, context) => {
   const { buckets_path, gap_policy, ...options } = read('bucket_script', scriptSchema, json);
@@ -91,7 +99,9 @@ const bucketScript: PipelineParser = (json, context) => {
       buckets.map((bucket) => {
         context.checkpoint();
         const inputs = mapValues(buckets_path, (path) => new Double(numberAt(bucket, path, gap_policy)));
-        const result = Object.values(inputs).some(({ value }) => Number.isNaN(value)) ? null : script.runAlone([], inputs);
+        const result = Object.values(inputs).some(({ value }) => Number.isNaN(value))
+          ? null
+          : script.runAlone([], inputs);
         return result === null ? undefined : { value: toDouble(result) };
       }),
   };
@@ -108,7 +118,10 @@ export function inRunningOrder(pipelines: Map<string, Pipeline>, others: string[
   while (ordered.length < pipelines.size) {
     const waiting = [...pipelines].filter(([name]) => !ordered.some(([done]) => done === name));
     const next = waiting.filter(([, { paths }]) => paths.every((path) => ready.has(headOf(path))));
-    if (next.length === 0) throw illegalArgument(`No aggregation found for a path of [${waiting.map(([name]) => name)}], or they read each other`);
+    if (next.length === 0)
+      throw illegalArgument(
+        `No aggregation found for a path of [${waiting.map(([name]) => name)}], or they read each other`,
+      );
     for (const entry of next) ready.add(entry[0]);
     ordered.push(...next);
   }

@@ -68,7 +68,8 @@ export const dateRange: BucketParser = (json, context, children) => {
   const options = read('date_range', dateSchema, json);
   const values = parseValues('date_range', options, ['number'], context);
   // A number is read by the format too, which may count seconds.
-  const instant = (end: string | number | null | undefined) => (typeof end === 'number' ? (values.about.format?.tryParse(end) ?? end) : end);
+  const instant = (end: string | number | null | undefined) =>
+    typeof end === 'number' ? (values.about.format?.tryParse(end) ?? end) : end;
   const ranges = options.ranges.map(({ key, from, to }) => ({ key, from: instant(from), to: instant(to) }));
   return bucketsOf({ ...options, ranges }, values, context, children);
 };

@@ -5,17 +5,17 @@ import type { Leaf, SearchContext } from '../search/context';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser, Children, MetricParser } from './aggregation';
 import { composite } from './composite';
-import { filter, filters } from './filter';
-import { dateHistogram, histogram } from './histogram';
 import { cardinality, percentiles } from './distribution';
+import { filter, filters } from './filter';
 import { geoBounds, geoCentroid, geohashGrid, geotileGrid } from './geo';
+import { dateHistogram, histogram } from './histogram';
 import { missing } from './missing';
 import { inRunningOrder, PIPELINES, type Pipeline } from './pipelines';
 import { dateRange, geoDistance, range } from './range';
 import { extendedStats, STATISTICS, valueCount } from './statistics';
-import { weightedAvg } from './weighted-avg';
 import { terms } from './terms';
 import { topHits } from './top-hits';
+import { weightedAvg } from './weighted-avg';
 
 const METRICS = new Map<string, MetricParser>(
   Object.entries({
@@ -55,7 +55,9 @@ function parseBuckets(type: string, body: unknown, inner: unknown, context: Sear
   if (!parse) throw parsingError(`Unknown aggregation type [${type}]`);
   const children = new Aggregations(inner ?? {}, context, depth + 1, type);
   const aggregation = parse(body, context, children);
-  return children.hasPipelines ? { ...aggregation, reduce: (partials) => children.runPipelines(aggregation.reduce(partials)) } : aggregation;
+  return children.hasPipelines
+    ? { ...aggregation, reduce: (partials) => children.runPipelines(aggregation.reduce(partials)) }
+    : aggregation;
 }
 
 function parseAggregation(name: string, json: unknown, context: SearchContext, depth: number): Aggregation | Pipeline {
@@ -93,10 +95,17 @@ export class Aggregations implements Children {
     for (const [name, body] of Object.entries(read('aggs', jsonObject, json))) {
       const parsed = parseAggregation(name, body, context, depth);
       if ('collect' in parsed) this.named.push([name, parsed]);
-      else if (parent && (parsed.needsHistogram ? parent.endsWith('histogram') : !SINGLE_BUCKETS.has(parent))) pipelines.set(name, parsed);
-      else throw illegalArgument(`[${name}] must have ${parsed.needsHistogram ? 'a histogram or date_histogram' : 'a multi-bucket aggregation'} as parent`);
+      else if (parent && (parsed.needsHistogram ? parent.endsWith('histogram') : !SINGLE_BUCKETS.has(parent)))
+        pipelines.set(name, parsed);
+      else
+        throw illegalArgument(
+          `[${name}] must have ${parsed.needsHistogram ? 'a histogram or date_histogram' : 'a multi-bucket aggregation'} as parent`,
+        );
     }
-    this.pipelines = inRunningOrder(pipelines, this.named.map(([name]) => name));
+    this.pipelines = inRunningOrder(
+      pipelines,
+      this.named.map(([name]) => name),
+    );
   }
 
   get hasPipelines(): boolean {

@@ -1,4 +1,3 @@
-import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { type JsonObject, numeric, read } from '../json';
 import type { Column } from '../segment/column';
@@ -93,7 +92,10 @@ export const extendedStats: MetricParser = (json, context): Aggregation<[Summary
   const values = parseValues('extended_stats', options, ['number'], context);
   const squares = values.derive((terms) => terms.map((term) => Number(term) ** 2));
   return {
-    collect: (leaf, rows) => [Summary.of(values.read(leaf, rows), rows), Summary.of(squares.read(leaf, rows), rows).sum],
+    collect: (leaf, rows) => [
+      Summary.of(values.read(leaf, rows), rows),
+      Summary.of(squares.read(leaf, rows), rows).sum,
+    ],
     reduce(partials) {
       const summary = Summary.merge(partials.map(([each]) => each));
       const { count, sum } = summary;

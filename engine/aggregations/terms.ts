@@ -17,7 +17,8 @@ const schema = valueOptions.extend({
 export const terms: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const options = read('terms', schema, json);
   const all = parseValues('terms', options, ['text', 'number'], context);
-  const [include, exclude] = [options.include, options.exclude].map((list) => list && new Set(list.map(String)));
+  const nameOf = (value: unknown) => String(all.about.format?.parse(value) ?? value);
+  const [include, exclude] = [options.include, options.exclude].map((list) => list && new Set(list.map(nameOf)));
   const isWanted = (names: string[]) =>
     (!include || names.some((name) => include.has(name))) && !names.some((name) => exclude?.has(name));
   const keys =

@@ -4,13 +4,13 @@ import { parsePoint } from '../geo/point';
 import { parseNumber } from '../mapping/field';
 import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
-import { tokensOf } from '../text/postings';
 import { ScriptColumn } from '../script/script-column';
 import { Instant, toDouble, toText, type Value } from '../script/values';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
 import type { Column } from '../segment/column';
 import type { RowSet } from '../segment/row-set';
 import type { Term, TermKind } from '../term';
+import { tokensOf } from '../text/postings';
 import { DateFormat } from '../time/date-format';
 import { TimeZone } from '../time/zone';
 
@@ -102,7 +102,8 @@ export function parseValues(
   const field = path === undefined ? undefined : context.field(path);
   const asked = value_type && (value_type === 'string' ? 'text' : 'number');
   const kind = field?.kind ?? asked ?? kinds[0];
-  if (field?.text && script !== undefined) throw illegalArgument(`[${name}] does not support a script on the text field [${path}]`);
+  if (field?.text && script !== undefined)
+    throw illegalArgument(`[${name}] does not support a script on the text field [${path}]`);
   const type = field?.type ?? value_type ?? kind;
   if (!kinds.includes(kind) || (kind === 'point' && script !== undefined)) {
     throw illegalArgument(`Field [${path ?? 'script'}] of type [${type}] is not supported for aggregation [${name}]`);

@@ -136,7 +136,10 @@ export class Aliases {
     if (doomed.length === 0) throw new EngineError(404, 'aliases_not_found_exception', `aliases [${patterns}] missing`);
     for (const { index, name } of doomed) {
       this.catalogue.onChange(index.name);
-      this.database.delete(aliases).where(and(eq(aliases.indexId, index.id), eq(aliases.name, name))).run();
+      this.database
+        .delete(aliases)
+        .where(and(eq(aliases.indexId, index.id), eq(aliases.name, name)))
+        .run();
     }
   }
 

@@ -1,12 +1,12 @@
 import { type Column, eq, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
 import { illegalArgument, indexNotFound } from '../errors';
-import { Analysis } from '../text/analysis/analysis';
 import type { JsonObject } from '../json';
 import { Mapping } from '../mapping/mapping';
 import type { Database } from '../storage/database';
 import { aliases, indices } from '../storage/schema';
 import type { SegmentStore } from '../storage/segment-store';
+import { Analysis } from '../text/analysis/analysis';
 import { matchesWildcard } from '../wildcard';
 import type { IndexView } from './index-view';
 import { parseSettings } from './settings';
@@ -82,9 +82,14 @@ export class Catalogue {
       }
       const glob = { glob: toGlob(part) };
       const matches = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
-      if (matches.length === 0 && (part.includes('*') ? options.allowNoIndices === false : !options.ignoreUnavailable)) {
+      if (
+        matches.length === 0 &&
+        (part.includes('*') ? options.allowNoIndices === false : !options.ignoreUnavailable)
+      ) {
         if (part.includes('*') || this.byAlias.all(glob).length === 0) throw indexNotFound(part);
-        throw illegalArgument(`The provided expression [${part}] matches an alias, specify the corresponding concrete indices instead.`);
+        throw illegalArgument(
+          `The provided expression [${part}] matches an alias, specify the corresponding concrete indices instead.`,
+        );
       }
       for (const match of matches) found.set(match.name, match);
     });

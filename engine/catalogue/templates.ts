@@ -39,7 +39,12 @@ const SCHEMAS = {
   }),
   legacy: blueprint
     .extend({ ...shared, order: numeric.default(0) })
-    .transform(({ index_patterns, version, order, ...template }) => ({ index_patterns, version, priority: order, template })),
+    .transform(({ index_patterns, version, order, ...template }) => ({
+      index_patterns,
+      version,
+      priority: order,
+      template,
+    })),
 };
 
 export type TemplateKind = keyof typeof SCHEMAS;
@@ -95,7 +100,10 @@ export class Templates {
       throw new EngineError(404, 'index_template_missing_exception', `index_template [${pattern}] missing`);
     }
     for (const { name } of doomed) {
-      this.database.delete(templates).where(and(eq(templates.kind, kind), eq(templates.name, name))).run();
+      this.database
+        .delete(templates)
+        .where(and(eq(templates.kind, kind), eq(templates.name, name)))
+        .run();
     }
   }
 
@@ -107,7 +115,9 @@ export class Templates {
         .sort((a, b) => a.priority - b.priority);
     const best = matching('composable').slice(-1);
     const layers = (best.length > 0 ? best : matching('legacy')).map(({ template }) => {
-      const aliases = Object.entries(template.aliases).map(([name, json]) => [name.replaceAll('{index}', index), json] as const);
+      const aliases = Object.entries(template.aliases).map(
+        ([name, json]) => [name.replaceAll('{index}', index), json] as const,
+      );
       return { ...template, aliases: Object.fromEntries(aliases) };
     });
     return [...layers, request].reduce(layOver);

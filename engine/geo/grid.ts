@@ -31,7 +31,9 @@ export function geohash(point: GeoPoint, length: number): string {
 export function geohashesAround({ lat, lon }: GeoPoint, length: number): string[] {
   const size = cellSize(length);
   return [-1, 0, 1].flatMap((north) =>
-    [-1, 0, 1].map((east) => geohash({ lat: lat + north * size.lat, lon: ((lon + east * size.lon + 540) % 360) - 180 }, length)),
+    [-1, 0, 1].map((east) =>
+      geohash({ lat: lat + north * size.lat, lon: ((lon + east * size.lon + 540) % 360) - 180 }, length),
+    ),
   );
 }
 

@@ -127,7 +127,11 @@ export class DocumentParser<Mark> {
     } else if (field?.isPlain) {
       const term = termOf(field, raw);
       if (term === undefined) this.shape = undefined;
-      else member.seen.set(raw, this.add(member, { raw, field, term, how: spellingOf(field, raw, term), mark: undefined }));
+      else
+        member.seen.set(
+          raw,
+          this.add(member, { raw, field, term, how: spellingOf(field, raw, term), mark: undefined }),
+        );
     } else if (field) {
       const term = this.index(field, raw);
       const how = term === undefined || field.copyTo.length > 0 ? undefined : spellingOf(field, raw, term);
@@ -169,7 +173,8 @@ export class DocumentParser<Mark> {
 
   private addSequences(): void {
     if (!this.sequences) return;
-    for (const [path, all] of this.sequences) this.values.push({ field: { path }, term: packSequence(all), mark: undefined });
+    for (const [path, all] of this.sequences)
+      this.values.push({ field: { path }, term: packSequence(all), mark: undefined });
   }
 
   private copy(path: string, raw: unknown): void {

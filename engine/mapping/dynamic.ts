@@ -88,14 +88,17 @@ export class DynamicRules {
   private detect(value: unknown, hasPoint: () => boolean): Detected {
     if (isObject(value)) return detected('object');
     if (typeof value === 'boolean') return detected('boolean');
-    if (typeof value === 'number') return Number.isInteger(value) && !hasPoint() ? detected('long') : detected('double', 'float');
+    if (typeof value === 'number')
+      return Number.isInteger(value) && !hasPoint() ? detected('long') : detected('double', 'float');
     if (!Number.isNaN(toNumber(value))) {
       if (!this.options.numeric_detection) return STRING;
       return /^[+-]?\d+$/.test(String(value)) ? detected('long') : detected('double', 'float');
     }
     const format = this.dateFormats.find((each) => each.tryParse(value) !== undefined);
     if (!format) return STRING;
-    return format === DateFormat.DEFAULT ? detected('date') : { kind: 'date', definition: { type: 'date', format: format.name } };
+    return format === DateFormat.DEFAULT
+      ? detected('date')
+      : { kind: 'date', definition: { type: 'date', format: format.name } };
   }
 }
 

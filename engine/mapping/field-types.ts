@@ -53,7 +53,8 @@ const columnar = {
   index_options: z.enum(['docs', 'freqs']).default('docs'),
 };
 
-const number = (isWhole: boolean, parse: Field['parse']) => fieldType(columnar, () => ({ kind: 'number', isWhole, parse }));
+const number = (isWhole: boolean, parse: Field['parse']) =>
+  fieldType(columnar, () => ({ kind: 'number', isWhole, parse }));
 
 const date = fieldType({ ...columnar, format: z.string().default(DateFormat.DEFAULT.name) }, (options) => {
   const format = options.format === DateFormat.DEFAULT.name ? DateFormat.DEFAULT : new DateFormat(options.format);
@@ -80,9 +81,12 @@ const text = fieldType(
     search_quote_analyzer: z.string().optional(),
     position_increment_gap: count.default(100),
     fielddata: flag.default(false),
+    // It would only speed highlighting, which here always analyses the text again.
+    term_vector: z.enum(['no', 'yes', 'with_positions', 'with_offsets', 'with_positions_offsets']).default('no'),
   },
   (options, analysis) => {
-    const usual = options.analyzer === 'default' && analysis.defines('default_search') ? 'default_search' : options.analyzer;
+    const usual =
+      options.analyzer === 'default' && analysis.defines('default_search') ? 'default_search' : options.analyzer;
     const search = options.search_analyzer ?? usual;
     return {
       kind: 'text',

@@ -73,11 +73,13 @@ export function parseField(path: string, json: JsonObject, { analysis, isInAll, 
   }
   const { options, traits } = fieldType(path, own, analysis);
   const multiFields = Object.entries(fields).map(([name, inner]) => {
-    if (name === '' || name.includes('.')) throw mapperError(`the multi-field [${name}] of [${path}] needs a name with no dot`);
+    if (name === '' || name.includes('.'))
+      throw mapperError(`the multi-field [${name}] of [${path}] needs a name with no dot`);
     const definition = read(`mapping of ${path}.${name}`, jsonObject, inner, mapperError);
     return parseField(`${path}.${name}`, definition, { analysis, isInAll: undefined, parent: path });
   });
-  const joinsAll = isInAll !== undefined && (include_in_all ?? isInAll) && traits.kind !== 'point' && options.index === true;
+  const joinsAll =
+    isInAll !== undefined && (include_in_all ?? isInAll) && traits.kind !== 'point' && options.index === true;
   const copyTo = joinsAll ? [...copy_to, ALL_FIELD] : copy_to;
   const isSpecial = traits.text ?? traits.completion ?? traits.ignoreAbove ?? multiFields[0] ?? copyTo[0];
   return {
@@ -111,7 +113,8 @@ export function checkRedefinition(old: Field, field: Field): void {
   }
   for (const name of Object.keys({ ...old.options, ...field.options })) {
     const [from, to] = [old.options[name] ?? null, field.options[name] ?? null];
-    if (CHANGEABLE.has(name) || (name === 'norms' && to === false) || JSON.stringify(from) === JSON.stringify(to)) continue;
+    if (CHANGEABLE.has(name) || (name === 'norms' && to === false) || JSON.stringify(from) === JSON.stringify(to))
+      continue;
     throw illegalArgument(
       `Mapper for [${old.path}] conflicts with existing mapper: Cannot update parameter [${name}] from [${show(from)}] to [${show(to)}]`,
     );

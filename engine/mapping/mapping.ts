@@ -27,7 +27,18 @@ export class ObjectField {
   }
 }
 
-const RESERVED = new Set(['_id', '_index', '_source', '_version', '_shape', '_type', '_seq_no', '_routing', '_doc', '_all']);
+const RESERVED = new Set([
+  '_id',
+  '_index',
+  '_source',
+  '_version',
+  '_shape',
+  '_type',
+  '_seq_no',
+  '_routing',
+  '_doc',
+  '_all',
+]);
 
 const shared = {
   dynamic: z.union([flag, z.literal('strict')]).optional(),
@@ -65,7 +76,8 @@ export class Mapping {
     this.storesSource = root._source.enabled;
     this.dynamicRules = new DynamicRules(root);
     const { enabled: hasAll, ...all } = root._all;
-    if (hasAll) this.fields.set(ALL_FIELD, parseField(ALL_FIELD, { ...all, type: 'text' }, { analysis, isInAll: undefined }));
+    if (hasAll)
+      this.fields.set(ALL_FIELD, parseField(ALL_FIELD, { ...all, type: 'text' }, { analysis, isInAll: undefined }));
     this.root = new ObjectField('', root.dynamic ?? true, root.enabled);
     this.addChildren(this.root, root.properties, hasAll ? (root.include_in_all ?? true) : undefined);
   }
@@ -115,7 +127,11 @@ export class Mapping {
         const object = new ObjectField(path, inner.dynamic ?? parent.dynamic, inner.enabled, inner.type === 'nested');
         parent.children.set(name, object);
         this.objects.set(path, object);
-        this.addChildren(object, inner.properties, isInAll === undefined ? undefined : (inner.include_in_all ?? isInAll));
+        this.addChildren(
+          object,
+          inner.properties,
+          isInAll === undefined ? undefined : (inner.include_in_all ?? isInAll),
+        );
       }
       if (this.fields.size + this.objects.size > LIMITS.fields) {
         throw illegalArgument(`Limit of total fields [${LIMITS.fields}] has been exceeded`);

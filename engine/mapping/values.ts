@@ -73,7 +73,9 @@ export function parseAddress(value: unknown): string {
   const address = parseText(value);
   const version = isIP(address);
   if (version === 0) throw illegalArgument(`'${show(value)}' is not an IP string literal.`);
-  return version === 4 ? address : new SocketAddress({ address, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');
+  return version === 4
+    ? address
+    : new SocketAddress({ address, family: 'ipv6' }).address.replace(/^::ffff:(?=\d+\.)/, '');
 }
 
 export function parseFeature(value: unknown): number {

@@ -1,11 +1,11 @@
 import * as z from 'zod';
 import { EngineError, parsingError } from '../errors';
-import { LIMITS } from '../limits';
-import { bestPlusShare, scored } from './scoring';
 import { jsonObject, oneOrMany, read } from '../json';
+import { LIMITS } from '../limits';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { cachedMatch, MATCH_ALL, MATCH_NONE, planned, type Query, type QueryParser } from './query';
+import { bestPlusShare, scored } from './scoring';
 
 export const minimumShouldMatch = z.union([z.number(), z.string()]).transform(String).optional();
 
@@ -22,9 +22,15 @@ const schema = z.strictObject({
 
 /** Reads `2`, `-1`, `75%`, `-25%`, or steps such as `2<-1 5<75%`. */
 function shouldCount(spec: string, total: number): number {
-  const steps = spec.trim().split(/\s+/).map((step) => /^(\d+)<([^<]+)$/.exec(step));
+  const steps = spec
+    .trim()
+    .split(/\s+/)
+    .map((step) => /^(\d+)<([^<]+)$/.exec(step));
   if (steps.every((step) => step !== null)) {
-    return steps.reduce((needed, [, above, rule = '']) => (total > Number(above) ? shouldCount(rule, total) : needed), total);
+    return steps.reduce(
+      (needed, [, above, rule = '']) => (total > Number(above) ? shouldCount(rule, total) : needed),
+      total,
+    );
   }
   const [, minus, digits, percent] = /^(-?)(\d+)(%?)$/.exec(spec.trim()) ?? [];
   if (digits === undefined) throw parsingError(`[bool] does not support minimum_should_match [${spec}]`);
@@ -82,7 +88,8 @@ export function combine(parts: Parts): Query {
 }
 
 export function checkClauseCount(count: number): void {
-  if (count > LIMITS.clauses) throw new EngineError(400, 'too_many_clauses', `maxClauseCount is set to ${LIMITS.clauses}`);
+  if (count > LIMITS.clauses)
+    throw new EngineError(400, 'too_many_clauses', `maxClauseCount is set to ${LIMITS.clauses}`);
 }
 
 type Clauses = Partial<Record<'must' | 'filter' | 'should' | 'mustNot', Query[]>>;
@@ -96,7 +103,10 @@ export function boolQuery({ must = [], filter = [], should = [], mustNot = [] }:
   const needed = all.length === 0 && should.length > 0 ? Math.max(1, asked) : asked;
   const matching = combine({ all, none: mustNot, some: should, needed });
   if (should.length === 0 && must.every(({ scoring }) => typeof scoring !== 'object')) {
-    return scored(matching, must.reduce((sum, { scoring = 1 }) => sum + Number(scoring), 0));
+    return scored(
+      matching,
+      must.reduce((sum, { scoring = 1 }) => sum + Number(scoring), 0),
+    );
   }
   return scored(matching, bestPlusShare([...must, ...should], 1));
 }

@@ -26,7 +26,8 @@ const functionSchema = z.looseObject({ filter: jsonObject.optional(), weight: no
 function parseFunction(json: JsonObject, context: QueryContext) {
   const { filter, weight, ...rest } = read('function_score', functionSchema, json);
   const [name, body] = Object.keys(rest).length > 0 ? soleEntry('function_score', rest) : ['weight'];
-  const apply: ScoreFunction | undefined = name === 'weight' ? () => () => 1 : SCORE_FUNCTIONS.get(name)?.(body, context);
+  const apply: ScoreFunction | undefined =
+    name === 'weight' ? () => () => 1 : SCORE_FUNCTIONS.get(name)?.(body, context);
   if (!apply) throw parsingError(`[function_score] does not support [${name}]`);
   return { name, weight, apply, filter: filter ? context.compile(filter, { mark: undefined }) : MATCH_ALL };
 }
@@ -42,9 +43,19 @@ const JOINS = {
 };
 
 export const functionScore: QueryParser = (json, context) => {
-  const { query, functions: list, score_mode, boost_mode, max_boost, min_score, boost, ...inline } = read('function_score', schema, json);
+  const {
+    query,
+    functions: list,
+    score_mode,
+    boost_mode,
+    max_boost,
+    min_score,
+    boost,
+    ...inline
+  } = read('function_score', schema, json);
   const hasInline = Object.keys(inline).length > 0;
-  if (hasInline && list.length > 0) throw parsingError(`[function_score] takes [functions] or [${Object.keys(inline)}], not both`);
+  if (hasInline && list.length > 0)
+    throw parsingError(`[function_score] takes [functions] or [${Object.keys(inline)}], not both`);
   const functions = (hasInline ? [inline] : list).map((each) => parseFunction(each, context));
   // As in Elasticsearch, the boost goes to the inner query, so `replace` discards it.
   const inner = boosted(context.compile(query), boost);
@@ -84,7 +95,10 @@ export const functionScore: QueryParser = (json, context) => {
       const parts = results.map(({ name, weight, value }) => explanation(value, `${name}, with weight ${weight}`));
       return {
         description: `function score, boost mode [${boost_mode}] of:`,
-        details: [explainRow(inner, target, row), explanation(Math.min(max_boost, factorOf(results)), `score mode [${score_mode}] of:`, parts)],
+        details: [
+          explainRow(inner, target, row),
+          explanation(Math.min(max_boost, factorOf(results)), `score mode [${score_mode}] of:`, parts),
+        ],
       };
     },
   });

@@ -26,7 +26,9 @@ const SCORE_MODES = {
 export const nested: QueryParser = (json, context) => {
   const { path, query, score_mode, ignore_unmapped } = read('nested', schema, json);
   const { mapping, nestedPath, checkpoint } = context;
-  const steps = mapping.nestingOf(path).filter((object) => nestedPath === undefined || object.path.startsWith(`${nestedPath}.`));
+  const steps = mapping
+    .nestingOf(path)
+    .filter((object) => nestedPath === undefined || object.path.startsWith(`${nestedPath}.`));
   if (steps.at(-1)?.path !== path) {
     if (ignore_unmapped && !mapping.objects.has(path)) return MATCH_NONE;
     throw queryError(`[nested] failed to find nested object under path [${path}]`);
@@ -45,13 +47,22 @@ export const nested: QueryParser = (json, context) => {
     );
   const shards = new Map<Shard, Shard>();
   const innerShard = (shard: Shard) =>
-    obtain(shards, shard, () => ({ name: shard.name, segments: shard.segments.map((each) => objectsOf(each).segment) }));
-  const inner = context.compile(query, { nestedPath: path, shard: () => innerShard(context.shard()), observe: undefined });
+    obtain(shards, shard, () => ({
+      name: shard.name,
+      segments: shard.segments.map((each) => objectsOf(each).segment),
+    }));
+  const inner = context.compile(query, {
+    nestedPath: path,
+    shard: () => innerShard(context.shard()),
+    observe: undefined,
+  });
 
   /** The matching objects inside `rows`. */
   function matchesIn({ segment: outer, shard }: Target, rows: RowSet) {
     const { segment, parentOf } = objectsOf(outer);
-    const objects = rowsOf(inner, segment).toArray().filter((row) => rows.has(parentOf(row)));
+    const objects = rowsOf(inner, segment)
+      .toArray()
+      .filter((row) => rows.has(parentOf(row)));
     return { objects, parentOf, target: { segment, shard: innerShard(shard) } };
   }
 
@@ -66,7 +77,10 @@ export const nested: QueryParser = (json, context) => {
     },
     explain(outer, row) {
       const { objects, target } = matchesIn(outer, RowSet.of([row]));
-      return { description: `${score_mode} of the objects at [${path}]:`, details: [...objects].map((each) => explainRow(inner, target, each)) };
+      return {
+        description: `${score_mode} of the objects at [${path}]:`,
+        details: [...objects].map((each) => explainRow(inner, target, each)),
+      };
     },
   });
 

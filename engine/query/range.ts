@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { parsingError, queryError } from '../errors';
-import { toHalfFloat } from '../mapping/values';
-import { anyToken } from '../text/queries/tokens';
 import { flag, read, scalar, soleEntry } from '../json';
 import { type Field, parseNumber } from '../mapping/field';
+import { toHalfFloat } from '../mapping/values';
 import { compareTerms, type Term } from '../term';
+import { anyToken } from '../text/queries/tokens';
 import { DateFormat, type DateReading } from '../time/date-format';
 import { parseDateMath } from '../time/date-math';
 import { TimeZone } from '../time/zone';
@@ -28,7 +28,12 @@ export function queryTerm(
   return field.type === 'float' ? Math.fround(parseNumber(value)) : parseNumber(value);
 }
 
-export function rangeQuery(field: Field, low: Bound | undefined, high: Bound | undefined, context: QueryContext): Query {
+export function rangeQuery(
+  field: Field,
+  low: Bound | undefined,
+  high: Bound | undefined,
+  context: QueryContext,
+): Query {
   const isAboveLow = (term: Term) => !low || compareTerms(term, low.term) > 0 || (low.inclusive && term === low.term);
   const isBelowHigh = (term: Term) =>
     !high || compareTerms(term, high.term) < 0 || (high.inclusive && term === high.term);

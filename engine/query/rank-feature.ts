@@ -36,9 +36,11 @@ export const rankFeature: QueryParser = (json, { mapping }) => {
   }
   const field = mapping.fields.get(path);
   if (!field) return MATCH_NONE;
-  if (field.type !== 'rank_feature') throw illegalArgument(`[rank_feature] query only works on [rank_feature] fields, not [${field.type}]`);
+  if (field.type !== 'rank_feature')
+    throw illegalArgument(`[rank_feature] query only works on [rank_feature] fields, not [${field.type}]`);
   const isPositive = field.options.positive_score_impact === true;
-  if (log && !isPositive) throw illegalArgument('Cannot use the [log] function with a field that has a negative score impact');
+  if (log && !isPositive)
+    throw illegalArgument('Cannot use the [log] function with a field that has a negative score impact');
   const codeOf = ([value]: Term[]) => encode(isPositive ? Number(value) : 1 / Number(value));
 
   /** Averaging the bits of floats gives about their geometric mean. */
@@ -56,17 +58,23 @@ export const rankFeature: QueryParser = (json, { mapping }) => {
     return decode(Math.trunc(sum / count));
   }
 
-  return scored(termsWhere(field, ['exists'], () => true), {
-    scores({ segment, shard }, rows) {
-      const given = (sigmoid ?? saturation)?.pivot;
-      const pivot = given === undefined ? obtain(means, shard, () => meanOf(shard)) : isPositive ? given : 1 / given;
-      const power = sigmoid?.exponent ?? 1;
-      const scoreOf = ofValues(path, (values) => {
-        const value = decode(codeOf(values));
-        return log ? Math.log(log.scaling_factor + value) : value ** power / (value ** power + pivot ** power);
-      })(segment);
-      return Float32Array.from(rows.toArray(), (row) => scoreOf(row, 0));
+  return scored(
+    termsWhere(field, ['exists'], () => true),
+    {
+      scores({ segment, shard }, rows) {
+        const given = (sigmoid ?? saturation)?.pivot;
+        const pivot = given === undefined ? obtain(means, shard, () => meanOf(shard)) : isPositive ? given : 1 / given;
+        const power = sigmoid?.exponent ?? 1;
+        const scoreOf = ofValues(path, (values) => {
+          const value = decode(codeOf(values));
+          return log ? Math.log(log.scaling_factor + value) : value ** power / (value ** power + pivot ** power);
+        })(segment);
+        return Float32Array.from(rows.toArray(), (row) => scoreOf(row, 0));
+      },
+      explain: () => ({
+        description: `${log ? 'log' : sigmoid ? 'sigmoid' : 'saturation'} function on the feature [${path}]`,
+        details: [],
+      }),
     },
-    explain: () => ({ description: `${log ? 'log' : sigmoid ? 'sigmoid' : 'saturation'} function on the feature [${path}]`, details: [] }),
-  });
+  );
 };

@@ -89,12 +89,14 @@ export function compileQuery(root: unknown, outermost: Omit<QueryContext, 'compi
   let clauses = 0;
   function compile(json: unknown, context: Omit<QueryContext, 'compile'>, depth: number): Query {
     if (depth > LIMITS.nestingDepth) throw illegalArgument(`a query may be nested ${LIMITS.nestingDepth} deep at most`);
-    if (++clauses > LIMITS.clausesInAll) throw illegalArgument(`a query may have ${LIMITS.clausesInAll} clauses at most`);
+    if (++clauses > LIMITS.clausesInAll)
+      throw illegalArgument(`a query may have ${LIMITS.clausesInAll} clauses at most`);
     context.checkpoint();
     const [name, body] = soleEntry('query', json);
     const parser = QUERIES.get(name);
     if (!parser) throw parsingError(`unknown query [${name}]`);
-    const parse = () => parser(body, { ...context, compile: (inner, change) => compile(inner, { ...context, ...change }, depth + 1) });
+    const parse = () =>
+      parser(body, { ...context, compile: (inner, change) => compile(inner, { ...context, ...change }, depth + 1) });
     return context.observe ? context.observe(name, body, parse) : parse();
   }
   return compile(root, outermost, 0);

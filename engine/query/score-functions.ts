@@ -61,7 +61,9 @@ const fieldValueFactor: FunctionParser = (json, { mapping }) => {
     if (value === undefined) throw illegalArgument(`Missing value for field [${path}]`);
     const score = modify(Number(value) * Math.fround(factor));
     if (score >= 0) return score;
-    throw illegalArgument(`field value function must not produce negative scores, but got: [${score}] for field value: [${value}]`);
+    throw illegalArgument(
+      `field value function must not produce negative scores, but got: [${score}] for field value: [${value}]`,
+    );
   });
 };
 
@@ -81,7 +83,8 @@ function measure(field: Field, origin: unknown, context: QueryContext) {
   }
   const centre = field.format ? parseDateMath(origin ?? 'now', field.format, context.now) : parseNumber(origin);
   return {
-    parseLength: (value: string | number) => (field.format ? parseDuration('scale', String(value)) : parseNumber(value)),
+    parseLength: (value: string | number) =>
+      field.format ? parseDuration('scale', String(value)) : parseNumber(value),
     distanceTo: (term: Term) => Math.abs(Number(term) - centre),
   };
 }
@@ -105,13 +108,17 @@ const decaying =
     const [path, body] = soleEntry(name, rest);
     const options = read(name, decaySchema, body);
     const field = context.mapping.fields.get(path);
-    if (!field || field.kind === 'text') throw parsingError(`[${name}] needs a numeric, date or geo_point field, which [${path}] is not`);
+    if (!field || field.kind === 'text')
+      throw parsingError(`[${name}] needs a numeric, date or geo_point field, which [${path}] is not`);
     checkDocValues(field);
     const { parseLength, distanceTo } = measure(field, options.origin, context);
     const [scale, offset] = [parseLength(options.scale), options.offset ? parseLength(options.offset) : 0];
-    if (!(scale > 0 && offset >= 0)) throw illegalArgument(`[${name}] needs a scale above 0, and an offset of 0 or more`);
+    if (!(scale > 0 && offset >= 0))
+      throw illegalArgument(`[${name}] needs a scale above 0, and an offset of 0 or more`);
     return ofValues(path, (values) =>
-      values.length === 0 ? 1 : curve(reduce(values.map((term) => Math.max(0, distanceTo(term) - offset))) / scale, options.decay),
+      values.length === 0
+        ? 1
+        : curve(reduce(values.map((term) => Math.max(0, distanceTo(term) - offset))) / scale, options.decay),
     );
   };
 

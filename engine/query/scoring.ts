@@ -1,7 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { at } from '../arrays';
 import { RowSet } from '../segment/row-set';
-import { type Explanation, MATCH_NONE, planned, type Query, type QueryContext, rowsOf, type Scorer, type Target } from './query';
+import {
+  type Explanation,
+  MATCH_NONE,
+  planned,
+  type Query,
+  type QueryContext,
+  rowsOf,
+  type Scorer,
+  type Target,
+} from './query';
 
 /** A 32-bit float by its shortest spelling, as Java prints it. */
 export function shortFloat(value: number): number {
@@ -24,17 +33,26 @@ export const scored = (query: Query, scoring: number | Scorer): Query =>
   query === MATCH_NONE ? query : { ...query, plan: (segment) => planned(query, segment), scoring };
 
 export function scoresOf({ scoring = 1 }: Query, target: Target, rows: RowSet): Float32Array {
-  return typeof scoring === 'number' || rows.size === 0 ? new Float32Array(rows.size).fill(Number(scoring)) : scoring.scores(target, rows);
+  return typeof scoring === 'number' || rows.size === 0
+    ? new Float32Array(rows.size).fill(Number(scoring))
+    : scoring.scores(target, rows);
 }
 
 export function explainRow(query: Query, target: Target, row: number): Explanation {
   const { description, details } =
-    typeof query.scoring === 'object' ? query.scoring.explain(target, row) : { description: 'constant score', details: [] };
+    typeof query.scoring === 'object'
+      ? query.scoring.explain(target, row)
+      : { description: 'constant score', details: [] };
   return explanation(at(scoresOf(query, target, RowSet.of([row])), 0), description, details);
 }
 
 /** Visits those of `rows` that `query` matches, by their index among `rows`. */
-export function forEachMatch(query: Query, target: Target, rows: RowSet, visit: (index: number, score: number) => void): void {
+export function forEachMatch(
+  query: Query,
+  target: Target,
+  rows: RowSet,
+  visit: (index: number, score: number) => void,
+): void {
   const matched = rows.and(rowsOf(query, target.segment));
   const scores = scoresOf(query, target, matched);
   const { bounds } = rows;
@@ -61,7 +79,9 @@ export function bestPlusShare(queries: Query[], share: number): Scorer {
     },
     explain: (target, row) => ({
       description: share === 1 ? 'sum of:' : share === 0 ? 'max of:' : `max plus ${share} times others of:`,
-      details: queries.filter((query) => rowsOf(query, target.segment).has(row)).map((query) => explainRow(query, target, row)),
+      details: queries
+        .filter((query) => rowsOf(query, target.segment).has(row))
+        .map((query) => explainRow(query, target, row)),
     }),
   };
 }
@@ -72,7 +92,10 @@ export function boosted(query: Query, boost: number): Query {
   if (typeof scoring === 'number') return scored(query, scoring * boost);
   return scored(query, {
     scores: (target, rows) => scoring.scores(target, rows).map((score) => score * boost),
-    explain: (target, row) => ({ description: 'product of:', details: [explanation(boost, 'boost'), explainRow(query, target, row)] }),
+    explain: (target, row) => ({
+      description: 'product of:',
+      details: [explanation(boost, 'boost'), explainRow(query, target, row)],
+    }),
   });
 }
 

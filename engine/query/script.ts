@@ -66,7 +66,10 @@ export const scriptScore: QueryParser = (json, context) => {
       const [numbers, scoreOf] = [rows.toArray(), formula(target.segment)];
       return scoresOf(inner, target, rows).map((score, i) => scoreOf(at(numbers, i), score));
     },
-    explain: (target, row) => ({ description: 'script score function, with _score from:', details: [explainRow(inner, target, row)] }),
+    explain: (target, row) => ({
+      description: 'script score function, with _score from:',
+      details: [explainRow(inner, target, row)],
+    }),
   });
   return scoringAtLeast(boosted(query, options.boost), options.min_score, context);
 };

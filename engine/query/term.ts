@@ -26,7 +26,8 @@ function inSubnet(field: Field, value: unknown): Query {
 /** Rows with any of the values, all scoring the same. */
 function anyOf(clause: string, path: string, values: unknown[], context: QueryContext): Query {
   if (path === '_id') return idsQuery(values, context);
-  if (path === '_index') return values.some((name) => matchesWildcard(String(name), context.shard().name)) ? MATCH_ALL : MATCH_NONE;
+  if (path === '_index')
+    return values.some((name) => matchesWildcard(String(name), context.shard().name)) ? MATCH_ALL : MATCH_NONE;
   if (path === META.routing) return termsWhere({ path }, values, (term) => values.map(String).includes(String(term)));
   const field = fieldFor(clause, path, ['number', 'text'], context);
   if (!field) return MATCH_NONE;
@@ -35,9 +36,15 @@ function anyOf(clause: string, path: string, values: unknown[], context: QueryCo
   // A date stands for the whole span that it names, so "2024-09-02" matches all of that day.
   if (field.format || (values.length === 1 && !field.text)) {
     const spans = values.map((value) =>
-      rangeQuery(field, { term: term(value, false), inclusive: true }, { term: term(value, true), inclusive: true }, context),
+      rangeQuery(
+        field,
+        { term: term(value, false), inclusive: true },
+        { term: term(value, true), inclusive: true },
+        context,
+      ),
     );
-    if (field.kind === 'text') context.mark?.(path, (tokens) => tokens.filter((token) => token.term === term(values[0], false)));
+    if (field.kind === 'text')
+      context.mark?.(path, (tokens) => tokens.filter((token) => token.term === term(values[0], false)));
     return spans.length === 1 ? combine({ all: spans }) : combine({ some: spans, needed: 1 });
   }
   const wanted = new Set(values.map((value) => term(value, false)));

@@ -24,7 +24,8 @@ function advance(filters: Filters, key: string): Filters {
 /** Undefined if nothing of the value is left. */
 function prune(value: unknown, filters: Filters, keepsMatches: boolean): unknown {
   if (filters.has('')) return keepsMatches ? value : undefined;
-  if (filters.size === 0 || typeof value !== 'object' || value === null || value instanceof Double) return keepsMatches ? undefined : value;
+  if (filters.size === 0 || typeof value !== 'object' || value === null || value instanceof Double)
+    return keepsMatches ? undefined : value;
   const kept = Object.entries(value)
     .map(([key, item]) => [key, prune(item, isObject(value) ? advance(filters, key) : filters, keepsMatches)] as const)
     .filter(([, item]) => item !== undefined);

@@ -22,7 +22,9 @@ function checkText(text: string): void {
       const isLongInteger = i - start >= 15 && text[start - 1] !== '.' && !/[.eE]/.test(text.charAt(i + 1));
       if (isLongInteger && !isExactInteger(text.slice(start, i + 1))) {
         const digits = text.slice(start, Math.min(i + 1, start + 40));
-        throw illegalArgument(`the integer [${digits}] is not supported: it is beyond 2^53, and would be rounded. Send it as a keyword, in quotes.`);
+        throw illegalArgument(
+          `the integer [${digits}] is not supported: it is beyond 2^53, and would be rounded. Send it as a keyword, in quotes.`,
+        );
       }
     }
   }
@@ -43,7 +45,11 @@ export function readJson(text: string): unknown {
       return parse(relaxedJson(text));
     } catch (again) {
       if (!(again instanceof SyntaxError)) throw again;
-      throw new EngineError(400, 'json_parse_exception', `The body is not JSON: ${error.message}.${hintForBadJson(text)}`);
+      throw new EngineError(
+        400,
+        'json_parse_exception',
+        `The body is not JSON: ${error.message}.${hintForBadJson(text)}`,
+      );
     }
   }
 }

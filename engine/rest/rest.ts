@@ -47,16 +47,22 @@ function render({ status, body }: Answer, isPretty: boolean): RestReply {
   return { status, contentType: 'application/json; charset=UTF-8', body: writeJson(body, isPretty) };
 }
 
-export const errorReply = (error: EngineError, isPretty = false) => render({ status: error.status, body: error.toJSON() }, isPretty);
+export const errorReply = (error: EngineError, isPretty = false) =>
+  render({ status: error.status, body: error.toJSON() }, isPretty);
 
 /** Throws only for a fault of the engine or of its disk. Whatever is wrong with the request is a reply. */
-export function handleRest(engine: Engine, { method, url, body = '' }: RestRequest, isCancelled = () => false): RestReply {
+export function handleRest(
+  engine: Engine,
+  { method, url, body = '' }: RestRequest,
+  isCancelled = () => false,
+): RestReply {
   const [path, query] = splitUrl(url);
   const isPretty = query.has('pretty') && query.get('pretty') !== 'false';
   try {
     const { route, parts } = router.find(method, path);
     const unknown = [...query.keys()].find((name) => !COMMON_PARAMS.includes(name) && !route.params?.includes(name));
-    if (unknown !== undefined) throw illegalArgument(`request [${path}] contains unrecognized parameter: [${unknown}], which is not supported`);
+    if (unknown !== undefined)
+      throw illegalArgument(`request [${path}] contains unrecognized parameter: [${unknown}], which is not supported`);
     const call = new Call(engine, new Map([...query, ...parts]), body, isCancelled);
     call.choice('format', ['json', 'text', 'txt']);
     call.choice('wait_for_active_shards', ['0', '1', 'all']);

@@ -12,7 +12,8 @@ const isVariable = (step: string) => step.startsWith('{');
 /** A leading underscore marks an endpoint, so that one which is not implemented is never taken for an index or a type. */
 function fits(step: string, segment: string, steps: string[]): boolean {
   if (!isVariable(step)) return step === segment;
-  if (step === '{index}' || step === '{type}') return !segment.startsWith('_') || segment === '_all' || (segment === '_doc' && step === '{type}');
+  if (step === '{index}' || step === '{type}')
+    return !segment.startsWith('_') || segment === '_all' || (segment === '_doc' && step === '{type}');
   return !(step === '{id}' && steps.includes('{type}') && segment.startsWith('_'));
 }
 
@@ -51,10 +52,17 @@ export class Router {
     const entry = fitting.find(({ methods }) => methods.includes(method));
     if (!entry) {
       const allowed = [...new Set(fitting.flatMap(({ methods }) => methods))];
-      if (allowed.length === 0) throw illegalArgument(`no handler found for uri [${path}] and method [${method}]: it is not supported`);
-      throw new EngineError(405, 'method_not_allowed', `Incorrect HTTP method for uri [${path}] and method [${method}], allowed: [${allowed.join(', ')}]`);
+      if (allowed.length === 0)
+        throw illegalArgument(`no handler found for uri [${path}] and method [${method}]: it is not supported`);
+      throw new EngineError(
+        405,
+        'method_not_allowed',
+        `Incorrect HTTP method for uri [${path}] and method [${method}], allowed: [${allowed.join(', ')}]`,
+      );
     }
-    const parts = entry.steps.flatMap((step, i): [string, string][] => (isVariable(step) ? [[step.slice(1, -1), segments[i] ?? '']] : []));
+    const parts = entry.steps.flatMap((step, i): [string, string][] =>
+      isVariable(step) ? [[step.slice(1, -1), segments[i] ?? '']] : [],
+    );
     return { route: entry.route, parts };
   }
 }

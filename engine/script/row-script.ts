@@ -18,7 +18,13 @@ export function checkScriptFields(script: Script, mapping: Mapping): void {
 }
 
 /** Runs a script on one row, with its source in `params._source`. A `ScriptColumn` is far faster where it will do. */
-export function runOnRow(script: Script, mapping: Mapping, reader: DocumentReader, row: number, variables: Value[] = []): Value {
+export function runOnRow(
+  script: Script,
+  mapping: Mapping,
+  reader: DocumentReader,
+  row: number,
+  variables: Value[] = [],
+): Value {
   const doc = (path: string) => {
     const field = mapping.fields.get(path);
     if (!field) throw runtimeError(`No field found for [${path}] in mapping`);

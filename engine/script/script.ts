@@ -10,7 +10,10 @@ import type { Statement } from './tree';
 import { fromJson, Instant, Point, type Value } from './values';
 
 const schema = z.strictObject({
-  source: z.union([z.string(), z.number().transform(String)], 'a script needs its text; stored scripts are not supported'),
+  source: z.union(
+    [z.string(), z.number().transform(String)],
+    'a script needs its text; stored scripts are not supported',
+  ),
   lang: z.enum(['painless', 'mvel']).optional(),
   params: jsonObject.default({}),
 });
@@ -51,7 +54,9 @@ export class Script {
 
   /** A copy for each run, so that no run can affect the next. */
   private freshParams(more?: JsonObject): Map<string, Value> {
-    return new Map(Object.entries(more ? { ...this.params, ...more } : this.params).map(([name, json]) => [name, fromJson(json)]));
+    return new Map(
+      Object.entries(more ? { ...this.params, ...more } : this.params).map(([name, json]) => [name, fromJson(json)]),
+    );
   }
 }
 

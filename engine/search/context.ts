@@ -1,12 +1,12 @@
 import { at, obtain } from '../arrays';
 import { type IndexView, searchableSegments } from '../catalogue/index-view';
 import { EngineError, illegalArgument } from '../errors';
-import { LIMITS } from '../limits';
 import type { JsonObject } from '../json';
+import { LIMITS } from '../limits';
 import { checkDocValues, type Field } from '../mapping/field';
+import { boolQuery } from '../query/bool';
 import { planned, type Query, type QueryContext, type Shard, type Target } from '../query/query';
 import { compileQuery } from '../query/registry';
-import { boolQuery } from '../query/bool';
 
 /** A segment as one search sees it. */
 export interface Leaf extends Target {
@@ -59,7 +59,9 @@ export class SearchContext {
       throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
     fields.forEach(checkDocValues);
-    const rival = fields.find(({ kind, text }) => kind !== at(fields, 0).kind || text?.analyzer !== at(fields, 0).text?.analyzer);
+    const rival = fields.find(
+      ({ kind, text }) => kind !== at(fields, 0).kind || text?.analyzer !== at(fields, 0).text?.analyzer,
+    );
     if (rival)
       throw illegalArgument(`field [${path}] is [${at(fields, 0).type}] in one index and [${rival.type}] in another`);
     const field = fields.find(({ isWhole }) => !isWhole) ?? fields[0];
@@ -109,7 +111,8 @@ export class SearchContext {
     const narrowed = new Map<IndexView, Query>();
     for (const index of this.indices) {
       const filter = this.aliasFilters.get(index.name);
-      if (filter) narrowed.set(index, boolQuery({ must: [unfiltered(index)], filter: [this.compileFor(index, filter)] }));
+      if (filter)
+        narrowed.set(index, boolQuery({ must: [unfiltered(index)], filter: [this.compileFor(index, filter)] }));
     }
     this.main = { json, queryFor: (index) => narrowed.get(index) ?? unfiltered(index) };
     return this.main.queryFor;

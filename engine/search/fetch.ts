@@ -49,7 +49,8 @@ export class Fetcher {
     const { stored_fields, script_fields, docvalue_fields, fields, _source } = options;
     const isSourceImplied = stored_fields ? stored_fields.includes('_source') : script_fields === undefined;
     this.filterSource = parseSourceFilter(_source ?? isSourceImplied);
-    if (this.filterSource && stored_fields?.includes('_none_')) throw illegalArgument('[stored_fields] cannot be disabled if [_source] is requested');
+    if (this.filterSource && stored_fields?.includes('_none_'))
+      throw illegalArgument('[stored_fields] cannot be disabled if [_source] is requested');
     if (stored_fields ?? script_fields ?? docvalue_fields ?? fields) {
       for (const index of indices) this.fetchers.set(index, fieldFetchers(options, index));
     }
@@ -63,7 +64,8 @@ export class Fetcher {
     const { filtered, whole } = this.readersFor(index, segment);
     const hit: Hit = { _index: index.name, _type: '_doc', _id: whole.id(row), _score: null };
     if (this.options.version) hit._version = whole.version(row);
-    if (this.options.seq_no_primary_term) Object.assign(hit, { _seq_no: whole.seqNo(row), _primary_term: PRIMARY_TERM });
+    if (this.options.seq_no_primary_term)
+      Object.assign(hit, { _seq_no: whole.seqNo(row), _primary_term: PRIMARY_TERM });
     const routing = whole.routing(row);
     if (routing !== undefined) hit._routing = routing;
     if (this.filterSource && index.mapping.storesSource) hit._source = filtered.source(row);

@@ -32,7 +32,8 @@ export type FieldFetcher = [name: string, fetch: (reader: DocumentReader, row: n
 
 function printer(field: Field, format?: string): (term: Term) => unknown {
   const isOwn = format === undefined || format === 'use_field_mapping';
-  if (!isOwn && !field.format) throw illegalArgument(`Field [${field.path}] of type [${field.type}] does not support formats`);
+  if (!isOwn && !field.format)
+    throw illegalArgument(`Field [${field.path}] of type [${field.type}] does not support formats`);
   const dates = isOwn ? field.format : new DateFormat(format);
   return (term) => {
     if (typeof term === 'object') return `${term.lat}, ${term.lon}`;
@@ -64,7 +65,9 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
   checkCount('docvalue_fields', docvalue_fields.length, settings.maxDocValueFields, 'index.max_docvalue_fields_search');
   checkCount('script_fields', Object.keys(script_fields).length, settings.maxScriptFields, 'index.max_script_fields');
   if (fields.length > 0 && !mapping.storesSource) {
-    throw illegalArgument(`Unable to retrieve the requested [fields] since _source is disabled in the mappings for index [${index.name}]`);
+    throw illegalArgument(
+      `Unable to retrieve the requested [fields] since _source is disabled in the mappings for index [${index.name}]`,
+    );
   }
 
   function asGiven(field: Field, format?: string): FieldFetcher {
@@ -76,7 +79,8 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
   function asIndexed(field: Field, format?: string): FieldFetcher {
     checkDocValues(field);
     const print = printer(field, format);
-    const termsOf = (values: Term[]) => (field.text ? [...new Set(tokensOf(field, values).map(({ term }) => term))].sort() : values);
+    const termsOf = (values: Term[]) =>
+      field.text ? [...new Set(tokensOf(field, values).map(({ term }) => term))].sort() : values;
     return [field.path, (reader, row) => termsOf(reader.values(field.path, row)).map(print)];
   }
 
@@ -87,7 +91,9 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
   }
 
   return [
-    ...stored_fields.flatMap((name) => mapping.fieldsLike(name).filter(({ isStored }) => isStored)).map((field) => asGiven(field)),
+    ...stored_fields
+      .flatMap((name) => mapping.fieldsLike(name).filter(({ isStored }) => isStored))
+      .map((field) => asGiven(field)),
     ...docvalue_fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asIndexed(each, format))),
     ...fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asGiven(each, format))),
     ...Object.entries(script_fields).map(scripted),
@@ -96,6 +102,8 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
 
 /** Undefined if the row has none of the fields. */
 export function fetchFields(fetchers: FieldFetcher[], reader: DocumentReader, row: number): JsonObject | undefined {
-  const entries = fetchers.map(([name, fetch]) => [name, fetch(reader, row)] as const).filter(([, values]) => values.length > 0);
+  const entries = fetchers
+    .map(([name, fetch]) => [name, fetch(reader, row)] as const)
+    .filter(([, values]) => values.length > 0);
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }

@@ -21,7 +21,9 @@ export function soleIndex(name: string, indices: readonly IndexView[]): IndexVie
   if (!index || /[*,]/.test(name)) throw indexNotFound(name);
   if (indices.length === 1) return index;
   const names = indices.map((each) => each.name).join(', ');
-  throw illegalArgument(`alias [${name}] has more than one index associated with it [${names}], can't execute a single index op`);
+  throw illegalArgument(
+    `alias [${name}] has more than one index associated with it [${names}], can't execute a single index op`,
+  );
 }
 
 function locate({ settings: { sort } }: IndexView, segments: readonly Segment[], id: string) {
@@ -33,10 +35,16 @@ function locate({ settings: { sort } }: IndexView, segments: readonly Segment[],
   return undefined;
 }
 
-export function getDocument(context: SearchContext, name: string, id: string, options: GetOptions): { index: string; hit?: Hit } {
+export function getDocument(
+  context: SearchContext,
+  name: string,
+  id: string,
+  options: GetOptions,
+): { index: string; hit?: Hit } {
   const index = soleIndex(name, context.indices);
   checkRouting(index, options.routing);
-  const segments = options.realtime === false ? context.shardOf(index).segments : index.segments.map(({ current }) => current);
+  const segments =
+    options.realtime === false ? context.shardOf(index).segments : index.segments.map(({ current }) => current);
   const place = locate(index, segments, id);
   const fetcher = new Fetcher({ ...options, version: true, seq_no_primary_term: true }, [index]);
   return { index: index.name, hit: place && fetcher.fetch(index, place.segment, place.row) };
@@ -57,5 +65,9 @@ export function explainDocument(context: SearchContext, name: string, id: string
   if (!place) return { index: index.name, matched: false };
   const { segment, row } = place;
   const matched = rowsOf(query, segment).has(row);
-  return { index: index.name, matched, explanation: matched ? explainRow(query, { segment, shard }, row) : explanation(0, 'the query does not match') };
+  return {
+    index: index.name,
+    matched,
+    explanation: matched ? explainRow(query, { segment, shard }, row) : explanation(0, 'the query does not match'),
+  };
 }

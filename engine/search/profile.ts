@@ -48,7 +48,14 @@ class Cost {
   report(): JsonObject {
     const { type, description, segments, children } = this;
     const cached = segments.cached > 0 && segments.computed === 0;
-    return { type, description, time_in_nanos: this.nanos, cached, segments, children: children.map((each) => each.report()) };
+    return {
+      type,
+      description,
+      time_in_nanos: this.nanos,
+      cached,
+      segments,
+      children: children.map((each) => each.report()),
+    };
   }
 }
 
@@ -97,7 +104,10 @@ export class Profile {
           }
         },
       });
-      return { query: top.children[0] ?? top, aggregations: new Cost('aggregations', Object.keys(this.aggregations ?? {}).join()) };
+      return {
+        query: top.children[0] ?? top,
+        aggregations: new Cost('aggregations', Object.keys(this.aggregations ?? {}).join()),
+      };
     });
   }
 }

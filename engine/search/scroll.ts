@@ -94,7 +94,8 @@ export class OpenScrolls {
 
   countOn(index: string): number {
     this.expire();
-    return [...this.open.values()].filter(({ scroll }) => scroll.context.indices.some(({ name }) => name === index)).length;
+    return [...this.open.values()].filter(({ scroll }) => scroll.context.indices.some(({ name }) => name === index))
+      .length;
   }
 
   expire(): void {

@@ -37,11 +37,18 @@ export interface SearchResult {
   scroll?: Scroll;
 }
 
-function checkPaging({ from, size, search_after, sort }: z.infer<typeof schema>, context: SearchContext, isScroll: boolean): void {
+function checkPaging(
+  { from, size, search_after, sort }: z.infer<typeof schema>,
+  context: SearchContext,
+  isScroll: boolean,
+): void {
   const window =
     context.indices.length === 0
       ? LIMITS.resultWindow
-      : context.indices.reduce((least, { settings }) => Math.min(least, settings.maxResultWindow), Number.POSITIVE_INFINITY);
+      : context.indices.reduce(
+          (least, { settings }) => Math.min(least, settings.maxResultWindow),
+          Number.POSITIVE_INFINITY,
+        );
   if (from + size > window) {
     const excess = `must be less than or equal to: [${window}] but was [${from + size}].`;
     throw illegalArgument(
@@ -51,8 +58,10 @@ function checkPaging({ from, size, search_after, sort }: z.infer<typeof schema>,
     );
   }
   if (isScroll && size === 0) throw illegalArgument('[size] cannot be [0] in a scroll context');
-  if (isScroll && (from > 0 || search_after)) throw illegalArgument('[from] and [search_after] cannot be used in a scroll context');
-  if (search_after && (from > 0 || sort === undefined)) throw illegalArgument('[search_after] needs a [sort], and [from] must be 0');
+  if (isScroll && (from > 0 || search_after))
+    throw illegalArgument('[from] and [search_after] cannot be used in a scroll context');
+  if (search_after && (from > 0 || sort === undefined))
+    throw illegalArgument('[search_after] needs a [sort], and [from] must be 0');
 }
 
 /** Parses, plans and matches segment by segment, then merges. Runs inside the caller's read transaction. */

@@ -4,14 +4,14 @@ import { illegalArgument, queryError } from '../errors';
 import { haversineMetres, metresPerUnit } from '../geo/distance';
 import { parsePoint } from '../geo/point';
 import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../json';
-import { computedColumn } from '../segment/computed';
-import { DocumentReader } from '../segment/document-reader';
-import { pointsIn } from '../text/suggest/completion-field';
-import type { Scores } from './scores';
 import { parseNumber } from '../mapping/field';
 import { Column } from '../segment/column';
+import { computedColumn } from '../segment/computed';
+import { DocumentReader } from '../segment/document-reader';
 import { compareTerms, type Term } from '../term';
+import { pointsIn } from '../text/suggest/completion-field';
 import type { Leaf, SearchContext } from './context';
+import type { Scores } from './scores';
 
 /** A row's value for one sort field; null if it has none. */
 export type SortValue = Term | null;
@@ -53,7 +53,14 @@ const distanceOptions = z.looseObject({
 
 /** A row with no point is infinitely far. */
 function byDistance(json: unknown, context: SearchContext): SortKey {
-  const { order, unit, mode, distance_type: _, ignore_unmapped, ...rest } = read('_geo_distance', distanceOptions, json);
+  const {
+    order,
+    unit,
+    mode,
+    distance_type: _,
+    ignore_unmapped,
+    ...rest
+  } = read('_geo_distance', distanceOptions, json);
   const [path, body] = soleEntry('_geo_distance', rest);
   const origins = pointsIn(body).map(parsePoint);
   const metres = metresPerUnit(unit);

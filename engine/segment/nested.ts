@@ -25,7 +25,12 @@ export class NestedSegment {
 
   static of(outer: Segment, mapping: Mapping, object: ObjectField, checkpoint: () => void): NestedSegment {
     const key = `/nested/${outer.id}:${mapping.fields.size}:${object.path}`;
-    return outer.data.cache.get('column', key, NestedSegment, () => new NestedSegment(outer, mapping, object, checkpoint));
+    return outer.data.cache.get(
+      'column',
+      key,
+      NestedSegment,
+      () => new NestedSegment(outer, mapping, object, checkpoint),
+    );
   }
 
   constructor(outer: Segment, mapping: Mapping, object: ObjectField, checkpoint: () => void) {
@@ -47,7 +52,10 @@ export class NestedSegment {
     const blobs = new Map(columns.map(([name, each]) => [name, encodeColumn(each)]));
     const summaries = new Map(columns.map(([name, each]) => [name, summarise(name, each)]));
     const readBlob = (name: string) => blobs.get(name) ?? Buffer.alloc(0);
-    this.segment = new Segment({ ...outer.data, id: --lastId, rowCount: this.parents.length, summaries, readBlob }, RowSet.EMPTY);
+    this.segment = new Segment(
+      { ...outer.data, id: --lastId, rowCount: this.parents.length, summaries, readBlob },
+      RowSet.EMPTY,
+    );
     this.bytes = [...blobs.values()].reduce((sum, { length }) => sum + length, this.parents.length * 8);
   }
 }

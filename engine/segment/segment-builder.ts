@@ -43,7 +43,10 @@ export class SegmentBuilder {
     const row = this.rowCount++;
     if (source !== undefined) this.addValue(row, META.source, source);
     if (shape) {
-      this.place(row, this.shapeMarks.get(shape) ?? obtain(this.shapeMarks, shape, () => this.markFor(META.shape, shape.text)));
+      this.place(
+        row,
+        this.shapeMarks.get(shape) ?? obtain(this.shapeMarks, shape, () => this.markFor(META.shape, shape.text)),
+      );
     }
 
     let sortValues = 0;

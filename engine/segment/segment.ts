@@ -6,7 +6,14 @@ import { MISSING } from './dictionary';
 import { RowSet } from './row-set';
 
 /** Columns that describe a row rather than hold a field. Each is empty where its value can be worked out. */
-export const META = { id: '_id', version: '_version', seqNo: '_seq_no', routing: '_routing', shape: '_shape', source: '_source' } as const;
+export const META = {
+  id: '_id',
+  version: '_version',
+  seqNo: '_seq_no',
+  routing: '_routing',
+  shape: '_shape',
+  source: '_source',
+} as const;
 
 const bound = z.union([z.number(), z.string()]);
 

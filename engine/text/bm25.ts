@@ -34,10 +34,14 @@ export function bm25(field: Field, weighting: Weighting, checkpoint: () => void)
         .documentCounts(vocabulary)
         .filter((count) => count > 0)
         .map((count) =>
-          explanation(Math.log(1 + (documents - count + 0.5) / (count + 0.5)), 'idf, computed as log(1 + (N - n + 0.5) / (n + 0.5)) from:', [
-            explanation(count, 'n, number of documents containing term'),
-            explanation(documents, 'N, total number of documents with field'),
-          ]),
+          explanation(
+            Math.log(1 + (documents - count + 0.5) / (count + 0.5)),
+            'idf, computed as log(1 + (N - n + 0.5) / (n + 0.5)) from:',
+            [
+              explanation(count, 'n, number of documents containing term'),
+              explanation(documents, 'N, total number of documents with field'),
+            ],
+          ),
         );
       return { idfs, idf: idfs.reduce((sum, { value }) => sum + value, 0), averageLength: occurrences / documents };
     });
@@ -49,7 +53,11 @@ export function bm25(field: Field, weighting: Weighting, checkpoint: () => void)
     const figuresOf = (cell: number) => {
       const frequency = frequencies.get(cell) ?? 0;
       const length = field.hasNorms ? storedLength(postings.lengths[cell] ?? 0) : 1;
-      return { frequency, length, tf: frequency / (frequency + K1 * (1 - B + (B * length) / statistics.averageLength)) };
+      return {
+        frequency,
+        length,
+        tf: frequency / (frequency + K1 * (1 - B + (B * length) / statistics.averageLength)),
+      };
     };
     return { ...statistics, figuresOf, column: segment.column(field.path) };
   }

@@ -44,7 +44,9 @@ const byStart = (a: Cursor, b: Cursor) => a.start - b.start || a.slot.offset - b
 /** Moves on the later of any two words that stand on one token, as a repeated word must be found twice. */
 function separate(cursors: Cursor[]): boolean {
   for (;;) {
-    const clashing = cursors.find((a) => cursors.some((b) => a.position === b.position && a.slot.offset > b.slot.offset));
+    const clashing = cursors.find((a) =>
+      cursors.some((b) => a.position === b.position && a.slot.offset > b.slot.offset),
+    );
     if (!clashing) return true;
     if (!clashing.advance()) return false;
   }

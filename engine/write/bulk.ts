@@ -54,15 +54,32 @@ export function checkRouting({ name, flatSettings }: IndexView, routing: string 
 function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, now: number): BulkItem {
   const { id, existing } = slot;
   const { name, mapping } = writer.index;
-  if (existing && !mapping.storesSource) throw new EngineError(400, 'document_source_missing_exception', `[_doc][${id}]: document source missing`);
+  if (existing && !mapping.storesSource)
+    throw new EngineError(400, 'document_source_missing_exception', `[_doc][${id}]: document source missing`);
   if (existing) nextVersion(id, existing, operation);
   const current = existing && writer.sourceAt(existing);
-  const outcome = planUpdate(operation.update, current, { _index: name, _id: id, _version: existing?.version, _now: now });
+  const outcome = planUpdate(operation.update, current, {
+    _index: name,
+    _id: id,
+    _version: existing?.version,
+    _now: now,
+  });
   if (outcome.op === 'index') {
-    return { ...apply(writer, slot, { ...operation, action: 'index', document: outcome.source }), source: outcome.source };
+    return {
+      ...apply(writer, slot, { ...operation, action: 'index', document: outcome.source }),
+      source: outcome.source,
+    };
   }
   if (outcome.op === 'delete') return apply(writer, slot, { ...operation, action: 'delete' });
-  return { _index: name, _id: id, status: 200, result: 'noop', _version: existing?.version, _seq_no: existing?.seqNo, source: current };
+  return {
+    _index: name,
+    _id: id,
+    status: 200,
+    result: 'noop',
+    _version: existing?.version,
+    _seq_no: existing?.seqNo,
+    source: current,
+  };
 }
 
 function apply(writer: IndexWriter, slot: Slot, operation: BulkOperation): BulkItem {
@@ -113,7 +130,9 @@ export function runBulk(storage: Storage, operations: readonly Operation[], refr
       const writer = byTarget.get(index) ?? openWriter(operation);
       checkRouting(writer.index, operation.routing);
       const slot = writer.lookUp(id);
-      return operation.action === 'update' ? update(writer, slot, operation, storage.now()) : apply(writer, slot, operation);
+      return operation.action === 'update'
+        ? update(writer, slot, operation, storage.now())
+        : apply(writer, slot, operation);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       return {

@@ -2,8 +2,8 @@ import { obtain } from '../arrays';
 import { type IndexView, isRefreshDue } from '../catalogue/index-view';
 import { mapperError } from '../errors';
 import type { JsonObject } from '../json';
-import { DocumentReader } from '../segment/document-reader';
 import { DocumentParser } from '../mapping/document';
+import { DocumentReader } from '../segment/document-reader';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import { META, type Segment } from '../segment/segment';
@@ -66,7 +66,11 @@ export class IndexWriter {
       const row = finder.find(id, implied);
       if (row === undefined) continue;
       const { segment } = finder;
-      return { id, implied, existing: { segment, source: undefined, row, version: finder.versionAt(row), seqNo: finder.seqNoAt(row) } };
+      return {
+        id,
+        implied,
+        existing: { segment, source: undefined, row, version: finder.versionAt(row), seqNo: finder.seqNoAt(row) },
+      };
     }
     return { id, implied, existing: undefined };
   }
@@ -117,7 +121,11 @@ export class IndexWriter {
       const built = this.builder.build();
       if (built) storage.segments.insert(index.id, built, false);
       const mapping = this.parser.mapping === index.mapping ? undefined : this.parser.mapping;
-      index = storage.catalogue.update(index, { mapping, sequence: this.sequence, pendingSince: index.pendingSince ?? storage.now() });
+      index = storage.catalogue.update(index, {
+        mapping,
+        sequence: this.sequence,
+        pendingSince: index.pendingSince ?? storage.now(),
+      });
     }
     mergeAsNeeded(storage, refreshNow ? refresh(storage, index) : index);
   }

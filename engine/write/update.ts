@@ -30,7 +30,8 @@ export function runOnContext(script: Script, before: JsonObject) {
 /** What the body of an `_update` request makes of a document, or of the lack of one. */
 export function planUpdate(body: unknown, current: JsonObject | undefined, about: JsonObject): Outcome {
   const { doc, script, upsert, doc_as_upsert, scripted_upsert, detect_noop } = read('update', schema, body);
-  if ((doc === undefined) === (script === undefined)) throw invalidRequest(doc ? "can't provide both script and doc" : 'script or doc is missing');
+  if ((doc === undefined) === (script === undefined))
+    throw invalidRequest(doc ? "can't provide both script and doc" : 'script or doc is missing');
   const source = current ?? (doc_as_upsert ? doc : upsert);
   if (!source) throw new EngineError(404, 'document_missing_exception', `[_doc][${about._id}]: document missing`);
   if (!current && !(scripted_upsert && script)) return { op: 'index', source };
@@ -38,6 +39,10 @@ export function planUpdate(body: unknown, current: JsonObject | undefined, about
     const merged = mergeDeep(source, doc);
     return detect_noop && isDeepStrictEqual(merged, source) ? { op: 'noop' } : { op: 'index', source: merged };
   }
-  const { op, _source } = runOnContext(new Script(script, ['ctx']), { ...about, op: current ? 'index' : 'create', _source: source });
+  const { op, _source } = runOnContext(new Script(script, ['ctx']), {
+    ...about,
+    op: current ? 'index' : 'create',
+    _source: source,
+  });
   return op === 'index' ? { op, source: _source } : { op: current ? op : 'noop' };
 }

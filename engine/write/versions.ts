@@ -13,18 +13,27 @@ export interface Conditions {
 }
 
 /** The version that a write gives its document. Throws if a condition fails. */
-export function nextVersion(id: string, existing: { version: number; seqNo: number } | undefined, conditions: Conditions): number {
+export function nextVersion(
+  id: string,
+  existing: { version: number; seqNo: number } | undefined,
+  conditions: Conditions,
+): number {
   const { ifSeqNo, ifPrimaryTerm, version, versionType = 'internal' } = conditions;
   if (ifSeqNo !== undefined || ifPrimaryTerm !== undefined) {
-    if (ifSeqNo === undefined || ifPrimaryTerm === undefined) throw invalidRequest('if_seq_no and if_primary_term go together');
+    if (ifSeqNo === undefined || ifPrimaryTerm === undefined)
+      throw invalidRequest('if_seq_no and if_primary_term go together');
     if (existing?.seqNo !== ifSeqNo || ifPrimaryTerm !== PRIMARY_TERM) {
-      const found = existing ? `current document has seqNo [${existing.seqNo}] and primary term [${PRIMARY_TERM}]` : 'but no document was found';
+      const found = existing
+        ? `current document has seqNo [${existing.seqNo}] and primary term [${PRIMARY_TERM}]`
+        : 'but no document was found';
       throw versionConflict(id, `required seqNo [${ifSeqNo}], primary term [${ifPrimaryTerm}]. ${found}`);
     }
   }
   if (versionType === 'internal') {
     if (version === undefined) return (existing?.version ?? 0) + 1;
-    throw invalidRequest('internal versioning can not be used for optimistic concurrency control. Please use `if_seq_no` and `if_primary_term` instead');
+    throw invalidRequest(
+      'internal versioning can not be used for optimistic concurrency control. Please use `if_seq_no` and `if_primary_term` instead',
+    );
   }
   if (version === undefined) throw invalidRequest(`version type [${versionType}] needs a version`);
   if (existing && (version < existing.version || (version === existing.version && versionType === 'external'))) {

@@ -2,7 +2,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 import { Engine, type EngineOptions } from '@/engine/engine';
 import { EngineError } from '@/engine/errors';
 import type { JsonObject } from '@/engine/json';
+import { errorReply, handleRest, type RestReply, type RestRequest } from '@/engine/rest/rest';
 import { codeOf, messageOf } from '../errors';
+import { dayOfIndex } from '../observation';
 import { EmbeddedBackend } from './embedded-backend';
 
 // The far side of `EngineThread`.
@@ -20,7 +22,9 @@ export interface Reply {
 }
 
 const { file, options, cancelled }: WorkerSetup = workerData;
-const backend = new EmbeddedBackend(new Engine(file, options));
+const changedIndices = new Set<string>();
+const engine = new Engine(file, { ...options, onChange: (index) => changedIndices.add(index) });
+const backend = new EmbeddedBackend(engine);
 
 let currentId = 0;
 const signal = {
@@ -29,7 +33,27 @@ const signal = {
   },
 };
 
+function answer(request: RestRequest): RestReply {
+  try {
+    return handleRest(engine, request, () => signal.aborted);
+  } catch (error) {
+    return errorReply(new EngineError(500, 'exception', messageOf(error)));
+  }
+}
+
+/** Also says which indices of observations the request changed, even if it then failed. */
+function rest(request: RestRequest): { reply: RestReply; changed: string[] } {
+  changedIndices.clear();
+  const reply = answer(request);
+  const changed = [...changedIndices].filter((index) => dayOfIndex(index) !== undefined);
+  // A report made before the next refresh would be kept as if it had seen the change.
+  for (const index of changed)
+    if (engine.indices.resolve(index, { ignoreUnavailable: true }).length > 0) engine.indices.refresh(index);
+  return { reply, changed };
+}
+
 const calls = {
+  rest,
   putTemplate: backend.putTemplate.bind(backend),
   write: backend.write.bind(backend),
   search: (expression: string, body: JsonObject) => backend.search(expression, body, signal),

@@ -5,7 +5,8 @@ import { matchesWildcard } from '../../wildcard';
 import { ACKNOWLEDGED, CLUSTER_PARAMS, INDEX_PARAMS, type Route } from '../call';
 import { byIndexName } from './describe';
 
-const isExclusion = (patterns: string[], i: number) => patterns[i]?.startsWith('-') && patterns.slice(0, i).some((each) => each.includes('*') || each === '_all');
+const isExclusion = (patterns: string[], i: number) =>
+  patterns[i]?.startsWith('-') && patterns.slice(0, i).some((each) => each.includes('*') || each === '_all');
 
 /** The last pattern that speaks of a name decides. After a wildcard, one that starts with `-` takes names away. */
 function isWanted(patterns: string[], name: string): boolean {
@@ -16,21 +17,36 @@ function isWanted(patterns: string[], name: string): boolean {
 }
 
 const get: Route = {
-  paths: ['GET /_alias', 'GET /_aliases', 'GET,HEAD /_alias/{name}', 'GET,HEAD /{index}/_alias', 'GET,HEAD /{index}/_alias/{name}'],
+  paths: [
+    'GET /_alias',
+    'GET /_aliases',
+    'GET,HEAD /_alias/{name}',
+    'GET,HEAD /{index}/_alias',
+    'GET,HEAD /{index}/_alias/{name}',
+  ],
   params: [...INDEX_PARAMS, ...CLUSTER_PARAMS],
   handle(call) {
     const patterns = call.list('name');
     const found = call.engine.indices
       .get(call.expression, call.resolveOptions)
-      .map(({ name, aliases }) => ({ name, aliases: Object.entries(aliases).filter(([alias]) => !patterns || isWanted(patterns, alias)) }))
+      .map(({ name, aliases }) => ({
+        name,
+        aliases: Object.entries(aliases).filter(([alias]) => !patterns || isWanted(patterns, alias)),
+      }))
       .filter(({ aliases }) => !patterns || aliases.length > 0);
     const known = new Set(found.flatMap(({ aliases }) => aliases.map(([alias]) => alias)));
     const missing = (patterns ?? [])
-      .filter((name, i, all) => name !== '_all' && !name.includes('*') && !isExclusion(all, i) && isWanted(all, name) && !known.has(name))
+      .filter(
+        (name, i, all) =>
+          name !== '_all' && !name.includes('*') && !isExclusion(all, i) && isWanted(all, name) && !known.has(name),
+      )
       .sort();
     const body = byIndexName(found, ({ aliases }) => ({ aliases: Object.fromEntries(aliases) }));
     if (missing.length === 0) return { status: 200, body };
-    return { status: 404, body: { error: `${missing.length > 1 ? 'aliases' : 'alias'} [${missing}] missing`, status: 404, ...body } };
+    return {
+      status: 404,
+      body: { error: `${missing.length > 1 ? 'aliases' : 'alias'} [${missing}] missing`, status: 404, ...body },
+    };
   },
 };
 
@@ -39,7 +55,9 @@ const put: Route = {
   params: CLUSTER_PARAMS,
   writes: true,
   handle(call) {
-    call.engine.indices.updateAliases([{ add: { ...call.json(), index: call.expression, alias: call.required('name') } }]);
+    call.engine.indices.updateAliases([
+      { add: { ...call.json(), index: call.expression, alias: call.required('name') } },
+    ]);
     return ACKNOWLEDGED;
   },
 };

@@ -4,7 +4,16 @@ import type { Hit } from '../../search/hits';
 import type { BulkItem, Operation } from '../../write/bulk';
 import type { Answer, Call } from '../call';
 
-export const BATCH_PARAMS = ['refresh', 'timeout', 'scroll', 'max_docs', 'slices', 'requests_per_second', 'wait_for_completion', 'wait_for_active_shards'];
+export const BATCH_PARAMS = [
+  'refresh',
+  'timeout',
+  'scroll',
+  'max_docs',
+  'slices',
+  'requests_per_second',
+  'wait_for_completion',
+  'wait_for_active_shards',
+];
 
 export interface BatchJob {
   expression: string;
@@ -27,31 +36,56 @@ function maxDocsOf(limits: (number | undefined)[]): number {
 /** The job runs inside its request, as one slice and at full speed. */
 function checkManner(call: Call): void {
   const [rate = '-1', slices = '1'] = [call.param('requests_per_second'), call.param('slices')];
-  if (!(Number(rate) > 0 || rate === '-1')) throw illegalArgument('[requests_per_second] must be a float greater than 0. Use -1 to disable throttling.');
-  if (!/^([1-9]\d*|auto)$/.test(slices)) throw illegalArgument(`[slices] must be a positive integer or the string "auto", but was [${slices}]`);
+  if (!(Number(rate) > 0 || rate === '-1'))
+    throw illegalArgument('[requests_per_second] must be a float greater than 0. Use -1 to disable throttling.');
+  if (!/^([1-9]\d*|auto)$/.test(slices))
+    throw illegalArgument(`[slices] must be a positive integer or the string "auto", but was [${slices}]`);
   if (rate !== '-1') throw illegalArgument('throttling with [requests_per_second] is not supported');
   if (slices !== '1' && slices !== 'auto') throw illegalArgument('more than one of [slices] is not supported');
-  if (call.flag('wait_for_completion') === false) throw illegalArgument('[wait_for_completion] cannot be false: tasks are not supported');
+  if (call.flag('wait_for_completion') === false)
+    throw illegalArgument('[wait_for_completion] cannot be false: tasks are not supported');
 }
 
-const failureOf = ({ _index: index, _id: id, status, error }: BulkItem) => ({ index, type: '_doc', id, cause: { ...error, index, shard: '0' }, status });
+export function checkConflicts(conflicts = 'abort'): void {
+  if (conflicts !== 'abort' && conflicts !== 'proceed')
+    throw illegalArgument(`conflicts may only be "proceed" or "abort" but was [${conflicts}]`);
+}
+
+const failureOf = ({ _index: index, _id: id, status, error }: BulkItem) => ({
+  index,
+  type: '_doc',
+  id,
+  cause: { ...error, index, shard: '0' },
+  status,
+});
 
 /** Scrolls through a search and writes a bulk for each page. It stops at the first page with a failure, keeping what it has done. */
-export function runInBatches(call: Call, { expression, search, limits, conflicts = 'abort', operationFor }: BatchJob): Answer<JsonObject> {
+export function runInBatches(
+  call: Call,
+  { expression, search, limits, conflicts = 'abort', operationFor }: BatchJob,
+): Answer<JsonObject> {
   const start = performance.now();
   const { engine, isCancelled } = call;
   checkManner(call);
-  if (conflicts !== 'abort' && conflicts !== 'proceed') throw illegalArgument(`conflicts may only be "proceed" or "abort" but was [${conflicts}]`);
+  checkConflicts(conflicts);
   const [maxDocs, refresh] = [maxDocsOf([...limits, call.int('max_docs')]), call.flag('refresh')];
   const counts = { updated: 0, created: 0, deleted: 0, batches: 0, version_conflicts: 0, noops: 0 };
   const failures: ReturnType<typeof failureOf>[] = [];
   const written = new Set<string>();
 
-  const first = engine.search(expression, { sort: '_doc', ...search }, { ...call.resolveOptions, scroll: '1h', isCancelled });
+  const first = engine.search(
+    expression,
+    { sort: '_doc', ...search },
+    { ...call.resolveOptions, scroll: '1h', isCancelled },
+  );
   const id = first._scroll_id ?? '';
   try {
     let seen = 0;
-    for (let { hits } = first.hits; hits.length > 0 && seen < maxDocs && failures.length === 0; { hits } = engine.scroll(id, undefined, isCancelled).hits) {
+    for (
+      let { hits } = first.hits;
+      hits.length > 0 && seen < maxDocs && failures.length === 0;
+      { hits } = engine.scroll(id, undefined, isCancelled).hits
+    ) {
       if (isCancelled()) throw new EngineError(400, 'task_cancelled_exception', 'the request was cancelled');
       const page = hits.slice(0, maxDocs - seen);
       const operations = page.flatMap((hit) => operationFor(hit) ?? []);
@@ -70,7 +104,12 @@ export function runInBatches(call: Call, { expression, search, limits, conflicts
   }
   if (refresh) for (const index of written) engine.indices.refresh(index);
 
-  const pace = { retries: { bulk: 0, search: 0 }, throttled_millis: 0, requests_per_second: -1, throttled_until_millis: 0 };
+  const pace = {
+    retries: { bulk: 0, search: 0 },
+    throttled_millis: 0,
+    requests_per_second: -1,
+    throttled_until_millis: 0,
+  };
   const total = Math.min(maxDocs, first.hits.total.value);
   return {
     status: failures.reduce((worst, { status }) => Math.max(worst, status), 200),

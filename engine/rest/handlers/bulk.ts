@@ -10,7 +10,10 @@ import { typeClaimer } from '../legacy/types';
 import { refreshFromUrl, SOURCE_PARAMS, sourceFromUrl, VERSION_TYPES } from './params';
 import { WRITE_PARAMS, writeResult } from './write';
 
-const name = scalar.transform(String).nullish().transform((value) => value ?? undefined);
+const name = scalar
+  .transform(String)
+  .nullish()
+  .transform((value) => value ?? undefined);
 const metadata = z.strictObject({
   _index: name,
   _type: name,
@@ -42,7 +45,9 @@ function parseAction(line: string, number: number) {
   const [entry, extra] = isObject(json) ? Object.entries(json) : [];
   const action = ACTIONS.find((each) => each === entry?.[0]);
   if (!action || extra) {
-    const problem = entry ? `one of [${ACTIONS.join(', ')}] but found [${(extra ?? entry)[0]}]` : 'FIELD_NAME but found [END_OBJECT]';
+    const problem = entry
+      ? `one of [${ACTIONS.join(', ')}] but found [${(extra ?? entry)[0]}]`
+      : 'FIELD_NAME but found [END_OBJECT]';
     throw illegalArgument(`Malformed action/metadata line [${number}], expected ${problem}`);
   }
   const given = read(`Action/metadata line ${number}`, metadata, entry?.[1], illegalArgument);
@@ -52,14 +57,21 @@ function parseAction(line: string, number: number) {
 /** A bad action line fails the request, as what follows cannot be told apart. A bad document fails only its item. */
 function* parseItems(call: Call): Generator<Item> {
   const lines = call.text.split('\n');
-  const usual = { index: call.param('index'), type: call.param('type'), routing: call.param('routing'), requireAlias: call.flag('require_alias'), source: sourceFromUrl(call) };
+  const usual = {
+    index: call.param('index'),
+    type: call.param('type'),
+    routing: call.param('routing'),
+    requireAlias: call.flag('require_alias'),
+    source: sourceFromUrl(call),
+  };
   for (let i = 0; i < lines.length; i++) {
     if (at(lines, i).trim() === '') continue;
     const { action, _index: index = usual.index, _id: id, ...given } = parseAction(at(lines, i), i + 1);
     if (index === undefined) throw invalidRequest('index is missing');
     if (id === undefined && (action === 'update' || action === 'delete')) throw invalidRequest('id is missing');
     const json = action === 'delete' ? undefined : lines[++i];
-    if (action !== 'delete' && !json?.trim()) throw illegalArgument(`The action on line [${i}] has no document after it`);
+    if (action !== 'delete' && !json?.trim())
+      throw illegalArgument(`The action on line [${i}] has no document after it`);
     const options = {
       index,
       json,
@@ -72,7 +84,11 @@ function* parseItems(call: Call): Generator<Item> {
     };
     const type = given._type ?? usual.type;
     if (action === 'update') {
-      const { _source: wantedSource = given._source ?? usual.source, ...update } = read('update', jsonObject, readJson(json ?? ''));
+      const { _source: wantedSource = given._source ?? usual.source, ...update } = read(
+        'update',
+        jsonObject,
+        readJson(json ?? ''),
+      );
       parseSourceFilter(wantedSource);
       yield { operation: { ...options, action, id: id ?? '', update }, type, wantedSource };
     } else if (action === 'delete') {
@@ -103,15 +119,26 @@ export const bulk: Route<JsonObject> = {
     const items = [...parseItems(call)];
     if (items.length === 0) throw invalidRequest('no requests added');
     const claim = typeClaimer(call.engine);
-    for (const item of items) if (item.type !== undefined) item.refusal ??= attempt(() => claim(item.operation, item.type)).refusal;
+    for (const item of items)
+      if (item.type !== undefined) item.refusal ??= attempt(() => claim(item.operation, item.type)).refusal;
 
-    const results = call.engine.bulk(items.flatMap(({ operation, refusal }) => (refusal ? [] : [operation])), { refresh });
+    const results = call.engine.bulk(
+      items.flatMap(({ operation, refusal }) => (refusal ? [] : [operation])),
+      { refresh },
+    );
     let next = 0;
     const outcomes = items.map(({ operation: { action, index, id }, type: _type = '_doc', wantedSource, refusal }) => {
       const item = refusal
-        ? { _index: index, _id: id ?? '', status: refusal.status, error: { type: refusal.type, reason: refusal.message } }
+        ? {
+            _index: index,
+            _id: id ?? '',
+            status: refusal.status,
+            error: { type: refusal.type, reason: refusal.message },
+          }
         : at(results, next++);
-      const body = item.error ? { ...item, _type } : { ...writeResult(item, isForced, wantedSource), _type, status: item.status };
+      const body = item.error
+        ? { ...item, _type }
+        : { ...writeResult(item, isForced, wantedSource), _type, status: item.status };
       return { hasFailed: item.error !== undefined, entry: { [action]: body } };
     });
     const took = Math.round(performance.now() - start);

@@ -7,7 +7,7 @@ import type { Operation } from '../../write/bulk';
 import { runOnContext } from '../../write/update';
 import { PRIMARY_TERM } from '../../write/versions';
 import { INDEX_PARAMS, type Route } from '../call';
-import { BATCH_PARAMS, runInBatches } from './batches';
+import { BATCH_PARAMS, checkConflicts, runInBatches } from './batches';
 import { QUERY_PARAMS, VERSION_TYPES, withUrlQuery } from './params';
 
 const BATCH_SIZE = 1000;
@@ -20,7 +20,11 @@ export const deleteByQuery: Route<JsonObject> = {
   params: [...BATCH_PARAMS, ...INDEX_PARAMS, ...QUERY_PARAMS, 'conflicts', 'size', 'scroll_size'],
   writes: true,
   handle(call) {
-    const { query, sort, max_docs, size, conflicts } = read('delete_by_query', deleteSchema, withUrlQuery(call, call.json()));
+    const { query, sort, max_docs, size, conflicts } = read(
+      'delete_by_query',
+      deleteSchema,
+      withUrlQuery(call, call.json()),
+    );
     if (!query) throw invalidRequest('query is missing');
     const page = { size: call.int('scroll_size') ?? BATCH_SIZE, _source: false, seq_no_primary_term: true };
     const { status, body } = runInBatches(call, {
@@ -29,7 +33,13 @@ export const deleteByQuery: Route<JsonObject> = {
       limits: [size, max_docs, call.int('size')],
       conflicts: call.param('conflicts') ?? conflicts,
       // A document that has changed since the search saw it is a conflict.
-      operationFor: (hit) => ({ action: 'delete', index: hit._index, id: hit._id, ifSeqNo: hit._seq_no, ifPrimaryTerm: PRIMARY_TERM }),
+      operationFor: (hit) => ({
+        action: 'delete',
+        index: hit._index,
+        id: hit._id,
+        ifSeqNo: hit._seq_no,
+        ifPrimaryTerm: PRIMARY_TERM,
+      }),
     });
     return { status, body: { ...body, created: undefined, updated: undefined } };
   },
@@ -57,9 +67,19 @@ const reindexSchema = z.strictObject({
 });
 
 const optionalName = scalar.transform(String).nullish();
-const changedHit = z.object({ _index: z.string(), _id: optionalName, _routing: optionalName, _version: count.nullish() });
+const changedHit = z.object({
+  _index: z.string(),
+  _id: optionalName,
+  _routing: optionalName,
+  _version: count.nullish(),
+});
 
-function copyOf(hit: Hit, index: string, dest: z.infer<typeof reindexSchema>['dest'], script: Script | undefined): Operation | undefined {
+function copyOf(
+  hit: Hit,
+  index: string,
+  dest: z.infer<typeof reindexSchema>['dest'],
+  script: Script | undefined,
+): Operation | undefined {
   const { _id, _version, _routing, _source } = hit;
   if (!_source) throw illegalArgument(`[${hit._index}][_doc][${_id}] didn't store _source`);
   const before = { _index: hit._index, _id, _version, _routing, _source, op: 'index' };
@@ -85,7 +105,9 @@ export const reindex: Route<JsonObject> = {
     const { source, dest, max_docs, size, conflicts, ...request } = read('reindex', reindexSchema, call.requiredJson());
     const { index: from, ...search } = source;
     const target = dest.index;
-    if (target === undefined || from.length === 0) throw invalidRequest('index must be specified in both [source] and [dest]');
+    checkConflicts(conflicts);
+    if (target === undefined || from.length === 0)
+      throw invalidRequest('index must be specified in both [source] and [dest]');
     if (search._source === false) throw invalidRequest('_source:false is not supported in this context');
     const written = call.engine.indices.writeIndexOf(target) ?? target;
     if (call.engine.indices.resolve(from.join(), { ignoreUnavailable: true }).some(({ name }) => name === written)) {

@@ -17,18 +17,29 @@ const UNITS = ['b', 'kb', 'mb', 'gb', 'tb'] as const;
 
 function bytesText(bytes: number, unit: (typeof UNITS)[number] | undefined): string {
   if (unit) return String(Math.floor(bytes / 1024 ** UNITS.indexOf(unit)));
-  const power = Math.max(0, UNITS.findLastIndex((_, i) => bytes >= 1024 ** i));
+  const power = Math.max(
+    0,
+    UNITS.findLastIndex((_, i) => bytes >= 1024 ** i),
+  );
   return `${Math.floor((bytes / 1024 ** power) * 10) / 10}${UNITS[power]}`;
 }
 
 function aligned(lines: string[][], isNumeric: boolean[] = []): string {
-  const widths = (lines[0] ?? []).map((_, i) => lines.reduce((most, cells) => Math.max(most, cells[i]?.length ?? 0), 0));
-  const pad = (cell: string, i: number) => (isNumeric[i] ? cell.padStart(widths[i] ?? 0) : i === widths.length - 1 ? cell : cell.padEnd(widths[i] ?? 0));
+  const widths = (lines[0] ?? []).map((_, i) =>
+    lines.reduce((most, cells) => Math.max(most, cells[i]?.length ?? 0), 0),
+  );
+  const pad = (cell: string, i: number) =>
+    isNumeric[i] ? cell.padStart(widths[i] ?? 0) : i === widths.length - 1 ? cell : cell.padEnd(widths[i] ?? 0);
   return lines.map((cells) => `${cells.map(pad).join(' ')}\n`).join('');
 }
 
 /** A `_cat` endpoint: a table for people to read, with `v`, `h`, `s`, `help`, `bytes` and `format=json`. */
-export function catRoute<Row>(paths: string[], params: string[], columns: CatColumn<Row>[], rowsOf: (call: Call) => Row[]): Route {
+export function catRoute<Row>(
+  paths: string[],
+  params: string[],
+  columns: CatColumn<Row>[],
+  rowsOf: (call: Call) => Row[],
+): Route {
   function columnsLike(name: string): { title: string; column: CatColumn<Row> }[] {
     const found = columns.filter(({ names }) => names.includes(name) || matchesWildcard(name, names[0]));
     if (found.length === 0) throw illegalArgument(`the column [${name}] is not supported`);
@@ -47,13 +58,20 @@ export function catRoute<Row>(paths: string[], params: string[], columns: CatCol
     paths,
     params: ['v', 'h', 's', 'help', 'bytes', 'local', 'master_timeout', ...params],
     handle(call) {
-      if (call.flag('help')) return ok(aligned(columns.map(({ names: [name, ...short], about }) => [name, '|', short.join(), '|', about])));
-      const shown = (call.list('h') ?? columns.filter(({ isExtra }) => !isExtra).map(({ names }) => names[0])).flatMap(columnsLike);
+      if (call.flag('help'))
+        return ok(aligned(columns.map(({ names: [name, ...short], about }) => [name, '|', short.join(), '|', about])));
+      const shown = (call.list('h') ?? columns.filter(({ isExtra }) => !isExtra).map(({ names }) => names[0])).flatMap(
+        columnsLike,
+      );
       const rows = rowsOf(call).sort(comparison(call.list('s') ?? []));
       const unit = call.choice('bytes', UNITS);
-      const cellsOf = (row: Row) => shown.map(({ column }) => (column.isBytes ? bytesText(Number(column.value(row)), unit) : String(column.value(row))));
+      const cellsOf = (row: Row) =>
+        shown.map(({ column }) =>
+          column.isBytes ? bytesText(Number(column.value(row)), unit) : String(column.value(row)),
+        );
       const titles = shown.map(({ title }) => title);
-      if (call.param('format') === 'json') return ok(rows.map((row) => Object.fromEntries(cellsOf(row).map((cell, i) => [titles[i], cell]))));
+      if (call.param('format') === 'json')
+        return ok(rows.map((row) => Object.fromEntries(cellsOf(row).map((cell, i) => [titles[i], cell]))));
       const isNumeric = shown.map(({ column }) => rows.some((row) => typeof column.value(row) === 'number'));
       return ok(aligned([...(call.flag('v') ? [titles] : []), ...rows.map(cellsOf)], isNumeric));
     },

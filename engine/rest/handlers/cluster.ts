@@ -29,10 +29,19 @@ const info: Route = {
 const health: Route = {
   paths: ['GET /_cluster/health', 'GET /_cluster/health/{index}'],
   // Nothing is ever on its way to another state, so there is nothing to wait for.
-  params: [...CLUSTER_PARAMS, 'wait_for_status', 'wait_for_events', 'wait_for_no_relocating_shards', 'wait_for_no_initializing_shards'],
+  params: [
+    ...CLUSTER_PARAMS,
+    'wait_for_status',
+    'wait_for_events',
+    'wait_for_no_relocating_shards',
+    'wait_for_no_initializing_shards',
+  ],
   handle(call) {
     const indices = call.indices();
-    const unassigned = indices.reduce((sum, { flatSettings }) => sum + Number(flatSettings['index.number_of_replicas'] ?? 0), 0);
+    const unassigned = indices.reduce(
+      (sum, { flatSettings }) => sum + Number(flatSettings['index.number_of_replicas'] ?? 0),
+      0,
+    );
     const status = indices.some((index) => healthOf(index) === 'yellow') ? 'yellow' : 'green';
     const timed_out = call.choice('wait_for_status', ['green', 'yellow', 'red']) === 'green' && status !== 'green';
     const body = {
@@ -67,7 +76,12 @@ function figuresOf(call: Call, indices: IndexView[]): JsonObject {
 function cacheFigures({ engine }: Call): JsonObject {
   const { filter, aggregation, column, bytes } = engine.cacheStats();
   const counts = ({ hits, misses }: typeof filter) => ({ hit_count: hits, miss_count: misses });
-  return { query_cache: counts(filter), request_cache: counts(aggregation), column_cache: counts(column), cache: { memory_size_in_bytes: bytes } };
+  return {
+    query_cache: counts(filter),
+    request_cache: counts(aggregation),
+    column_cache: counts(column),
+    cache: { memory_size_in_bytes: bytes },
+  };
 }
 
 const stats: Route = {
@@ -80,7 +94,9 @@ const stats: Route = {
     const unknown = metrics.find((name) => !Object.hasOwn(overall, name));
     if (unknown) throw illegalArgument(`the metric [${unknown}] is not supported`);
     const shown = (figures: JsonObject) => {
-      const total = Object.fromEntries(Object.entries(figures).filter(([name]) => metrics.length === 0 || metrics.includes(name)));
+      const total = Object.fromEntries(
+        Object.entries(figures).filter(([name]) => metrics.length === 0 || metrics.includes(name)),
+      );
       return { primaries: total, total };
     };
     const each = byIndexName(indices, (index) => ({ uuid: uuidOf(index), ...shown(figuresOf(call, [index])) }));

@@ -11,12 +11,15 @@ import type { Call } from '../call';
 export const isAmong = (patterns: string[] | undefined, name: string) =>
   !patterns || patterns.some((pattern) => pattern === '_all' || matchesWildcard(pattern, name));
 
-export const uuidOf = ({ id, createdAt }: IndexView) => createHash('sha1').update(`${id} ${createdAt}`).digest('base64url').slice(0, 22);
+export const uuidOf = ({ id, createdAt }: IndexView) =>
+  createHash('sha1').update(`${id} ${createdAt}`).digest('base64url').slice(0, 22);
 
 /** Elasticsearch gives every setting back as text. */
 export function shownSettings(call: Call, flat: JsonObject, names?: string[]): JsonObject {
   const kept = Object.entries(flat).filter(([name]) => name !== TYPE_SETTING && isAmong(names, name));
-  const texts = mapValues(Object.fromEntries(kept), (value) => (Array.isArray(value) ? value.map(String) : String(value)));
+  const texts = mapValues(Object.fromEntries(kept), (value) =>
+    Array.isArray(value) ? value.map(String) : String(value),
+  );
   return call.flag('flat_settings') ? texts : unflatten(texts);
 }
 
@@ -37,10 +40,12 @@ export function shownMapping({ properties, ...rest }: JsonObject, isRoot = true)
 }
 
 /** Yellow if it asks for replicas, which one node can never give it. */
-export const healthOf = ({ flatSettings }: IndexView) => (Number(flatSettings['index.number_of_replicas']) > 0 ? 'yellow' : 'green');
+export const healthOf = ({ flatSettings }: IndexView) =>
+  Number(flatSettings['index.number_of_replicas']) > 0 ? 'yellow' : 'green';
 
 export function sizeOf({ segments }: IndexView) {
-  const sum = (figure: (segment: IndexView['segments'][number]) => number) => segments.reduce((total, each) => total + figure(each), 0);
+  const sum = (figure: (segment: IndexView['segments'][number]) => number) =>
+    segments.reduce((total, each) => total + figure(each), 0);
   return {
     documents: sum(({ current }) => current.live.size),
     deleted: sum(({ current }) => current.deleted.size),

@@ -18,10 +18,25 @@ interface Capability {
 /** The fields that the patterns name, and the objects that hold them. */
 function capabilitiesOf({ name: index, mapping }: IndexView, patterns: string[]): Capability[] {
   const fields = [...mapping.fields.values()].filter(({ path }) => isAmong(patterns, path));
-  const objects = [...mapping.objects.values()].filter((object) => fields.some(({ path }) => path.startsWith(`${object.path}.`)));
+  const objects = [...mapping.objects.values()].filter((object) =>
+    fields.some(({ path }) => path.startsWith(`${object.path}.`)),
+  );
   return [
-    ...fields.map(({ path, type, isIndexed, hasDocValues, meta }) => ({ index, path, type, searchable: isIndexed, aggregatable: hasDocValues, meta })),
-    ...objects.map(({ path, isNested }) => ({ index, path, type: isNested ? 'nested' : 'object', searchable: false, aggregatable: false })),
+    ...fields.map(({ path, type, isIndexed, hasDocValues, meta }) => ({
+      index,
+      path,
+      type,
+      searchable: isIndexed,
+      aggregatable: hasDocValues,
+      meta,
+    })),
+    ...objects.map(({ path, isNested }) => ({
+      index,
+      path,
+      type: isNested ? 'nested' : 'object',
+      searchable: false,
+      aggregatable: false,
+    })),
   ];
 }
 
@@ -32,7 +47,8 @@ function merged(type: string, all: Capability[], hasRivals: boolean) {
     return names.length > 0 && names.length < all.length ? names : undefined;
   };
   const meta = new Map<string, Set<string>>();
-  for (const [key, value] of all.flatMap((each) => Object.entries(each.meta ?? {}))) obtain(meta, key, () => new Set()).add(value);
+  for (const [key, value] of all.flatMap((each) => Object.entries(each.meta ?? {})))
+    obtain(meta, key, () => new Set()).add(value);
   return {
     type,
     searchable: all.every(({ searchable }) => searchable),
@@ -58,9 +74,20 @@ export const fieldCaps: Route = {
     const patterns = call.list('fields');
     if (!patterns?.length) throw illegalArgument("specified fields can't be null or empty");
     const indices = call.indices();
-    const fields = groupBy(indices.flatMap((index) => capabilitiesOf(index, patterns)), 'path').map(([path, mapped]) => {
-      const others = call.flag('include_unmapped') ? indices.filter(({ name }) => !mapped.some(({ index }) => index === name)) : [];
-      const unmapped = others.map(({ name }) => ({ index: name, path, type: 'unmapped', searchable: false, aggregatable: false }));
+    const fields = groupBy(
+      indices.flatMap((index) => capabilitiesOf(index, patterns)),
+      'path',
+    ).map(([path, mapped]) => {
+      const others = call.flag('include_unmapped')
+        ? indices.filter(({ name }) => !mapped.some(({ index }) => index === name))
+        : [];
+      const unmapped = others.map(({ name }) => ({
+        index: name,
+        path,
+        type: 'unmapped',
+        searchable: false,
+        aggregatable: false,
+      }));
       const types = groupBy([...mapped, ...unmapped], 'type');
       return [path, Object.fromEntries(types.map(([type, all]) => [type, merged(type, all, types.length > 1)]))];
     });

@@ -3,11 +3,17 @@ import { EngineError, illegalArgument, invalidRequest, isRefusal, versionConflic
 import { count, type JsonObject, oneOrMany, read, scalar } from '../../json';
 import type { GetOptions } from '../../search/get';
 import { type Call, ok, type Route } from '../call';
-import { hasType } from '../legacy/types';
+import { hasType, typeAt } from '../legacy/types';
 import { SOURCE_PARAMS, sourceFromUrl, VERSION_TYPES } from './params';
 
 /** `own` is what one item of an `_mget` says for itself. */
-function lookUp(call: Call, index: string, id: string, own: GetOptions = {}, version = call.int('version')): JsonObject {
+function lookUp(
+  call: Call,
+  index: string,
+  id: string,
+  own: GetOptions = {},
+  version = call.int('version'),
+): JsonObject {
   if (call.flag('refresh')) call.engine.indices.refresh(index);
   call.choice('version_type', VERSION_TYPES);
   const { index: _index, hit } = call.engine.get(index, id, {
@@ -37,7 +43,11 @@ export const get: Route<JsonObject> = {
 };
 
 export const sourceNotFound = (call: Call, what: string) =>
-  new EngineError(404, 'resource_not_found_exception', `${what} not found [${call.param('index')}]/[${call.param('type') ?? '_doc'}]/[${call.param('id')}]`);
+  new EngineError(
+    404,
+    'resource_not_found_exception',
+    `${what} not found [${call.param('index')}]/[${call.param('type') ?? '_doc'}]/[${call.param('id')}]`,
+  );
 
 export const getSource: Route = {
   paths: ['GET,HEAD /{index}/_source/{id}'],
@@ -69,10 +79,11 @@ export const mget: Route<JsonObject> = {
     const items: typeof docs = [...docs, ...ids.map((_id) => ({ _id }))];
     if (items.length === 0) throw invalidRequest('no documents to get');
     const answers = items.map(({ _index = call.param('index'), _type = call.param('type'), _id, version, ...own }) => {
-      if (_index === undefined || _id === undefined) throw invalidRequest(`${_id === undefined ? 'id' : 'index'} is missing`);
+      if (_index === undefined || _id === undefined)
+        throw invalidRequest(`${_id === undefined ? 'id' : 'index'} is missing`);
       try {
         if (!hasType(call.engine, _index, _type)) return { _index, _type, _id, found: false };
-        return { ...lookUp(call, _index, _id, own, version), _type: _type ?? '_doc' };
+        return { ...lookUp(call, _index, _id, own, version), _type: _type ?? typeAt(call.engine, _index) ?? null };
       } catch (error) {
         if (!isRefusal(error)) throw error;
         return { _index, _type: _type ?? null, _id, error: error.toJSON().error };

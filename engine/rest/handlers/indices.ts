@@ -60,7 +60,8 @@ export const putMapping: Route = {
   params: PARAMS,
   writes: true,
   handle(call) {
-    if (call.onIndices((names) => call.engine.indices.putMapping(names, call.requiredJson())) === 0) throw indexNotFound(call.expression);
+    if (call.onIndices((names) => call.engine.indices.putMapping(names, call.requiredJson())) === 0)
+      throw indexNotFound(call.expression);
     return ACKNOWLEDGED;
   },
 };
@@ -69,8 +70,15 @@ const getSettings: Route = {
   paths: ['GET /_settings', 'GET /_settings/{name}', 'GET /{index}/_settings', 'GET /{index}/_settings/{name}'],
   params: [...PARAMS, 'flat_settings'],
   handle(call) {
-    const shown = call.indices().map((index) => ({ name: index.name, settings: shownSettings(call, settingsOf(index), call.list('name')) }));
-    return ok(byIndexName(shown.filter(({ settings }) => Object.keys(settings).length > 0), ({ settings }) => ({ settings })));
+    const shown = call
+      .indices()
+      .map((index) => ({ name: index.name, settings: shownSettings(call, settingsOf(index), call.list('name')) }));
+    return ok(
+      byIndexName(
+        shown.filter(({ settings }) => Object.keys(settings).length > 0),
+        ({ settings }) => ({ settings }),
+      ),
+    );
   },
 };
 
@@ -83,9 +91,13 @@ const putSettings: Route = {
     const change = flattenSettings(isObject(body.settings) ? body.settings : body);
     if (Object.keys(change).length === 0) throw invalidRequest('no settings to update');
     if (!call.flag('preserve_existing')) call.onIndices((names) => call.engine.indices.putSettings(names, change));
-    else for (const { name, flatSettings } of call.indices()) {
-      call.engine.indices.putSettings(name, Object.fromEntries(Object.entries(change).filter(([key]) => !Object.hasOwn(flatSettings, key))));
-    }
+    else
+      for (const { name, flatSettings } of call.indices()) {
+        call.engine.indices.putSettings(
+          name,
+          Object.fromEntries(Object.entries(change).filter(([key]) => !Object.hasOwn(flatSettings, key))),
+        );
+      }
     return ACKNOWLEDGED;
   },
 };
@@ -100,7 +112,9 @@ const upkeep = (endpoint: string, params: string[], act: (call: Call, names: str
 const refresh = upkeep('_refresh', [], (call, names) => call.engine.indices.refresh(names));
 
 /** It always leaves one segment with no deleted rows, which meets any of its parameters. */
-const forceMerge = upkeep('_forcemerge', ['max_num_segments', 'only_expunge_deletes', 'flush'], (call, names) => call.engine.indices.forceMerge(names));
+const forceMerge = upkeep('_forcemerge', ['max_num_segments', 'only_expunge_deletes', 'flush'], (call, names) =>
+  call.engine.indices.forceMerge(names),
+);
 
 const MAX_TOKENS_WITHOUT_INDEX = 10_000;
 
@@ -110,9 +124,28 @@ const analyze: Route = {
     const name = call.param('index');
     const index = name === undefined ? undefined : soleIndex(name, call.indices());
     const body = call.requiredJson();
-    if (!index && body.field !== undefined) throw illegalArgument('analysis based on a specific field requires an index');
-    return ok(analyzeRequest(body, index?.mapping ?? new Mapping({}), index?.settings.maxAnalyzedTokens ?? MAX_TOKENS_WITHOUT_INDEX));
+    if (!index && body.field !== undefined)
+      throw illegalArgument('analysis based on a specific field requires an index');
+    return ok(
+      analyzeRequest(
+        body,
+        index?.mapping ?? new Mapping({}),
+        index?.settings.maxAnalyzedTokens ?? MAX_TOKENS_WITHOUT_INDEX,
+      ),
+    );
   },
 };
 
-export const routes = [create, get, exists, remove, getMapping, putMapping, getSettings, putSettings, refresh, forceMerge, analyze];
+export const routes = [
+  create,
+  get,
+  exists,
+  remove,
+  getMapping,
+  putMapping,
+  getSettings,
+  putSettings,
+  refresh,
+  forceMerge,
+  analyze,
+];

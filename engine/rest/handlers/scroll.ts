@@ -10,7 +10,11 @@ export const scroll: Route<SearchBody> = {
   paths: ['GET,POST /_search/scroll', 'GET,POST /_search/scroll/{scroll_id}'],
   params: ['scroll', 'scroll_id', 'rest_total_hits_as_int'],
   handle(call) {
-    const { scroll_id = call.param('scroll_id'), scroll = call.param('scroll') } = read('scroll', scrollSchema, call.json());
+    const { scroll_id = call.param('scroll_id'), scroll = call.param('scroll') } = read(
+      'scroll',
+      scrollSchema,
+      call.json(),
+    );
     if (scroll_id === undefined) throw invalidRequest('scrollId is missing');
     return ok(enveloped(call, 1, () => call.engine.scroll(scroll_id, scroll, call.isCancelled)));
   },

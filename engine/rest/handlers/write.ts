@@ -8,7 +8,11 @@ import { type Answer, type Call, type Route, shardsHeader } from '../call';
 import { refreshFromUrl, SOURCE_PARAMS, sourceFromUrl, VERSION_TYPES } from './params';
 
 /** What a write that succeeded says of itself. `wanted` is the `_source` option of an update. */
-export function writeResult({ _index, _id, _version, result, _seq_no, source }: BulkItem, isForced: boolean, wanted?: unknown): JsonObject {
+export function writeResult(
+  { _index, _id, _version, result, _seq_no, source }: BulkItem,
+  isForced: boolean,
+  wanted?: unknown,
+): JsonObject {
   const position = { _seq_no, _primary_term: PRIMARY_TERM };
   const shown = source && wanted !== undefined ? parseSourceFilter(wanted)?.apply(source) : undefined;
   return {
@@ -47,7 +51,7 @@ function writeOne(call: Call, operation: Operation, wanted?: unknown): Answer<Js
 function put(call: Call, action: 'index' | 'create'): Answer<JsonObject> {
   const options = optionsOf(call);
   if (action === 'create' && (options.versionType ?? 'internal') !== 'internal') {
-    throw invalidRequest('create operations only support internal versioning, use index instead');
+    throw invalidRequest('create operations only support internal versioning. use index instead');
   }
   return writeOne(call, { ...options, action, id: call.param('id'), document: call.requiredJson(), json: call.text });
 }
@@ -84,7 +88,11 @@ export const update: Route<JsonObject> = {
   writes: true,
   handle(call) {
     const { _source = sourceFromUrl(call), ...update } = call.requiredJson();
-    return writeOne(call, { ...optionsOf(call), action: 'update', id: call.required('id'), update, json: call.text }, _source);
+    return writeOne(
+      call,
+      { ...optionsOf(call), action: 'update', id: call.required('id'), update, json: call.text },
+      _source,
+    );
   },
 };
 

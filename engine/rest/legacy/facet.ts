@@ -20,8 +20,14 @@ export const EVERY_BUCKET = LIMITS.buckets + 1;
 export const scriptOptions = { params: jsonObject.optional(), lang: z.enum(['mvel', 'groovy', 'painless']).optional() };
 
 /** What an aggregation works on. Scripts in a facet divide as MVEL does, unless they say that they are Painless. */
-export function valuesOf(field: string | undefined, source: string | undefined, { params, lang }: { params?: JsonObject; lang?: string }) {
-  return source === undefined ? { field } : { script: withoutUndefined({ source, params, lang: lang === 'painless' ? lang : 'mvel' }) };
+export function valuesOf(
+  field: string | undefined,
+  source: string | undefined,
+  { params, lang }: { params?: JsonObject; lang?: string },
+) {
+  return source === undefined
+    ? { field }
+    : { script: withoutUndefined({ source, params, lang: lang === 'painless' ? lang : 'mvel' }) };
 }
 
 const double = z.union([z.number(), z.nan(), z.literal([Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY])]);
@@ -51,5 +57,11 @@ export const bucketsReply = z.object({
 
 export function figuresOf({ count, min, max, sum }: Stats, meanOfNothing = 0) {
   const mean = count === 0 ? meanOfNothing : sum / count;
-  return { min: new Double(min), max: new Double(max), total: new Double(sum), total_count: count, mean: new Double(mean) };
+  return {
+    min: new Double(min),
+    max: new Double(max),
+    total: new Double(sum),
+    total_count: count,
+    mean: new Double(mean),
+  };
 }

@@ -8,7 +8,11 @@ import { modernQuery } from './queries';
 import { geoDistance, range } from './range-facets';
 import { terms, termsStats } from './terms-facets';
 
-const statisticalSchema = z.strictObject({ ...scriptOptions, field: z.string().optional(), script: z.string().optional() });
+const statisticalSchema = z.strictObject({
+  ...scriptOptions,
+  field: z.string().optional(),
+  script: z.string().optional(),
+});
 
 const statistical: FacetParser = (json) => {
   const { field, script, ...options } = read('statistical', statisticalSchema, json);
@@ -21,7 +25,11 @@ const statistical: FacetParser = (json) => {
       const { total, min, max, mean } = figuresOf(stats);
       const squares = stats.sum_of_squares ?? 0;
       const variance = (squares - (sum * sum) / count) / count;
-      const spread = { sum_of_squares: new Double(squares), variance: new Double(variance), std_deviation: new Double(Math.sqrt(variance)) };
+      const spread = {
+        sum_of_squares: new Double(squares),
+        variance: new Double(variance),
+        std_deviation: new Double(Math.sqrt(variance)),
+      };
       return { count, total, min, max, mean, ...spread };
     },
   };

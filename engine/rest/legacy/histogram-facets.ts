@@ -2,7 +2,16 @@ import * as z from 'zod';
 import { parsingError } from '../../errors';
 import { count, read } from '../../json';
 import { compareTerms } from '../../term';
-import { bucketsReply, EVERY_BUCKET, type FacetParser, figuresOf, NO_STATS, type Stats, scriptOptions, valuesOf } from './facet';
+import {
+  bucketsReply,
+  EVERY_BUCKET,
+  type FacetParser,
+  figuresOf,
+  NO_STATS,
+  type Stats,
+  scriptOptions,
+  valuesOf,
+} from './facet';
 
 const text = z.string().optional();
 const shared = z.strictObject({
@@ -22,7 +31,9 @@ interface Entry {
 
 function statsOf(options: z.infer<typeof shared>) {
   const { value_field, value_script } = options;
-  return (value_field ?? value_script) === undefined ? undefined : { stats: { stats: valuesOf(value_field, value_script, options) } };
+  return (value_field ?? value_script) === undefined
+    ? undefined
+    : { stats: { stats: valuesOf(value_field, value_script, options) } };
 }
 
 function inOrder(entries: Entry[], order: string): Entry[] {
@@ -36,12 +47,17 @@ const histogramSchema = shared.extend({ key_script: text, interval: count.pipe(z
 export const histogram: FacetParser = (json) => {
   const options = read('histogram', histogramSchema, json);
   const { field, key_field = field, key_script, value_script, value_field, interval = 1 } = options;
-  if (key_script === undefined ? key_field === undefined || options.interval === undefined : value_script === undefined) {
+  if (
+    key_script === undefined ? key_field === undefined || options.interval === undefined : value_script === undefined
+  ) {
     throw parsingError('a [histogram] facet needs [key_field] with [interval], or [key_script] with [value_script]');
   }
   const keys =
     key_script === undefined
-      ? { field: key_field, script: { source: '(long) _value / params.interval * params.interval', params: { interval } } }
+      ? {
+          field: key_field,
+          script: { source: '(long) _value / params.interval * params.interval', params: { interval } },
+        }
       : { ...valuesOf(undefined, key_script, options), value_type: 'long' };
   const aggs = statsOf(options);
   return {
@@ -52,11 +68,18 @@ export const histogram: FacetParser = (json) => {
       for (const { key: exact, doc_count, stats } of bucketsReply.parse(bucket.entries).buckets) {
         const key = Math.trunc(Number(exact) / interval) * interval + 0;
         const { count, stats: old } = entries.get(key) ?? { count: 0, stats: NO_STATS };
-        const merged = { count: old.count + stats.count, sum: old.sum + stats.sum, min: Math.min(old.min, stats.min), max: Math.max(old.max, stats.max) };
+        const merged = {
+          count: old.count + stats.count,
+          sum: old.sum + stats.sum,
+          min: Math.min(old.min, stats.min),
+          max: Math.max(old.max, stats.max),
+        };
         entries.set(key, { key, count: count + doc_count, stats: merged });
       }
       const shown = inOrder([...entries.values()], options.order);
-      return { entries: shown.map(({ key, count, stats }) => ({ key, count, ...(aggs && figuresOf(stats, Number.NaN)) })) };
+      return {
+        entries: shown.map(({ key, count, stats }) => ({ key, count, ...(aggs && figuresOf(stats, Number.NaN)) })),
+      };
     },
   };
 };
@@ -73,8 +96,20 @@ export const dateHistogram: FacetParser = (json) => {
     needs: [key_field, value_field],
     aggs: { entries: { date_histogram: { field: key_field, interval, time_zone, format, min_doc_count: 1 }, aggs } },
     reply(bucket) {
-      const entries = bucketsReply.parse(bucket.entries).buckets.map(({ key_as_string, doc_count, stats }) => ({ key: Date.parse(`${key_as_string}Z`), count: doc_count, stats }));
-      return { entries: inOrder(entries, options.order).map(({ key, count, stats }) => ({ time: key, count, ...(aggs && figuresOf(stats)) })) };
+      const entries = bucketsReply
+        .parse(bucket.entries)
+        .buckets.map(({ key_as_string, doc_count, stats }) => ({
+          key: Date.parse(`${key_as_string}Z`),
+          count: doc_count,
+          stats,
+        }));
+      return {
+        entries: inOrder(entries, options.order).map(({ key, count, stats }) => ({
+          time: key,
+          count,
+          ...(aggs && figuresOf(stats)),
+        })),
+      };
     },
   };
 };

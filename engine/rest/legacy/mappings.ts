@@ -28,16 +28,23 @@ const eachOf = (named: unknown, change: (json: JsonObject) => JsonObject) =>
 
 function modernDefinition(json: JsonObject): JsonObject {
   const { properties, fields, ...own } = json;
-  return withoutUndefined({ ...modernField(own), properties: eachOf(properties, modernDefinition), fields: eachOf(fields, modernDefinition) });
+  return withoutUndefined({
+    ...modernField(own),
+    properties: eachOf(properties, modernDefinition),
+    fields: eachOf(fields, modernDefinition),
+  });
 }
 
 const asksForAll = (json: unknown): boolean =>
-  isObject(json) && (String(json.include_in_all) === 'true' || (isObject(json.properties) && Object.values(json.properties).some(asksForAll)));
+  isObject(json) &&
+  (String(json.include_in_all) === 'true' ||
+    (isObject(json.properties) && Object.values(json.properties).some(asksForAll)));
 
 /** Rewrites `string`, `not_analyzed`, `omit_norms` and their like. `_all` is off unless it, or a field, asks for it. */
 export function modernMapping(json: JsonObject): JsonObject {
   const { dynamic_templates: templates, _all = asksForAll(json) ? { enabled: true } : undefined } = json;
-  const modernTemplate = (each: JsonObject) => (isObject(each.mapping) ? { ...each, mapping: modernDefinition(each.mapping) } : each);
+  const modernTemplate = (each: JsonObject) =>
+    isObject(each.mapping) ? { ...each, mapping: modernDefinition(each.mapping) } : each;
   return withoutUndefined({
     ...modernDefinition(json),
     _all: isObject(_all) ? modernField(_all) : _all,
@@ -48,11 +55,16 @@ export function modernMapping(json: JsonObject): JsonObject {
 /** Takes a mapping out from under its type's name. Without `include_type_name`, a key that is no option is taken for one. */
 export function splitType(mappings: JsonObject, isTyped: boolean | undefined): { type?: string; mapping: JsonObject } {
   const names = Object.keys(mappings);
-  const isTypeName = (name: string) => isObject(mappings[name]) && !isRootOption(name) && (name === NO_TYPE || !name.startsWith('_'));
+  const isTypeName = (name: string) =>
+    isObject(mappings[name]) && !isRootOption(name) && (name === NO_TYPE || !name.startsWith('_'));
   if (names.length === 0 || !(isTyped ?? names.every(isTypeName))) return { mapping: mappings };
   const [type = ''] = names;
-  if (names.length > 1) throw illegalArgument(`Rejecting mapping update as the final mapping would have more than 1 type: [${names.join(', ')}]`);
-  if (type === '' || (type.startsWith('_') && type !== NO_TYPE)) throw illegalArgument(`the mapping type name [${type}] is not supported`);
+  if (names.length > 1)
+    throw illegalArgument(
+      `Rejecting mapping update as the final mapping would have more than 1 type: [${names.join(', ')}]`,
+    );
+  if (type === '' || (type.startsWith('_') && type !== NO_TYPE))
+    throw illegalArgument(`the mapping type name [${type}] is not supported`);
   const mapping = mappings[type] ?? {};
   if (!isObject(mapping)) throw mapperError(`the mapping of type [${type}] must be an object, not [${show(mapping)}]`);
   return { type, mapping };
@@ -64,8 +76,14 @@ export function modernBlueprint(body: JsonObject, isTyped: boolean | undefined):
   if (!isObject(mappings) || !isObject(settings)) return body;
   // `_doc` is no old name, so here it can only be a mistake, which Elasticsearch 7 points out.
   if (!isTyped && Object.hasOwn(mappings, NO_TYPE)) {
-    throw illegalArgument('The mapping definition cannot be nested under a type [_doc] unless include_type_name is set to true.');
+    throw illegalArgument(
+      'The mapping definition cannot be nested under a type [_doc] unless include_type_name is set to true.',
+    );
   }
   const { type, mapping } = splitType(mappings, isTyped);
-  return { ...body, mappings: modernMapping(mapping), settings: type === undefined ? settings : { ...settings, [TYPE_SETTING]: type } };
+  return {
+    ...body,
+    mappings: modernMapping(mapping),
+    settings: type === undefined ? settings : { ...settings, [TYPE_SETTING]: type },
+  };
 }

@@ -16,24 +16,49 @@ const INNER_KEYS = new Map(
   }),
 );
 
-const filteredSchema = z.strictObject({ query: jsonObject.default({ match_all: {} }), filter: jsonObject.optional(), boost: z.unknown().optional() });
-const listSchema = z.preprocess((json) => (Array.isArray(json) ? { filters: json } : json), z.strictObject({ filters: z.array(jsonObject) }));
+const filteredSchema = z.strictObject({
+  query: jsonObject.default({ match_all: {} }),
+  filter: jsonObject.optional(),
+  boost: z.unknown().optional(),
+});
+const listSchema = z.preprocess(
+  (json) => (Array.isArray(json) ? { filters: json } : json),
+  z.strictObject({ filters: z.array(jsonObject) }),
+);
 
 const distance = z.union([z.string(), z.number()]).transform(parseDistance).nullish();
 const ringSchema = z.looseObject({
-  ...{ from: distance, gt: distance, gte: distance, ge: distance, to: distance, lt: distance, lte: distance, le: distance },
+  ...{
+    from: distance,
+    gt: distance,
+    gte: distance,
+    ge: distance,
+    to: distance,
+    lt: distance,
+    lte: distance,
+    le: distance,
+  },
   include_lower: flag.default(true),
   include_upper: flag.default(true),
 });
 
 /** A ring is the outer circle less the inner one. `geo_distance` includes its edge; a hair less leaves the edge out. */
 function ring(json: unknown): JsonObject {
-  const { from, gt, gte, ge, to, lt, lte, le, include_lower, include_upper, ...place } = read('geo_distance_range', ringSchema, json);
+  const { from, gt, gte, ge, to, lt, lte, le, include_lower, include_upper, ...place } = read(
+    'geo_distance_range',
+    ringSchema,
+    json,
+  );
   const [field] = soleEntry('geo_distance_range', place);
   const circle = (metres: number, hasEdge: boolean) =>
     metres <= 0 && !hasEdge
       ? { match_none: {} }
-      : { geo_distance: { ...place, distance: Math.max(Number.MIN_VALUE, hasEdge ? metres : metres * (1 - Number.EPSILON)) } };
+      : {
+          geo_distance: {
+            ...place,
+            distance: Math.max(Number.MIN_VALUE, hasEdge ? metres : metres * (1 - Number.EPSILON)),
+          },
+        };
   const [inner, outer] = [gt ?? gte ?? ge ?? from ?? undefined, lt ?? lte ?? le ?? to ?? undefined];
   return {
     bool: {
@@ -50,8 +75,12 @@ const FORMS = new Map<string, (body: unknown, rewrite: Rewrite) => unknown>(
       return { bool: withoutUndefined({ must: rewrite(query), filter: rewrite(filter), boost }) };
     },
     and: (body: unknown, rewrite: Rewrite) => ({ bool: { filter: rewrite(read('and', listSchema, body).filters) } }),
-    or: (body: unknown, rewrite: Rewrite) => ({ bool: { should: [{ match_none: {} }, ...read('or', listSchema, body).filters.map(rewrite)] } }),
-    not: (body: unknown, rewrite: Rewrite) => ({ bool: { must_not: rewrite(isObject(body) && body.filter ? body.filter : body) } }),
+    or: (body: unknown, rewrite: Rewrite) => ({
+      bool: { should: [{ match_none: {} }, ...read('or', listSchema, body).filters.map(rewrite)] },
+    }),
+    not: (body: unknown, rewrite: Rewrite) => ({
+      bool: { must_not: rewrite(isObject(body) && body.filter ? body.filter : body) },
+    }),
     missing: (body: unknown) => ({ bool: { must_not: { exists: body } } }),
     numeric_range: (body: unknown) => ({ range: body }),
     geo_distance_range: ring,
@@ -66,7 +95,9 @@ export function modernQuery(json: unknown, noteLegacy: () => void = () => {}): u
   if (!entry || extra) return json;
   const [name, given] = entry;
   // Every filter is cached, so these have nothing to decide.
-  const body = isObject(given) ? Object.fromEntries(Object.entries(given).filter(([key]) => key !== '_cache' && key !== '_cache_key')) : given;
+  const body = isObject(given)
+    ? Object.fromEntries(Object.entries(given).filter(([key]) => key !== '_cache' && key !== '_cache_key'))
+    : given;
   const form = FORMS.get(name);
   if (form) {
     noteLegacy();

@@ -9,16 +9,28 @@ import * as templates from '../handlers/templates';
 import * as write from '../handlers/write';
 import { modernBlueprint } from './mappings';
 import { forTypes, legacyScroll, legacySearch, withModernQuery, withPlainScrollId } from './search';
-import { typedMappings, typedPutMapping, typedRead, typedTemplates, typedWrite } from './typed';
+import { typedCreate, typedMappings, typedPutMapping, typedRead, typedTemplates, typedWrite } from './typed';
 import { hasType } from './types';
 
 const params = ['include_type_name'];
-const MAPPING_PATHS = ['/{index}/{type}/_mapping', '/{index}/_mapping/{type}', '/_mapping/{type}'];
+const MAPPING_PATHS = ['/{index}/{type}/_mapping', '/{index}/_mapping/{type}', '/_mapping/{type}'].flatMap((path) => [
+  path,
+  path.replace('_mapping', '_mappings'),
+]);
 
 /** What the older versions add to a modern route: more paths and parameters, and a handler around its own. */
 const FORMS = new Map<Route, Partial<Route>>([
-  [write.index, { paths: ['PUT,POST /{index}/{type}/{id}', 'POST /{index}/{type}'], handle: typedWrite('index', write.index.handle) }],
-  [write.create, { paths: ['PUT,POST /{index}/{type}/{id}/_create'], handle: typedWrite('create', write.create.handle) }],
+  [
+    write.index,
+    {
+      paths: ['PUT,POST /{index}/{type}/{id}', 'POST /{index}/{type}'],
+      handle: typedWrite('index', write.index.handle),
+    },
+  ],
+  [
+    write.create,
+    { paths: ['PUT,POST /{index}/{type}/{id}/_create'], handle: typedWrite('create', write.create.handle) },
+  ],
   [write.update, { paths: ['POST /{index}/{type}/{id}/_update'], handle: typedWrite('update', write.update.handle) }],
   [write.remove, { paths: ['DELETE /{index}/{type}/{id}'], handle: typedWrite('delete', write.remove.handle) }],
   [bulk, { paths: ['POST,PUT /{index}/{type}/_bulk'], params: ['type'] }],
@@ -38,23 +50,49 @@ const FORMS = new Map<Route, Partial<Route>>([
   [msearch, { paths: ['GET,POST /{index}/{type}/_msearch'], handle: searchEach(legacySearch) }],
   [scroll, { handle: legacyScroll(scroll.handle) }],
   [clearScroll, { handle: (call) => clearScroll.handle(withPlainScrollId(call).call) }],
-  [count, { paths: ['GET,POST /{index}/{type}/_count'], handle: (call) => count.handle(withModernQuery(forTypes(call))) }],
-  [explain, { paths: ['GET,POST /{index}/{type}/{id}/_explain'], handle: typedRead({ matched: false }, (call) => explain.handle(withModernQuery(call))) }],
-  [deleteByQuery, { paths: ['POST /{index}/{type}/_delete_by_query'], handle: (call) => deleteByQuery.handle(withModernQuery(forTypes(call))) }],
   [
-    indices.create,
-    { paths: ['POST /{index}'], params, handle: (call) => indices.create.handle(call.with({}, modernBlueprint(call.json(), call.flag('include_type_name')))) },
+    count,
+    { paths: ['GET,POST /{index}/{type}/_count'], handle: (call) => count.handle(withModernQuery(forTypes(call))) },
   ],
+  [
+    explain,
+    {
+      paths: ['GET,POST /{index}/{type}/{id}/_explain'],
+      handle: typedRead({ matched: false }, (call) => explain.handle(withModernQuery(call))),
+    },
+  ],
+  [
+    deleteByQuery,
+    {
+      paths: ['POST /{index}/{type}/_delete_by_query'],
+      handle: (call) => deleteByQuery.handle(withModernQuery(forTypes(call))),
+    },
+  ],
+  [indices.create, { paths: ['POST /{index}'], params, handle: typedCreate(indices.create.handle) }],
   [indices.get, { params, handle: typedMappings(indices.get.handle) }],
-  [indices.getMapping, { paths: MAPPING_PATHS.map((path) => `GET ${path}`), params, handle: typedMappings(indices.getMapping.handle) }],
-  [indices.putMapping, { paths: MAPPING_PATHS.map((path) => `PUT,POST ${path}`), params, handle: typedPutMapping(indices.putMapping.handle) }],
+  [
+    indices.getMapping,
+    { paths: MAPPING_PATHS.map((path) => `GET ${path}`), params, handle: typedMappings(indices.getMapping.handle) },
+  ],
+  [
+    indices.putMapping,
+    {
+      paths: MAPPING_PATHS.map((path) => `PUT,POST ${path}`),
+      params,
+      handle: typedPutMapping(indices.putMapping.handle),
+    },
+  ],
   [templates.getLegacy, { params, handle: typedTemplates(templates.getLegacy.handle) }],
   [
     templates.putLegacy,
     {
       params,
       handle(call) {
-        const { template, index_patterns = template, ...body } = modernBlueprint(call.json(), call.flag('include_type_name'));
+        const {
+          template,
+          index_patterns = template,
+          ...body
+        } = modernBlueprint(call.json(), call.flag('include_type_name'));
         return templates.putLegacy.handle(call.with({}, { ...body, index_patterns }));
       },
     },

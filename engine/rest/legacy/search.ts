@@ -43,26 +43,49 @@ function checkMapped(call: Call, paths: string[]): void {
 export const legacySearch: Handler<object> = (original) => {
   const call = forTypes(original);
   const searchType = ['count', 'scan'].find((type) => type === call.param('search_type'));
-  if (searchType === 'scan' && call.param('scroll') === undefined) throw invalidRequest('Scroll must be provided when scanning');
+  if (searchType === 'scan' && call.param('scroll') === undefined)
+    throw invalidRequest('Scroll must be provided when scanning');
   const { filter, facets: facetsJson, ...rest } = call.json();
   let isLegacy = (searchType ?? filter ?? facetsJson) !== undefined;
   const rewrite = (json: unknown) =>
     modernQuery(json, () => {
       isLegacy = true;
     });
-  const body = withoutUndefined({ ...rest, query: rewrite(rest.query), post_filter: rewrite(rest.post_filter ?? filter) });
+  const body = withoutUndefined({
+    ...rest,
+    query: rewrite(rest.query),
+    post_filter: rewrite(rest.post_filter ?? filter),
+  });
   if (!isLegacy) return ok(withTypeNames(call, runSearch(call.with({}, body))));
 
   const facets = parseFacets(facetsJson ?? {});
-  checkMapped(call, facets.flatMap(({ needs }) => needs));
-  const aggsOf = (isGlobal: boolean) => Object.fromEntries(facets.filter((facet) => facet.isGlobal === isGlobal).map(({ key, aggregation }) => [key, aggregation]));
+  checkMapped(
+    call,
+    facets.flatMap(({ needs }) => needs),
+  );
+  const aggsOf = (isGlobal: boolean) =>
+    Object.fromEntries(
+      facets.filter((facet) => facet.isGlobal === isGlobal).map(({ key, aggregation }) => [key, aggregation]),
+    );
   const { aggs, aggregations: own = aggs, ...search } = body;
   const paging = searchType === 'count' ? { size: '0', from: '0' } : searchType === 'scan' ? { from: '0' } : {};
   const params = { ...paging, ...(searchType && { search_type: undefined }), rest_total_hits_as_int: 'true' };
-  const modern = { ...search, ...(searchType === 'scan' && { sort: '_doc' }), aggs: { ...(isObject(own) && own), ...aggsOf(false) } };
-  const { aggregations, ...reply } = withTypeNames(call, runSearch(call.with(params, modern), { holdFirstPage: searchType === 'scan' }));
+  if (facets.length > 0 && call.flag('typed_keys')) throw illegalArgument('[facets] do not support [typed_keys]');
+  const modern = {
+    ...search,
+    ...(searchType === 'scan' && { sort: '_doc' }),
+    aggs: { ...(isObject(own) && own), ...aggsOf(false) },
+  };
+  const { aggregations, ...reply } = withTypeNames(
+    call,
+    runSearch(call.with(params, modern), { holdFirstPage: searchType === 'scan' }),
+  );
   const global = facets.some(({ isGlobal }) => isGlobal)
-    ? call.engine.search(call.expression, { size: 0, aggs: aggsOf(true) }, { ...call.resolveOptions, isCancelled: call.isCancelled })
+    ? call.engine.search(
+        call.expression,
+        { size: 0, aggs: aggsOf(true) },
+        { ...call.resolveOptions, isCancelled: call.isCancelled },
+      )
     : undefined;
   const buckets = { ...aggregations, ...global?.aggregations };
   return ok({
@@ -70,7 +93,8 @@ export const legacySearch: Handler<object> = (original) => {
     _scroll_id: reply._scroll_id && (searchType === 'scan' ? LEGACY_SCROLL : '') + reply._scroll_id,
     hits: searchType ? { ...reply.hits, max_score: new Double(0) } : reply.hits,
     facets: facetsJson && Object.fromEntries(facets.map(({ name, key, reply }) => [name, reply(buckets[key] ?? {})])),
-    aggregations: own && Object.fromEntries(Object.entries(buckets).filter(([name]) => !facets.some(({ key }) => key === name))),
+    aggregations:
+      own && Object.fromEntries(Object.entries(buckets).filter(([name]) => !facets.some(({ key }) => key === name))),
   });
 };
 
@@ -81,7 +105,10 @@ export function withPlainScrollId(call: Call): { call: Call; isScan: boolean } {
   const given = body.scroll_id ?? call.param('scroll_id');
   const ids = Array.isArray(given) ? given.join() : given;
   if (typeof ids !== 'string') return { call, isScan: false };
-  const plain = call.with({ scroll_id: ids.replaceAll(LEGACY_SCROLL, '') }, withoutUndefined({ ...body, scroll_id: undefined }));
+  const plain = call.with(
+    { scroll_id: ids.replaceAll(LEGACY_SCROLL, '') },
+    withoutUndefined({ ...body, scroll_id: undefined }),
+  );
   return { call: plain, isScan: ids.startsWith(LEGACY_SCROLL) };
 }
 
@@ -92,5 +119,9 @@ export const legacyScroll =
     const reply = withTypeNames(call, scroll(isScan ? call.with({ rest_total_hits_as_int: 'true' }) : call).body);
     if (!isScan) return ok(reply);
     const hits = reply.hits.hits.map((hit) => ({ ...hit, _score: new Double(0), sort: undefined }));
-    return ok({ ...reply, _scroll_id: LEGACY_SCROLL + reply._scroll_id, hits: { ...reply.hits, max_score: new Double(0), hits } });
+    return ok({
+      ...reply,
+      _scroll_id: LEGACY_SCROLL + reply._scroll_id,
+      hits: { ...reply.hits, max_score: new Double(0), hits },
+    });
   };

@@ -19,7 +19,17 @@ const ORDERS = {
 };
 
 const countOrder = z.enum(['count', 'reverse_count', 'term', 'reverse_term']);
-const statsOrder = z.enum([...countOrder.options, 'total', 'reverse_total', 'min', 'reverse_min', 'max', 'reverse_max', 'mean', 'reverse_mean']);
+const statsOrder = z.enum([
+  ...countOrder.options,
+  'total',
+  'reverse_total',
+  'min',
+  'reverse_min',
+  'max',
+  'reverse_max',
+  'mean',
+  'reverse_mean',
+]);
 
 const withCount = z.object({ doc_count: z.number() });
 const withOthers = z.object({ sum_other_doc_count: z.number() });
@@ -34,9 +44,14 @@ const termsSchema = z.strictObject({
 export const terms: FacetParser = (json) => {
   const { field, size, order, exclude } = read('terms', termsSchema, json);
   return {
-    aggs: { terms: { terms: { field, size: size || EVERY_BUCKET, order: ORDERS[order], exclude } }, missing: { missing: { field } } },
+    aggs: {
+      terms: { terms: { field, size: size || EVERY_BUCKET, order: ORDERS[order], exclude } },
+      missing: { missing: { field } },
+    },
     reply(bucket) {
-      const shown = bucketsReply.parse(bucket.terms).buckets.map(({ key, doc_count }) => ({ term: key, count: doc_count }));
+      const shown = bucketsReply
+        .parse(bucket.terms)
+        .buckets.map(({ key, doc_count }) => ({ term: key, count: doc_count }));
       const other = withOthers.parse(bucket.terms).sum_other_doc_count;
       const total = shown.reduce((sum, each) => sum + each.count, other);
       return { missing: withCount.parse(bucket.missing).doc_count, total, other, terms: shown };
@@ -54,11 +69,21 @@ const statsSchema = z.strictObject({
 });
 
 export const termsStats: FacetParser = (json) => {
-  const { key_field: field, value_field, value_script, size, order, ...options } = read('terms_stats', statsSchema, json);
+  const {
+    key_field: field,
+    value_field,
+    value_script,
+    size,
+    order,
+    ...options
+  } = read('terms_stats', statsSchema, json);
   const aggs = { stats: { stats: valuesOf(value_field, value_script, options) } };
   return {
     needs: [value_field],
-    aggs: { terms: { terms: { field, size: size || EVERY_BUCKET, order: ORDERS[order] }, aggs }, missing: { missing: { field } } },
+    aggs: {
+      terms: { terms: { field, size: size || EVERY_BUCKET, order: ORDERS[order] }, aggs },
+      missing: { missing: { field } },
+    },
     reply: (bucket) => ({
       missing: withCount.parse(bucket.missing).doc_count,
       terms: bucketsReply.parse(bucket.terms).buckets.map(({ key, doc_count, stats }) => {

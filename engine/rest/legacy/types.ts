@@ -15,20 +15,28 @@ export function typeOf({ flatSettings, mapping }: IndexView): string | undefined
   return typeof type === 'string' ? type : mapping.root.children.size > 0 ? NO_TYPE : undefined;
 }
 
-export function hasType(engine: Engine, index: string, type = NO_TYPE): boolean {
-  return type === NO_TYPE || engine.indices.resolve(index).some((each) => typeOf(each) === type);
-}
+export const ANY_TYPE = '_all';
+
+export const typeAt = (engine: Engine, index: string) => engine.indices.resolve(index).map(typeOf)[0];
+
+export const hasType = (engine: Engine, index: string, type = NO_TYPE) =>
+  type === NO_TYPE || type === ANY_TYPE || typeAt(engine, index) === type;
 
 export function checkType(index: IndexView, type: string): void {
   const own = typeOf(index) ?? type;
   if (own === type) return;
-  throw illegalArgument(`Rejecting mapping update to [${index.name}] as the final mapping would have more than 1 type: [${own}, ${type}]`);
+  throw illegalArgument(
+    `Rejecting mapping update to [${index.name}] as the final mapping would have more than 1 type: [${own}, ${type}]`,
+  );
 }
 
 /** Gives a function that readies an index for a write of a type, making the index if the write would. */
 export function typeClaimer({ indices }: Engine) {
   const claimed = new Set<string>();
-  return ({ index: target, action, requireAlias }: Pick<Operation, 'index' | 'action' | 'requireAlias'>, type = NO_TYPE): void => {
+  return (
+    { index: target, action, requireAlias }: Pick<Operation, 'index' | 'action' | 'requireAlias'>,
+    type = NO_TYPE,
+  ): void => {
     if (type === NO_TYPE || claimed.has(`${target} ${type}`)) return;
     const name = indices.writeIndexOf(target) ?? target;
     const find = () => indices.resolve(name, { ignoreUnavailable: true }).find((each) => each.name === name);

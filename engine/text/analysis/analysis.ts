@@ -109,7 +109,8 @@ export class Analysis {
         type: name === 'default' ? 'standard' : name,
       };
       const make = ANALYZERS.get(show(type));
-      if (!make) throw illegalArgument(`analyzer [${show(type)}] is not supported, nor defined in the index's settings`);
+      if (!make)
+        throw illegalArgument(`analyzer [${show(type)}] is not supported, nor defined in the index's settings`);
       const chain = make(`analyzer ${name}`, options, this.surroundings);
       return this.custom(chain, type === 'custom' ? undefined : name);
     });

@@ -27,7 +27,8 @@ function chooseAnalyzer(request: z.infer<typeof schema>, { analysis, fields }: M
   if (normalizer !== undefined) return analysis.normalizer(normalizer);
   const field = path === undefined || analyzer !== undefined ? undefined : fields.get(path);
   if (!field) return analysis.analyzer(analyzer);
-  if (field.kind !== 'text') throw illegalArgument(`Can't process field [${path}], Analysis requests are only supported on tokenized fields`);
+  if (field.kind !== 'text')
+    throw illegalArgument(`Can't process field [${path}], Analysis requests are only supported on tokenized fields`);
   return field.text?.analyzer ?? field.completion?.analyzer ?? field.normalizer ?? analysis.analyzer('keyword');
 }
 

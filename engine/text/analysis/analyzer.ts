@@ -15,7 +15,8 @@ export class Analyzer {
     readonly builtIn?: string,
   ) {}
 
-  readonly analyze = (text: string): Token[] => this.filters.reduce((tokens, { apply }) => apply(tokens), this.tokenize(text));
+  readonly analyze = (text: string): Token[] =>
+    this.filters.reduce((tokens, { apply }) => apply(tokens), this.tokenize(text));
 
   /** The values of one field, `gap` positions apart so that no phrase spans two. Offsets run on as if a space joined them. */
   analyzeAll(values: readonly string[], gap: number): Token[] {

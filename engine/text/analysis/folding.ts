@@ -42,4 +42,5 @@ function foldLetter(letter: string): string {
 export const foldToAscii = (text: string) => text.replace(/\P{ASCII}/gu, foldLetter);
 
 /** Letter by letter, as Java does it: no final sigma, and İ stays one letter. */
-export const lowercase = (text: string) => text.replace(/[Σİ]/g, (letter) => (letter === 'Σ' ? 'σ' : 'i')).toLowerCase();
+export const lowercase = (text: string) =>
+  text.replace(/[Σİ]/g, (letter) => (letter === 'Σ' ? 'σ' : 'i')).toLowerCase();

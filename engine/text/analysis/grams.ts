@@ -6,7 +6,11 @@ const size = count.pipe(z.number().min(1).max(1024));
 export const gramOptions = { min_gram: size.default(1), max_gram: size.default(2) };
 
 /** Cuts a word into n-grams, as start and end offsets. `maxDiff` is undefined for edge n-grams, which are few. */
-export function gramCutter(part: string, { min_gram, max_gram }: { min_gram: number; max_gram: number }, maxDiff?: number) {
+export function gramCutter(
+  part: string,
+  { min_gram, max_gram }: { min_gram: number; max_gram: number },
+  maxDiff?: number,
+) {
   if (min_gram > max_gram) throw illegalArgument('min_gram must not be greater than max_gram');
   if (maxDiff !== undefined && max_gram - min_gram > maxDiff) {
     throw illegalArgument(

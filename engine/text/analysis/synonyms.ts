@@ -13,7 +13,8 @@ function parseRules(rules: string[], expand: boolean, lenient: boolean, analyze:
   const phrasesIn = (side: string) =>
     side.split(/(?<!\\),/).flatMap((text) => {
       const tokens = analyze(text.trim().replace(/\\(.)/g, '$1'));
-      if (tokens.length > 0 && tokens.every(({ position }, i) => position === i)) return [tokens.map(({ term }) => term)];
+      if (tokens.length > 0 && tokens.every(({ position }, i) => position === i))
+        return [tokens.map(({ term }) => term)];
       if (lenient) return [];
       throw illegalArgument(`failed to build synonyms: the filters before it remove or add to [${text.trim()}]`);
     });

@@ -14,7 +14,9 @@ import { type Factory, factory, replacing, type TokenFilter, words } from './tok
 const mapped = (change: (term: string) => string) => replacing((term) => [change(term)]);
 
 const letterwise = (normalize: (term: string) => string, keepsOriginal = false): TokenFilter =>
-  Object.assign(keepsOriginal ? replacing((term) => new Set([normalize(term), term])) : mapped(normalize), { normalize });
+  Object.assign(keepsOriginal ? replacing((term) => new Set([normalize(term), term])) : mapped(normalize), {
+    normalize,
+  });
 
 const STOP_LISTS = new Map(
   Object.entries({

@@ -35,7 +35,9 @@ interface Job {
   markers: Marker[];
 }
 
-const ENTITIES = new Map(Object.entries({ '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#x27;', '/': '&#x2F;' }));
+const ENTITIES = new Map(
+  Object.entries({ '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#x27;', '/': '&#x2F;' }),
+);
 const escapeHtml = (text: string) => text.replace(/[&<>"'/]/g, (letter) => ENTITIES.get(letter) ?? letter);
 
 function fragmentsOf({ field, options, markers }: Job, values: string[], index: IndexView): string[] {
@@ -43,7 +45,9 @@ function fragmentsOf({ field, options, markers }: Job, values: string[], index: 
   const { maxHighlightedLength } = index.settings;
   const passages = values.flatMap((text): Passage[] => {
     if (text.length > maxHighlightedLength) {
-      throw illegalArgument(`The length of [${field.path}] exceeds [${maxHighlightedLength}], the [index.highlight.max_analyzed_offset] of [${index.name}]`);
+      throw illegalArgument(
+        `The length of [${field.path}] exceeds [${maxHighlightedLength}], the [index.highlight.max_analyzed_offset] of [${index.name}]`,
+      );
     }
     const tokens = (field.text?.analyzer ?? index.mapping.analysis.analyzer('keyword')).analyze(text);
     const matches = [...new Set(markers.flatMap((marker) => marker(tokens)))].sort((a, b) => a.start - b.start);
@@ -52,7 +56,8 @@ function fragmentsOf({ field, options, markers }: Job, values: string[], index: 
   });
   const encode = options.encoder === 'html' ? escapeHtml : String;
   const [first] = values;
-  if (passages.length === 0) return first && no_match_size > 0 ? [encode(first.slice(0, wordEdge(first, no_match_size, 1)))] : [];
+  if (passages.length === 0)
+    return first && no_match_size > 0 ? [encode(first.slice(0, wordEdge(first, no_match_size, 1)))] : [];
   const best = new Set(passages.toSorted((a, b) => weightOf(b) - weightOf(a)).slice(0, limit || undefined));
   const shown = options.order === 'score' ? [...best] : passages.filter((passage) => best.has(passage));
   return shown.map((passage) => markUp(passage, [at(options.pre_tags, 0), at(options.post_tags, 0)], encode));
@@ -66,7 +71,10 @@ export class Highlighter {
     const { fields = {}, ...shared } = json;
     const asked = read('highlight', oneOrMany(jsonObject), fields)
       .flatMap((each) => Object.entries(each))
-      .map(([pattern, own]) => ({ pattern, options: read('highlight', optionsSchema, { ...shared, ...read(pattern, jsonObject, own) }) }));
+      .map(([pattern, own]) => ({
+        pattern,
+        options: read('highlight', optionsSchema, { ...shared, ...read(pattern, jsonObject, own) }),
+      }));
     for (const index of context.indices) {
       const known = new Map<unknown, { path: string; marker: Marker }[]>();
       const markersOf = (query: unknown) =>
@@ -76,11 +84,14 @@ export class Highlighter {
           return found;
         });
       const jobs = asked.flatMap(({ pattern, options }) =>
-        index.mapping.fieldsLike(pattern).filter(isTextual).map((field) => {
-          const all = markersOf(options.highlight_query ?? context.main?.json);
-          const own = all.filter(({ path }) => path === field.path || !options.require_field_match);
-          return { field, options, markers: own.map(({ marker }) => marker) };
-        }),
+        index.mapping
+          .fieldsLike(pattern)
+          .filter(isTextual)
+          .map((field) => {
+            const all = markersOf(options.highlight_query ?? context.main?.json);
+            const own = all.filter(({ path }) => path === field.path || !options.require_field_match);
+            return { field, options, markers: own.map(({ marker }) => marker) };
+          }),
       );
       this.jobs.set(index, jobs);
     }
@@ -89,7 +100,10 @@ export class Highlighter {
   /** Undefined if there is nothing to show. */
   highlight(index: IndexView, reader: DocumentReader, row: number): Record<string, string[]> | undefined {
     const entries = (this.jobs.get(index) ?? [])
-      .map((job) => [job.field.path, fragmentsOf(job, givenValues(job.field, index, reader, row).map(String), index)] as const)
+      .map(
+        (job) =>
+          [job.field.path, fragmentsOf(job, givenValues(job.field, index, reader, row).map(String), index)] as const,
+      )
       .filter(([, fragments]) => fragments.length > 0);
     return entries.length > 0 ? Object.fromEntries(entries) : undefined;
   }

@@ -46,9 +46,14 @@ export function passagesOf(text: string, matches: Token[], size: number): Passag
 }
 
 /** More different terms come before more matches of one. */
-export const weightOf = ({ matches }: Passage) => new Set(matches.map(({ term }) => term)).size + matches.length / (matches.length + 1);
+export const weightOf = ({ matches }: Passage) =>
+  new Set(matches.map(({ term }) => term)).size + matches.length / (matches.length + 1);
 
-export function markUp({ text, start, end, matches }: Passage, [open, close]: [string, string], encode: (text: string) => string): string {
+export function markUp(
+  { text, start, end, matches }: Passage,
+  [open, close]: [string, string],
+  encode: (text: string) => string,
+): string {
   const spans: { start: number; end: number }[] = [];
   for (const match of matches) {
     const last = spans.at(-1);
@@ -56,7 +61,11 @@ export function markUp({ text, start, end, matches }: Passage, [open, close]: [s
     else spans.push({ start: match.start, end: match.end });
   }
   const pieces = spans.map(
-    (span, i) => encode(text.slice(spans[i - 1]?.end ?? start, span.start)) + open + encode(text.slice(span.start, span.end)) + close,
+    (span, i) =>
+      encode(text.slice(spans[i - 1]?.end ?? start, span.start)) +
+      open +
+      encode(text.slice(span.start, span.end)) +
+      close,
   );
   return (pieces.join('') + encode(text.slice(spans.at(-1)?.end ?? start, end))).trim();
 }

@@ -36,7 +36,13 @@ type Options = z.infer<typeof matchOptions>;
 type Builder = (field: Field, places: Place[], options: Options, context: QueryContext) => Query;
 
 /** The terms of a query's text, by position. */
-export function placesOf(field: Field, text: string, analyzer: string | undefined, isPhrase: boolean, context: QueryContext): Place[] {
+export function placesOf(
+  field: Field,
+  text: string,
+  analyzer: string | undefined,
+  isPhrase: boolean,
+  context: QueryContext,
+): Place[] {
   const own = isPhrase ? field.text?.quoteAnalyzer : field.text?.searchAnalyzer;
   const chosen = analyzer === undefined ? own : context.mapping.analysis.analyzer(analyzer);
   if (!chosen) return [{ offset: 0, terms: [String(field.parse(text))] }];
@@ -55,11 +61,16 @@ function wordQuery(field: Field, { terms }: Place, options: Options, context: Qu
 
 function joined(words: Query[], options: Options): Query {
   if (words[0] && words.length === 1) return words[0];
-  return options.operator === 'and' ? boolQuery({ must: words }) : boolQuery({ should: words }, options.minimum_should_match);
+  return options.operator === 'and'
+    ? boolQuery({ must: words })
+    : boolQuery({ should: words }, options.minimum_should_match);
 }
 
 const anyWords: Builder = (field, places, options, context) =>
-  joined(places.map((place) => wordQuery(field, place, options, context)), options);
+  joined(
+    places.map((place) => wordQuery(field, place, options, context)),
+    options,
+  );
 
 const wordsThenPrefix: Builder = (field, places, options, context) => {
   const words = places.slice(0, -1).map((place) => wordQuery(field, place, options, context));
@@ -68,17 +79,24 @@ const wordsThenPrefix: Builder = (field, places, options, context) => {
 };
 
 const phrase: Builder = (field, places, { slop }, context) =>
-  places[0] && places.length === 1 ? tokenQuery(field, places[0].terms, context) : phraseQuery(field, places, slop, context);
+  places[0] && places.length === 1
+    ? tokenQuery(field, places[0].terms, context)
+    : phraseQuery(field, places, slop, context);
 
 const phraseThenPrefix: Builder = (field, places, { slop, max_expansions }, context) => {
-  if (!field.text) throw queryError(`Can only use phrase prefix queries on text fields - not on [${field.path}] which is of type [${field.type}]`);
+  if (!field.text)
+    throw queryError(
+      `Can only use phrase prefix queries on text fields - not on [${field.path}] which is of type [${field.type}]`,
+    );
   const { offset = 0, terms: starts = [] } = places.at(-1) ?? {};
   const terms = [...vocabularyOf(field, context).terms()]
     .filter((term) => starts.some((start) => term.startsWith(start)))
     .sort(compareTerms)
     .slice(0, max_expansions);
   if (places.length > 1) return phraseQuery(field, [...places.slice(0, -1), { offset, terms }], slop, context);
-  return terms.length === 0 ? MATCH_NONE : boolQuery({ should: terms.map((term) => tokenQuery(field, [term], context)) });
+  return terms.length === 0
+    ? MATCH_NONE
+    : boolQuery({ should: terms.map((term) => tokenQuery(field, [term], context)) });
 };
 
 /** With `lenient`, a value that the field cannot hold matches nothing. */
@@ -101,18 +119,26 @@ function matching(clause: string, build: Builder, refused: (keyof Options)[]): Q
     const unfit = refused.find((name) => given[name] !== undefined);
     if (unfit) throw new EngineError(400, 'parsing_exception', `[${clause}] does not support [${unfit}]`);
     const field = context.mapping.fields.get(path);
-    if (!field || !isTextual(field)) return leniently(options.lenient, () => termQuery(clause, path, options.query, context));
+    if (!field || !isTextual(field))
+      return leniently(options.lenient, () => termQuery(clause, path, options.query, context));
     const places = placesOf(field, String(options.query), options.analyzer, isPhrase, context);
     if (places.length === 0) return options.zero_terms_query === 'all' ? MATCH_ALL : MATCH_NONE;
     return leniently(options.lenient, () => {
       fieldFor(clause, path, ['text'], context);
-      const isExact = !field.text && build === anyWords && options.analyzer === undefined && options.fuzziness === undefined;
+      const isExact =
+        !field.text && build === anyWords && options.analyzer === undefined && options.fuzziness === undefined;
       return isExact ? termQuery(clause, path, options.query, context) : build(field, places, options, context);
     });
   };
 }
 
-const NOT_IN_PHRASES: (keyof Options)[] = ['operator', 'minimum_should_match', 'fuzziness', 'prefix_length', 'fuzzy_transpositions'];
+const NOT_IN_PHRASES: (keyof Options)[] = [
+  'operator',
+  'minimum_should_match',
+  'fuzziness',
+  'prefix_length',
+  'fuzzy_transpositions',
+];
 
 export const match = matching('match', anyWords, ['slop']);
 export const matchBoolPrefix = matching('match_bool_prefix', wordsThenPrefix, ['slop']);

@@ -47,7 +47,8 @@ const schema = z.looseObject({
 export const multiMatch: QueryParser = (json, context) => {
   const { fields, type, tie_breaker, lenient, ...options } = read('multi_match', schema, json);
   read('multi_match', matchOptions, options);
-  if (type === 'bool_prefix' && options.slop !== undefined) throw parsingError('[slop] not allowed for type [bool_prefix]');
+  if (type === 'bool_prefix' && options.slop !== undefined)
+    throw parsingError('[slop] not allowed for type [bool_prefix]');
   const { boosts, isEveryField } = weightedFields(fields, context);
   const queries = [...boosts].map(([path, boost]) =>
     boosted(context.compile({ [CLAUSES[type]]: { [path]: { ...options, lenient: lenient ?? isEveryField } } }), boost),

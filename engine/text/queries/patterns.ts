@@ -27,7 +27,9 @@ function onTerms<Shape extends z.ZodRawShape>(
     const field = fieldFor(clause, path, ['text', 'number', 'point'], context);
     if (!field) return MATCH_NONE;
     if (!isTextual(field)) {
-      throw queryError(`Can only use ${clause} queries on keyword and text fields - not on [${path}] which is of type [${field.type}]`);
+      throw queryError(
+        `Can only use ${clause} queries on keyword and text fields - not on [${path}] which is of type [${field.type}]`,
+      );
     }
     return build(field, field.normalizer?.normalize(text) ?? text, options, context);
   };
@@ -53,7 +55,12 @@ export const wildcard = onTerms('wildcard', caseOption, (field, pattern, { case_
 
 export const fuzzy = onTerms(
   'fuzzy',
-  { fuzziness: fuzziness.default('AUTO'), prefix_length: count.default(0), max_expansions: maxExpansions, transpositions: flag.default(true) },
+  {
+    fuzziness: fuzziness.default('AUTO'),
+    prefix_length: count.default(0),
+    max_expansions: maxExpansions,
+    transpositions: flag.default(true),
+  },
   (field, word, options, context) => {
     const edits = allowedEdits(options.fuzziness, [...word].length);
     const nearness = { edits, prefixLength: options.prefix_length, swaps: options.transpositions };

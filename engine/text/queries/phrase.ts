@@ -24,7 +24,10 @@ export function phraseQuery(field: Field, places: Place[], slop: number, context
     const found = new Map<number, number>();
     for (const cell of located[0]?.byCell.keys() ?? []) {
       const slots = located.map(({ offset, byCell }) => ({ offset, positions: byCell.get(cell) ?? [] }));
-      const frequency = phraseMatches(slots, slop, checkpoint).reduce((sum, { distance }) => sum + 1 / (1 + distance), 0);
+      const frequency = phraseMatches(slots, slop, checkpoint).reduce(
+        (sum, { distance }) => sum + 1 / (1 + distance),
+        0,
+      );
       if (frequency > 0) found.set(cell, frequency);
     }
     return found;
@@ -32,12 +35,16 @@ export function phraseQuery(field: Field, places: Place[], slop: number, context
 
   context.mark?.(field.path, (tokens) => {
     const fitting = places.map(({ terms }) => tokens.filter(({ term }) => terms.includes(term)));
-    const slots = places.map(({ offset }, i) => ({ offset, positions: fitting[i]?.map(({ position }) => position) ?? [] }));
+    const slots = places.map(({ offset }, i) => ({
+      offset,
+      positions: fitting[i]?.map(({ position }) => position) ?? [],
+    }));
     const matched = new Set(phraseMatches(slots, slop, checkpoint).flatMap(({ positions }) => positions));
     return fitting.flat().filter(({ position }) => matched.has(position));
   });
   const description = `"${places.map(({ terms }) => terms.join('|')).join(' ')}"${slop > 0 ? `~${slop}` : ''}`;
-  const documentCounts = (vocabulary: Vocabulary) => places.flatMap(({ terms }) => terms.map((term) => vocabulary.documentsWith(term)));
+  const documentCounts = (vocabulary: Vocabulary) =>
+    places.flatMap(({ terms }) => terms.map((term) => vocabulary.documentsWith(term)));
   return {
     ...postingsQuery(field, ['phrase', places, slop], (postings) => frequencies(postings).keys(), context),
     scoring: bm25(field, { description, frequencies, documentCounts }, checkpoint),

@@ -40,14 +40,23 @@ function clauseFor(atom: Atom, path: string, field: Field | undefined, options: 
   const normal = (text: string) => field?.text?.searchAnalyzer.normalize(text) ?? text;
   const { analyzer, time_zone } = options;
   const on = (type: string, body: JsonObject) => ({ [type]: { [path]: withoutUndefined(body) } });
-  if (field?.format && (atom.kind === 'words' || atom.kind === 'phrase')) return on('range', { gte: atom.text, lte: atom.text, time_zone });
+  if (field?.format && (atom.kind === 'words' || atom.kind === 'phrase'))
+    return on('range', { gte: atom.text, lte: atom.text, time_zone });
   switch (atom.kind) {
     case 'words':
-      return on('match', { query: atom.text, operator: options.default_operator, analyzer, minimum_should_match: minimum });
+      return on('match', {
+        query: atom.text,
+        operator: options.default_operator,
+        analyzer,
+        minimum_should_match: minimum,
+      });
     case 'phrase':
       return on('match_phrase', { query: atom.text, slop: atom.slop ?? options.phrase_slop, analyzer });
     case 'range':
-      return on('range', { ...Object.fromEntries(Object.entries(atom.bounds).map(([side, end]) => [side, normal(end)])), time_zone });
+      return on('range', {
+        ...Object.fromEntries(Object.entries(atom.bounds).map(([side, end]) => [side, normal(end)])),
+        time_zone,
+      });
     case 'wildcard':
       return atom.pattern === '*' ? { exists: { field: path } } : on('wildcard', { value: normal(atom.pattern) });
     case 'fuzzy':
@@ -62,7 +71,13 @@ function clauseFor(atom: Atom, path: string, field: Field | undefined, options: 
 }
 
 /** Undefined for text that analysis leaves nothing of, such as a stop word: it is dropped, and does not fail an AND. */
-function atomQuery(atom: Atom, names: string[], options: Options, context: QueryContext, minimum?: string): Query | undefined {
+function atomQuery(
+  atom: Atom,
+  names: string[],
+  options: Options,
+  context: QueryContext,
+  minimum?: string,
+): Query | undefined {
   if (names[0] === '_exists_' && 'text' in atom) return context.compile({ exists: { field: atom.text } });
   const { boosts, isEveryField } = weightedFields(names, context);
   if (atom.kind === 'wildcard') {
@@ -86,12 +101,19 @@ function atomQuery(atom: Atom, names: string[], options: Options, context: Query
   return bestOf(queries, options.tie_breaker ?? (options.type === 'most_fields' ? 1 : 0));
 }
 
-function build(node: Syntax, inherited: string[], options: Options, context: QueryContext, minimum?: string): Query | undefined {
+function build(
+  node: Syntax,
+  inherited: string[],
+  options: Options,
+  context: QueryContext,
+  minimum?: string,
+): Query | undefined {
   const names = node.field === undefined ? inherited : [node.field];
   const withBoost = (query: Query | undefined) => query && boosted(query, node.boost ?? 1);
   if (node.kind !== 'group') return withBoost(atomQuery(node, names, options, context, minimum));
   const [first] = node.clauses;
-  if (first && node.clauses.length === 1 && first.occurrence !== 'mustNot') return withBoost(build(first.node, names, options, context, minimum));
+  if (first && node.clauses.length === 1 && first.occurrence !== 'mustNot')
+    return withBoost(build(first.node, names, options, context, minimum));
 
   const unmarked: QueryContext = { ...context, compile: (json) => context.compile(json, { mark: undefined }) };
   const built = (occurrence: Occurrence) =>
@@ -106,7 +128,16 @@ function build(node: Syntax, inherited: string[], options: Options, context: Que
 export const queryString: QueryParser = (json, context) => {
   const options = read('query_string', schema, json);
   const { default_field, fields } = options;
-  if (default_field !== undefined && fields.length > 0) throw illegalArgument('cannot use [fields] parameter in conjunction with [default_field]');
+  if (default_field !== undefined && fields.length > 0)
+    throw illegalArgument('cannot use [fields] parameter in conjunction with [default_field]');
   const tree = parseQuerySyntax(options.query, options.default_operator);
-  return build(tree, default_field === undefined ? fields : [default_field], options, context, options.minimum_should_match) ?? MATCH_NONE;
+  return (
+    build(
+      tree,
+      default_field === undefined ? fields : [default_field],
+      options,
+      context,
+      options.minimum_should_match,
+    ) ?? MATCH_NONE
+  );
 };

@@ -67,11 +67,14 @@ class Parser {
       const joined = conjunction && (conjunction === 'AND' || conjunction === '&&' ? 'must' : 'should');
       const last = clauses.at(-1);
       if (joined && !last) throw this.error(`[${conjunction}] has nothing before it`);
-      if (joined && last?.occurrence !== 'mustNot' && last && (joined === 'must' || this.usual === 'must')) last.occurrence = joined;
+      if (joined && last?.occurrence !== 'mustNot' && last && (joined === 'must' || this.usual === 'must'))
+        last.occurrence = joined;
       // Bare words in a row reach the analyzer together, so that a synonym or a keyword may span them.
-      const isBare = node.kind === 'words' && !(conjunction ?? modifier ?? node.field ?? node.boost) && !this.sees('conjunction');
+      const isBare =
+        node.kind === 'words' && !(conjunction ?? modifier ?? node.field ?? node.boost) && !this.sees('conjunction');
       if (isBare && canJoin && last?.node.kind === 'words') last.node.text += ` ${node.text}`;
-      else clauses.push({ node, occurrence: modifier ? (modifier === '+' ? 'must' : 'mustNot') : joined || this.usual });
+      else
+        clauses.push({ node, occurrence: modifier ? (modifier === '+' ? 'must' : 'mustNot') : joined || this.usual });
       canJoin = isBare;
     }
     if (depth > 0 && clauses.length === 0) throw this.error('a group is empty');
@@ -90,15 +93,23 @@ class Parser {
     if (range) {
       const [, open, low = '', high = '', close] = range;
       const sides = Object.entries({ [open === '[' ? 'gte' : 'gt']: low, [close === ']' ? 'lte' : 'lt']: high });
-      return { kind: 'range', bounds: Object.fromEntries(sides.filter(([, end]) => end !== '*').map(([side, end]) => [side, unquoted(end)])) };
+      return {
+        kind: 'range',
+        bounds: Object.fromEntries(sides.filter(([, end]) => end !== '*').map(([side, end]) => [side, unquoted(end)])),
+      };
     }
     const phrase = this.take('phrase')?.[0];
     if (phrase) {
       const slop = this.take('tilde')?.[1];
-      return { kind: 'phrase', text: unquoted(phrase), slop: slop === undefined ? undefined : Math.trunc(Number(slop)) };
+      return {
+        kind: 'phrase',
+        text: unquoted(phrase),
+        slop: slop === undefined ? undefined : Math.trunc(Number(slop)),
+      };
     }
     const term = this.sees('conjunction') ? undefined : this.take('term')?.[0];
-    if (term === undefined) throw this.error(this.text[this.position] === '/' ? 'regular expressions are not supported' : 'expected a term');
+    if (term === undefined)
+      throw this.error(this.text[this.position] === '/' ? 'regular expressions are not supported' : 'expected a term');
     const [, sign = '', bound = ''] = /^([<>]=?)(.+)$/s.exec(term) ?? [];
     const side = COMPARISONS.get(sign);
     if (side) return { kind: 'range', bounds: { [side]: unescaped(bound) } };

@@ -29,7 +29,12 @@ export function postingsQuery(
 }
 
 /** Rows with a token that passes `test`, all scoring the same. */
-export function anyToken(field: Field, identity: unknown[], test: (term: Term) => boolean, context: QueryContext): Query {
+export function anyToken(
+  field: Field,
+  identity: unknown[],
+  test: (term: Term) => boolean,
+  context: QueryContext,
+): Query {
   context.mark?.(field.path, (tokens) => tokens.filter(({ term }) => test(term)));
   if (!field.text) return termsWhere(field, identity, test);
   const cellsOf = ({ terms }: Postings) => [...terms].flatMap(([term, { cells }]) => (test(term) ? cells : []));
@@ -59,13 +64,21 @@ export function vocabularyOf(field: Field, context: QueryContext): Vocabulary {
 }
 
 /** The `limit` terms most like `word`. All count as equally rare, or a misspelling would outscore the word itself. */
-export function fuzzyQuery(field: Field, word: string, nearness: Nearness, limit: number, context: QueryContext): Query {
+export function fuzzyQuery(
+  field: Field,
+  word: string,
+  nearness: Nearness,
+  limit: number,
+  context: QueryContext,
+): Query {
   const vocabulary = vocabularyOf(field, context);
   const nearest = nearTerms(word, vocabulary.terms(), nearness)
     .sort((a, b) => b.similarity - a.similarity || compareTerms(a.term, b.term))
     .slice(0, limit);
   if (nearest.length === 0) return MATCH_NONE;
   const documents = Math.max(...nearest.map(({ term }) => vocabulary.documentsWith(term)));
-  const should = nearest.map(({ term, similarity }) => boosted(tokenQuery(field, [term], context, documents), Math.max(0, similarity)));
+  const should = nearest.map(({ term, similarity }) =>
+    boosted(tokenQuery(field, [term], context, documents), Math.max(0, similarity)),
+  );
   return boolQuery({ should });
 }

@@ -28,21 +28,34 @@ export function spellingSource(path: string, context: SearchContext) {
     const field = mapping.fields.get(path);
     return field ? [{ field, analysis: mapping.analysis }] : [];
   });
-  if (!first || !isTextual(first.field)) throw illegalArgument(`no mapping found for field [${path}] as text or keyword`);
+  if (!first || !isTextual(first.field))
+    throw illegalArgument(`no mapping found for field [${path}] as text or keyword`);
   const { field, analysis } = first;
   const leaves = context.leaves.filter(({ index }) => index.mapping.fields.has(path));
   const signature = JSON.stringify(field.options);
-  if (leaves.some(({ index }) => JSON.stringify(index.mapping.fields.get(path)?.options) !== signature || index.mapping.analysis.key !== analysis.key)) {
+  if (
+    leaves.some(
+      ({ index }) =>
+        JSON.stringify(index.mapping.fields.get(path)?.options) !== signature ||
+        index.mapping.analysis.key !== analysis.key,
+    )
+  ) {
     throw illegalArgument(`suggesting from [${path}] is not supported across indices that map it differently`);
   }
-  const vocabulary = new Vocabulary(leaves.map(({ segment }) => segment), field, context.checkpoint);
+  const vocabulary = new Vocabulary(
+    leaves.map(({ segment }) => segment),
+    field,
+    context.checkpoint,
+  );
   return {
     field,
     vocabulary,
     terms: vocabulary.terms(),
     rowCount: leaves.reduce((sum, { segment }) => sum + segment.rowCount, 0),
     analyze(text: string, name: string | undefined) {
-      const tokens = (name === undefined && field.text ? field.text.searchAnalyzer : analysis.analyzer(name ?? 'keyword')).analyze(text);
+      const tokens = (
+        name === undefined && field.text ? field.text.searchAnalyzer : analysis.analyzer(name ?? 'keyword')
+      ).analyze(text);
       checkClauseCount(tokens.length);
       return tokens;
     },
@@ -56,7 +69,11 @@ export interface Candidate {
 }
 
 /** The terms that a word may be a misspelling of, by the rules of Lucene's `DirectSpellChecker`. */
-export function candidatesFor(word: string, source: ReturnType<typeof spellingSource>, options: z.infer<typeof candidateOptions>): Candidate[] {
+export function candidatesFor(
+  word: string,
+  source: ReturnType<typeof spellingSource>,
+  options: z.infer<typeof candidateOptions>,
+): Candidate[] {
   const { vocabulary, terms, rowCount } = source;
   const own = vocabulary.documentsWith(word);
   // A threshold below 1 is a share of all documents.

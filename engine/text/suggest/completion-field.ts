@@ -55,9 +55,15 @@ export type CompletionEntry = z.infer<typeof storedEntry>;
 const valueSchema = z.strictObject({ input: words, weight: count.default(1), contexts: jsonObject.default({}) });
 
 /** One point, or a list of them. */
-export const pointsIn = (json: unknown): unknown[] => (Array.isArray(json) && typeof json[0] !== 'number' ? json : [json]);
+export const pointsIn = (json: unknown): unknown[] =>
+  Array.isArray(json) && typeof json[0] !== 'number' ? json : [json];
 
-export function completionEntries(path: string, options: CompletionOptions, raw: unknown, source: JsonObject): CompletionEntry[] {
+export function completionEntries(
+  path: string,
+  options: CompletionOptions,
+  raw: unknown,
+  source: JsonObject,
+): CompletionEntry[] {
   const { input, weight, contexts: given } = read(path, valueSchema, isObject(raw) ? raw : { input: raw }, mapperError);
   const unknown = Object.keys(given).find((name) => !options.contexts.some((context) => context.name === name));
   if (unknown !== undefined) throw illegalArgument(`Unknown context name [${unknown}] in completion field [${path}]`);
@@ -69,5 +75,7 @@ export function completionEntries(path: string, options: CompletionOptions, raw:
   if (contexts.length > 0 && contexts.flat().length === 0) {
     throw illegalArgument(`Contexts are mandatory in context enabled completion field [${path}]`);
   }
-  return input.filter((text) => text.trim() !== '').map((text) => ({ input: text.slice(0, options.maxInputLength), weight, contexts }));
+  return input
+    .filter((text) => text.trim() !== '')
+    .map((text) => ({ input: text.slice(0, options.maxInputLength), weight, contexts }));
 }

@@ -11,7 +11,14 @@ import type { Analyzer } from '../analysis/analyzer';
 import { byPosition } from '../analysis/token';
 import { allowedEdits, editDistance } from '../edit-distance';
 import { fuzziness } from '../queries/patterns';
-import { type CompletionContext, type CompletionEntry, type CompletionOptions, geohashLength, pointsIn, storedEntry } from './completion-field';
+import {
+  type CompletionContext,
+  type CompletionEntry,
+  type CompletionOptions,
+  geohashLength,
+  pointsIn,
+  storedEntry,
+} from './completion-field';
 import type { Suggester } from './registry';
 
 const fuzzySchema = z.strictObject({
@@ -30,7 +37,9 @@ const schema = z.strictObject({
 });
 
 const keyOf = (text: string, analyzer: Analyzer, separator: string) =>
-  byPosition(analyzer.analyze(text)).map(([{ term }]) => term).join(separator);
+  byPosition(analyzer.analyze(text))
+    .map(([{ term }]) => term)
+    .join(separator);
 
 /** A segment's suggestions, by the cell of each, with their inputs analysed. */
 class Entries {
@@ -65,7 +74,11 @@ function prefixFit(prefix: string, fuzzy: z.infer<typeof fuzzySchema> | undefine
 
 const boost = numeric.default(1);
 const categorySchema = z.strictObject({ context: scalar, boost, prefix: flag.default(false) });
-const geoSchema = z.strictObject({ context: z.unknown().transform(parsePoint), boost, precision: geohashLength.optional() });
+const geoSchema = z.strictObject({
+  context: z.unknown().transform(parsePoint),
+  boost,
+  precision: geohashLength.optional(),
+});
 
 /** One wanted value of a context, as a test on a stored one. A place takes in the cells around its own. */
 function parseWanted(json: unknown, { type, precision }: CompletionContext) {
@@ -103,12 +116,19 @@ function contextFit(asked: JsonObject, contexts: CompletionContext[]) {
 /** The heaviest documents with an input that starts with the text. */
 export const completion: Suggester = (text, json, context, fetcher) => {
   const { field: path, size, skip_duplicates, fuzzy, contexts } = read('completion', schema, json);
-  const testers = new Map<Leaf['index'], { options: CompletionOptions; fit(key: string): number; inContext: ReturnType<typeof contextFit> }>();
+  const testers = new Map<
+    Leaf['index'],
+    { options: CompletionOptions; fit(key: string): number; inContext: ReturnType<typeof contextFit> }
+  >();
   for (const index of context.indices) {
     const options = index.mapping.fields.get(path)?.completion;
     if (!options) throw illegalArgument(`Field [${path}] is not a completion suggest field in [${index.name}]`);
     const prefix = keyOf(text, options.searchAnalyzer, options.separator);
-    testers.set(index, { options, fit: prefix === '' ? () => 0 : prefixFit(prefix, fuzzy), inContext: contextFit(contexts, options.contexts) });
+    testers.set(index, {
+      options,
+      fit: prefix === '' ? () => 0 : prefixFit(prefix, fuzzy),
+      inContext: contextFit(contexts, options.contexts),
+    });
   }
 
   const found: { leaf: Leaf; row: number; text: string; score: number; contexts?: JsonObject }[] = [];
@@ -118,14 +138,22 @@ export const completion: Suggester = (text, json, context, fetcher) => {
     const tester = testers.get(leaf.index);
     if (!tester) continue;
     const column = segment.column(path);
-    const entries = segment.data.cache.get('column', `/completions/${segment.id}:${path}`, Entries, () => new Entries(column, tester.options));
+    const entries = segment.data.cache.get(
+      'column',
+      `/completions/${segment.id}:${path}`,
+      Entries,
+      () => new Entries(column, tester.options),
+    );
     const matches = entries.all.map((entry) => {
       const factor = tester.fit(entry.key);
       const match = factor > 0 ? tester.inContext(entry) : undefined;
       return match && { text: entry.input, score: entry.weight * factor * match.boost, contexts: match.contexts };
     });
     column.scan(segment.live, (start, end, cell) => {
-      const [best] = column.dictionary.membersOf(cell).flatMap((member) => matches[member - 1] ?? []).sort((a, b) => b.score - a.score);
+      const [best] = column.dictionary
+        .membersOf(cell)
+        .flatMap((member) => matches[member - 1] ?? [])
+        .sort((a, b) => b.score - a.score);
       for (let row = start; best && row < Math.min(end, start + size); row++) found.push({ ...best, leaf, row });
     });
   }
@@ -134,6 +162,10 @@ export const completion: Suggester = (text, json, context, fetcher) => {
   for (const each of found.sort((a, b) => b.score - a.score || compareTerms(a.text, b.text))) {
     if (chosen.size < size) obtain(chosen, skip_duplicates ? each.text : each, () => each);
   }
-  const options = [...chosen.values()].map(({ leaf, row, score, ...shown }) => ({ ...shown, ...fetcher.fetch(leaf.index, leaf.segment, row), _score: score }));
+  const options = [...chosen.values()].map(({ leaf, row, score, ...shown }) => ({
+    ...shown,
+    ...fetcher.fetch(leaf.index, leaf.segment, row),
+    _score: score,
+  }));
   return [{ text, offset: 0, length: text.length, options }];
 };

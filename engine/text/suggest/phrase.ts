@@ -36,11 +36,16 @@ export const phrase: Suggester = (text, json, context) => {
   const options = read('phrase', schema, json);
   const source = spellingSource(options.field, context);
   const { vocabulary, field } = source;
-  const gramSize = Math.min(3, options.gram_size ?? field.text?.analyzer.filters.find(({ apply }) => apply.shingleSize)?.apply.shingleSize ?? 1);
-  const generators = (options.direct_generator ?? [candidateOptions.parse({ field: options.field, suggest_mode: 'popular' })]).map(
-    (generator) => ({ generator, from: spellingSource(generator.field, context) }),
+  const gramSize = Math.min(
+    3,
+    options.gram_size ?? field.text?.analyzer.filters.find(({ apply }) => apply.shingleSize)?.apply.shingleSize ?? 1,
   );
-  const typed = byPosition(source.analyze(text, options.analyzer).filter(({ type }) => type !== 'shingle')).map(([{ term }]) => term);
+  const generators = (
+    options.direct_generator ?? [candidateOptions.parse({ field: options.field, suggest_mode: 'popular' })]
+  ).map((generator) => ({ generator, from: spellingSource(generator.field, context) }));
+  const typed = byPosition(source.analyze(text, options.analyzer).filter(({ type }) => type !== 'shingle')).map(
+    ([{ term }]) => term,
+  );
   const maxErrors = options.max_errors >= 1 ? options.max_errors : Math.round(options.max_errors * typed.length);
 
   /** "Stupid backoff": the share of the words before that the last one follows, or else a discounted shorter history. */
@@ -48,12 +53,18 @@ export const phrase: Suggester = (text, json, context) => {
     const occurrences = (some: string[]) => vocabulary.occurrencesOf(some.join(options.separator));
     if (words.length === 1) return (1 + occurrences(words)) / (vocabulary.occurrences + source.terms.size);
     const together = occurrences(words);
-    return together > 0 ? together / Math.max(1, occurrences(words.slice(0, -1))) : BACKOFF_DISCOUNT * likelihood(words.slice(1));
+    return together > 0
+      ? together / Math.max(1, occurrences(words.slice(0, -1)))
+      : BACKOFF_DISCOUNT * likelihood(words.slice(1));
   }
 
   function extend(reading: Reading, word: string, similarity: number, errors: number): Reading {
     const words = [...reading.words, word];
-    return { words, errors: reading.errors + errors, logScore: reading.logScore + Math.log10(similarity * likelihood(words.slice(-gramSize))) };
+    return {
+      words,
+      errors: reading.errors + errors,
+      logScore: reading.logScore + Math.log10(similarity * likelihood(words.slice(-gramSize))),
+    };
   }
 
   let asTyped: Reading = { words: [], errors: 0, logScore: 0 };
@@ -65,16 +76,24 @@ export const phrase: Suggester = (text, json, context) => {
     const keep = (reading: Reading) => extend(reading, word, options.real_word_error_likelihood, 0);
     asTyped = keep(asTyped);
     readings = readings
-      .flatMap((reading) => [keep(reading), ...(reading.errors < maxErrors ? candidates : []).map(([other, score]) => extend(reading, other, score, 1))])
+      .flatMap((reading) => [
+        keep(reading),
+        ...(reading.errors < maxErrors ? candidates : []).map(([other, score]) => extend(reading, other, score, 1)),
+      ])
       .sort((a, b) => b.logScore - a.logScore || compareTerms(a.words.join(' '), b.words.join(' ')))
       .slice(0, BEAM);
   }
 
   const { pre_tag = '', post_tag = '' } = options.highlight ?? {};
   const marked = (words: string[]) =>
-    words.map((word, i) => (word === typed[i] ? word : pre_tag + word + post_tag)).join(' ').replaceAll(`${post_tag} ${pre_tag}`, ' ');
+    words
+      .map((word, i) => (word === typed[i] ? word : pre_tag + word + post_tag))
+      .join(' ')
+      .replaceAll(`${post_tag} ${pre_tag}`, ' ');
   const suggestions = readings
-    .filter(({ words, logScore }) => words.length > 0 && Math.exp(logScore) > Math.exp(asTyped.logScore) * options.confidence)
+    .filter(
+      ({ words, logScore }) => words.length > 0 && Math.exp(logScore) > Math.exp(asTyped.logScore) * options.confidence,
+    )
     .slice(0, options.size)
     .map(({ words, logScore }) => ({
       text: words.join(' '),

@@ -8,7 +8,8 @@ const specifications = new Map();
 
 function specificationOf(api) {
   const file = realPath('rest-tests/api', `${api}.json`);
-  if (!specifications.has(api)) specifications.set(api, existsSync(file) ? JSON.parse(readFileSync(file, 'utf8'))[api] : undefined);
+  if (!specifications.has(api))
+    specifications.set(api, existsSync(file) ? JSON.parse(readFileSync(file, 'utf8'))[api] : undefined);
   return specifications.get(api);
 }
 
@@ -24,14 +25,24 @@ export function requestFor(api, { body, ...given }) {
   const [chosen] = specification.url.paths
     .filter((path) => partsOf(path).every((name) => values.get(name)))
     .sort((a, b) => partsOf(b).length - partsOf(a).length);
-  if (!chosen || (specification.body?.required && body === undefined)) throw new BadParameters(`[${api}] lacks a required part`);
-  const query = [...values].filter(([name, value]) => !partsOf(chosen).includes(name) && (value !== '' || !isPart(name)));
-  const unknown = query.find(([name]) => !specification.params?.[name] && !['human', 'filter_path', 'pretty'].includes(name));
+  if (!chosen || (specification.body?.required && body === undefined))
+    throw new BadParameters(`[${api}] lacks a required part`);
+  const query = [...values].filter(
+    ([name, value]) => !partsOf(chosen).includes(name) && (value !== '' || !isPart(name)),
+  );
+  const unknown = query.find(
+    ([name]) => !specification.params?.[name] && !['human', 'filter_path', 'pretty'].includes(name),
+  );
   if (unknown) throw new BadParameters(`[${api}] has no parameter [${unknown[0]}]`);
   const path = chosen.path.replace(/\{(\w+)\}/g, (_, name) => encodeURIComponent(values.get(name)));
   return {
     method: chosen.methods[0],
     url: `${path}?${new URLSearchParams(query)}`,
-    body: body === undefined || body === null ? '' : Array.isArray(body) ? `${body.map(asText).join('\n')}\n` : asText(body),
+    body:
+      body === undefined || body === null
+        ? ''
+        : Array.isArray(body)
+          ? `${body.map(asText).join('\n')}\n`
+          : asText(body),
   };
 }

@@ -33,7 +33,9 @@ export class Literal {
 
 function toPlain(node) {
   if (node?.items && node.constructor.name === 'YAMLMap') {
-    return Object.fromEntries(node.items.map(({ key, value }) => [String(key?.source ?? key?.value ?? ''), toPlain(value)]));
+    return Object.fromEntries(
+      node.items.map(({ key, value }) => [String(key?.source ?? key?.value ?? ''), toPlain(value)]),
+    );
   }
   if (node?.items) return node.items.map(toPlain);
   const isLossy = typeof node?.value === 'number' && /^-?(\d+\.0+|\d{16,})$/.test(node.source);
@@ -70,7 +72,13 @@ export function loadCases() {
       .map(([, own], i) => {
         const steps = [...setup, ...own];
         const [folder, name] = [file.split(/[\\/]/)[0], file.replaceAll('\\', '/')];
-        return { folder, file: name, number: i + 1, steps, isSkipped: steps.some(({ skip }) => skip && isSkipped(skip)) };
+        return {
+          folder,
+          file: name,
+          number: i + 1,
+          steps,
+          isSkipped: steps.some(({ skip }) => skip && isSkipped(skip)),
+        };
       });
   });
 }

@@ -4,14 +4,28 @@ import { handleRest } from '@/engine/rest/rest';
 import { BadParameters, requestFor } from './api';
 import { Literal } from './cases';
 
-const STATUSES = { bad_request: 400, unauthorized: 401, forbidden: 403, missing: 404, request_timeout: 408, conflict: 409, unavailable: 503 };
+const STATUSES = {
+  bad_request: 400,
+  unauthorized: 401,
+  forbidden: 403,
+  missing: 404,
+  request_timeout: 408,
+  conflict: 409,
+  unavailable: 503,
+};
 
 /** The engine answered with an error where the case wants an answer, or another error. */
 class Refused extends Error {}
 
 /** Java's patterns, with the flag that allows white space and comments. */
 const commentedPattern = (text) =>
-  new RegExp(text.trim().slice(1, -1).replace(/\\.|#.*|\s+/g, (piece) => (piece.startsWith('\\') ? piece : '')).replace(/(?<!\\)\$$/, '(?=\\n?$)'));
+  new RegExp(
+    text
+      .trim()
+      .slice(1, -1)
+      .replace(/\\.|#.*|\s+/g, (piece) => (piece.startsWith('\\') ? piece : ''))
+      .replace(/(?<!\\)\$$/, '(?=\\n?$)'),
+  );
 
 const isFalse = (value) => [undefined, null, false, '', 0, 'false', '0'].includes(value);
 
@@ -48,7 +62,10 @@ class Run {
       if (error instanceof BadParameters && expected === 'param') return;
       throw new Refused(error.message);
     }
-    const { status, contentType, body } = handleRest(this.engine, { ...request, body: request.body.replace(/"\\u0000|\\u0000"/g, '') });
+    const { status, contentType, body } = handleRest(this.engine, {
+      ...request,
+      body: request.body.replace(/"\\u0000|\\u0000"/g, ''),
+    });
     this.reply = request.method === 'HEAD' ? status === 200 : contentType.includes('json') ? JSON.parse(body) : body;
     const isFine = status < 400 || [ignore].flat().includes(status) || (request.method === 'HEAD' && status === 404);
     if (expected === undefined) {
@@ -68,9 +85,17 @@ class Run {
     const message = `${kind} ${path}: wanted ${JSON.stringify(wanted)}, got ${JSON.stringify(actual)}`;
     const isPattern = typeof wanted === 'string' && /^\/.*\/$/s.test(wanted.trim());
     const checks = {
-      match: () => (isPattern ? assert.match(actual, commentedPattern(wanted), message) : assert.deepEqual(actual ?? null, wanted, message)),
-      length: () => assert.equal(typeof actual === 'object' ? Object.keys(actual ?? {}).length : actual?.length, wanted, message),
-      contains: () => assert(actual?.some((item) => Object.entries(wanted).every(([key, value]) => item[key] === value)), message),
+      match: () =>
+        isPattern
+          ? assert.match(actual, commentedPattern(wanted), message)
+          : assert.deepEqual(actual ?? null, wanted, message),
+      length: () =>
+        assert.equal(typeof actual === 'object' ? Object.keys(actual ?? {}).length : actual?.length, wanted, message),
+      contains: () =>
+        assert(
+          actual?.some((item) => Object.entries(wanted).every(([key, value]) => item[key] === value)),
+          message,
+        ),
       is_true: () => assert(!isFalse(actual), message),
       is_false: () => assert(isFalse(actual), message),
       gt: () => assert(actual > wanted, message),
@@ -91,7 +116,8 @@ class Run {
     if (kind === 'do') this.send(body);
     else if (kind === 'is_true' || kind === 'is_false') this.check(kind, body ?? '');
     else if (kind === 'set') for (const [path, name] of Object.entries(body)) this.stash.set(name, this.valueAt(path));
-    else if (kind !== 'skip') for (const [path, wanted] of Object.entries(body)) this.check(kind, path, this.filled(wanted));
+    else if (kind !== 'skip')
+      for (const [path, wanted] of Object.entries(body)) this.check(kind, path, this.filled(wanted));
   }
 }
 
@@ -103,7 +129,9 @@ export function runCase({ steps }) {
     return { outcome: 'passed' };
   } catch (error) {
     if (error instanceof Refused) return { outcome: 'refused', reason: error.message };
-    return error instanceof assert.AssertionError ? { outcome: 'differs', reason: error.message } : { outcome: 'crashed', reason: error.stack };
+    return error instanceof assert.AssertionError
+      ? { outcome: 'differs', reason: error.message }
+      : { outcome: 'crashed', reason: error.stack };
   } finally {
     run.engine.close();
   }

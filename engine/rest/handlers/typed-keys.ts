@@ -1,0 +1,40 @@
+import { isObject, type JsonObject, mapValues } from '../../json';
+import type { Field } from '../../mapping/field';
+
+// `typed_keys` puts each aggregation's kind before its name, as in `avg#fill`. Typed clients need it to read any reply.
+
+const OTHER_NAMES = new Map(
+  Object.entries({ percentiles: 'tdigest_percentiles', bucket_script: 'simple_value', cumulative_sum: 'simple_value' }),
+);
+
+type FieldLookup = (path: string) => Field | undefined;
+
+function kindOf(type: string, options: unknown, fieldAt: FieldLookup): string {
+  if (type !== 'terms' || !isObject(options)) return OTHER_NAMES.get(type) ?? type;
+  const field = fieldAt(String(options.field));
+  if (
+    (field?.kind ?? (options.value_type === undefined || options.value_type === 'string' ? 'text' : 'number')) ===
+    'text'
+  )
+    return 'sterms';
+  return (field?.isWhole ?? ['long', 'date', 'boolean'].includes(String(options.value_type))) ? 'lterms' : 'dterms';
+}
+
+/** Renames the keys of `holder` that `requested`, an `aggs` or a `suggest` object, asks for. */
+export function withTypedKeys(holder: JsonObject, requested: unknown, fieldAt: FieldLookup): JsonObject {
+  if (!isObject(requested)) return holder;
+  const entries = Object.entries(holder).map(([name, reply]) => {
+    const request = Object.hasOwn(requested, name) ? requested[name] : undefined;
+    if (!isObject(request)) return [name, reply];
+    const { aggs, aggregations: inner = aggs, meta: _, text: __, prefix: ___, ...own } = request;
+    const [type = ''] = Object.keys(own);
+    const rename = (json: unknown) => (isObject(json) ? withTypedKeys(json, inner, fieldAt) : json);
+    const buckets = isObject(reply) ? reply.buckets : undefined;
+    const renamed = Array.isArray(buckets) ? buckets.map(rename) : isObject(buckets) && mapValues(buckets, rename);
+    return [
+      `${kindOf(type, own[type], fieldAt)}#${name}`,
+      renamed && isObject(reply) ? { ...reply, buckets: renamed } : rename(reply),
+    ];
+  });
+  return Object.fromEntries(entries);
+}
