@@ -22,7 +22,9 @@ export const LIMITS = {
   scriptLength: 65_535,
   scriptSteps: 1_000_000,
   searchMilliseconds: 60_000,
+  shingleLength: 2000,
   /** From one value of a text field, at any stage of its analysis. */
   tokens: 1_000_000,
+  tokensFiltered: 3_000_000,
   topHits: 100,
 } as const;

@@ -34,6 +34,9 @@ export interface ParsedDocument<Mark> {
   readonly nestedObjects: number;
 }
 
+/** Text is analysed when it is searched. One this long is tried now, so that it fails its write and not every search. */
+const LONG_TEXT = 50_000;
+
 /** A mapped name, with what the documents so far have put under it. */
 class Member<Mark> {
   readonly field: Field | undefined;
@@ -160,7 +163,10 @@ export class DocumentParser<Mark> {
     const isTooLong = typeof raw !== 'object' && String(raw).length > (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
     const term = isTooLong ? undefined : termOf(field, raw);
     if (term === undefined) return undefined;
-    if (field.text) return this.append(field.path, String(term));
+    if (field.text) {
+      if (String(term).length > LONG_TEXT) field.text.analyzer.analyze(String(term));
+      return this.append(field.path, String(term));
+    }
     this.values.push({ field, term, mark: undefined });
     return term;
   }

@@ -55,6 +55,8 @@ const rootDefinition = z.strictObject({
 });
 const objectDefinition = z.strictObject({ ...shared, type: z.enum(['object', 'nested']).optional() });
 
+export const isMetadataField = (path: string) => RESERVED.has(path) && path !== ALL_FIELD;
+
 export const isRootOption = (name: string) => Object.hasOwn(rootDefinition.shape, name);
 
 /** The fields of an index. Immutable: `merge` returns a wider mapping. */
@@ -80,6 +82,10 @@ export class Mapping {
       this.fields.set(ALL_FIELD, parseField(ALL_FIELD, { ...all, type: 'text' }, { analysis, isInAll: undefined }));
     this.root = new ObjectField('', root.dynamic ?? true, root.enabled);
     this.addChildren(this.root, root.properties, hasAll ? (root.include_in_all ?? true) : undefined);
+    for (const { path, copyTo } of this.fields.values()) {
+      const crossing = copyTo.find((target) => this.nestingOf(target).at(-1) !== this.nestingOf(path).at(-1));
+      if (crossing) throw mapperError(`[copy_to] from [${path}] to [${crossing}] is not supported: it enters or leaves a nested object`);
+    }
   }
 
   /** Adds fields. What exists can change only in ways that leave its stored values their meaning. */
@@ -130,7 +136,7 @@ export class Mapping {
         this.addChildren(
           object,
           inner.properties,
-          isInAll === undefined ? undefined : (inner.include_in_all ?? isInAll),
+          isInAll === undefined || object.isNested ? undefined : (inner.include_in_all ?? isInAll),
         );
       }
       if (this.fields.size + this.objects.size > LIMITS.fields) {

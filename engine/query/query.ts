@@ -1,7 +1,7 @@
 import type { IndexSettings } from '../catalogue/settings';
 import { queryError } from '../errors';
 import type { Field } from '../mapping/field';
-import type { Mapping } from '../mapping/mapping';
+import { isMetadataField, type Mapping } from '../mapping/mapping';
 
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -93,7 +93,7 @@ export function termsWhere(field: Pick<Field, 'path'>, identity: unknown[], test
 
 /** The field that a clause names; undefined if it is unmapped, when nothing matches. */
 export function fieldFor(clause: string, path: string, kinds: TermKind[], context: QueryContext): Field | undefined {
-  if (path === '_id' || path === '_index') throw queryError(`[${clause}] does not support the field [${path}]`);
+  if (isMetadataField(path)) throw queryError(`[${clause}] does not support the field [${path}]`);
   const field = context.mapping.fields.get(path);
   if (field && !field.isIndexed) throw queryError(`Cannot search on field [${path}] since it is not indexed.`);
   if (field && !kinds.includes(field.kind)) {

@@ -4,6 +4,7 @@ import { EngineError, illegalArgument } from '../errors';
 import type { JsonObject } from '../json';
 import { LIMITS } from '../limits';
 import { checkDocValues, type Field } from '../mapping/field';
+import { isMetadataField } from '../mapping/mapping';
 import { boolQuery } from '../query/bool';
 import { planned, type Query, type QueryContext, type Shard, type Target } from '../query/query';
 import { compileQuery } from '../query/registry';
@@ -55,7 +56,7 @@ export class SearchContext {
 
   /** The field as the searched indices map it; undefined if none does. */
   field(path: string): Field | undefined {
-    if (path === '_id' || path === '_index')
+    if (isMetadataField(path))
       throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
     fields.forEach(checkDocValues);

@@ -52,8 +52,8 @@ describe('text, beside a real OpenSearch', () => {
       const scoresOf = (hits) => Object.fromEntries(hits.map(({ _id, _score }) => [_id, _score]));
       const scores = scoresOf(theirs);
       expect(scoresOf(ours)).toEqual(approximately(scores));
-      // Two hits may change places only if their scores differ by no more than the rounding of a float.
-      const isTie = (a, b) => Math.abs(a - b) <= 1e-6 * Math.max(a, b);
+      // Two hits may change places only if their scores are as near as Lucene's rounding of floats and points makes them.
+      const isTie = (a, b) => Math.abs(a - b) <= 1e-5 * Math.max(a, b);
       expect(ours.filter(({ _id }, i) => !isTie(scores[_id], theirs[i]._score))).toEqual([]);
     },
   );
@@ -64,6 +64,8 @@ describe('text, beside a real OpenSearch', () => {
   });
 
   it.each(SEARCHES.map((body) => [JSON.stringify(body), body]))('%s gives the same reply', async (_, body) => {
+    // Over several segments, Lucene only guesses at the number of distinct terms, which a phrase's score depends on.
+    if (body.suggest) await both('POST', '/_forcemerge?max_num_segments=1').then(() => both('POST', '/_refresh'));
     const replies = await both('POST', '/_search', { _source: false, ...body });
     const [ours, theirs] = replies.map(({ hits, suggest, aggregations }) => {
       const shown = hits.hits.map(({ _id, highlight, fields, sort }) => ({ _id, highlight, fields, sort }));

@@ -7,7 +7,7 @@ describe('a value that its field cannot hold', () => {
     ['byte', -129, /out of range/],
     ['short', 32_768, /out of range for a short/],
     ['integer', 2 ** 31, /out of range for an integer/],
-    ['long', 2 ** 53 + 2, /out of range for a long/],
+    ['long', 2 ** 63, /out of range for a long/],
     ['float', 1e39, /out of range for a float/],
     ['double', 'many', /not a number/],
     ['integer', '0x10', /not a number/],
@@ -129,7 +129,7 @@ describe('a mapping', () => {
   });
 
   it('names a type or an option that it does not implement', () => {
-    expect(() => engineWith({ a: 'ip' })).toThrow('No handler for type [ip] declared on field [a]');
+    expect(() => engineWith({ a: 'join' })).toThrow('No handler for type [join] declared on field [a]');
     expect(() => engineWith({ a: { type: 'keyword', similarity: 'x' } })).toThrow('does not support [similarity]');
   });
 });

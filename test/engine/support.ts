@@ -1,5 +1,6 @@
 import { onTestFinished } from 'vitest';
 import { Engine } from '@/engine/engine';
+import { handleRest } from '@/engine/rest/rest';
 
 export function openEngine(file = ':memory:', options = {}) {
   const engine = new Engine(file, options);
@@ -28,3 +29,17 @@ export const idsOf = (engine, query = { match_all: {} }, index = 'docs') =>
 
 export const aggregateOne = (engine, aggregation) =>
   engine.search('docs', { size: 0, aggs: { it: aggregation } }).aggregations.it;
+
+/** Sends requests such as `('GET /docs/_search', body)` to an engine's REST layer. A list goes as lines of JSON. */
+export function restOf(engine = openEngine()) {
+  return (line, body = '') => {
+    const [method, url] = line.split(/ (.*)/);
+    const lines = Array.isArray(body) ? body.map((each) => `${JSON.stringify(each)}\n`).join('') : JSON.stringify(body);
+    const reply = handleRest(engine, { method, url, body: typeof body === 'string' ? body : lines });
+    return {
+      status: reply.status,
+      text: reply.body,
+      ...(reply.contentType.includes('json') && { json: JSON.parse(reply.body) }),
+    };
+  };
+}

@@ -118,7 +118,7 @@ export const QUERIES = [
   match('body', 'old bridge river', { operator: 'and', boost: 2.5 }),
   match('body', 'old bridge river north school', { minimum_should_match: '80%' }),
   match('title', 'blindren staton', { fuzziness: 'AUTO' }),
-  match('title', 'bark', { fuzziness: 2, prefix_length: 1 }),
+  match('title', 'pak', { fuzziness: 2, prefix_length: 1 }),
   match('tags.plain', 'GRON'),
   phrase('body', 'old bridge'),
   phrase('body', 'old bridge', 3),
@@ -215,7 +215,7 @@ export const SEARCHES = [
     suggest: {
       it: {
         text: 'nortth brigde',
-        phrase: { field: 'body.pairs', max_errors: 2, highlight: { pre_tag: '[', post_tag: ']' } },
+        phrase: { field: 'body.pairs', gram_size: 2, max_errors: 2, highlight: { pre_tag: '[', post_tag: ']' } },
       },
     },
   },

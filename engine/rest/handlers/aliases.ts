@@ -6,7 +6,7 @@ import { ACKNOWLEDGED, CLUSTER_PARAMS, INDEX_PARAMS, type Route } from '../call'
 import { byIndexName } from './describe';
 
 const isExclusion = (patterns: string[], i: number) =>
-  patterns[i]?.startsWith('-') && patterns.slice(0, i).some((each) => each.includes('*') || each === '_all');
+  patterns[i]?.startsWith('-') && patterns.slice(0, i + 1).some((each) => each.includes('*') || each === '_all');
 
 /** The last pattern that speaks of a name decides. After a wildcard, one that starts with `-` takes names away. */
 function isWanted(patterns: string[], name: string): boolean {

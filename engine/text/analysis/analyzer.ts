@@ -1,3 +1,5 @@
+import { illegalArgument } from '../../errors';
+import { LIMITS } from '../../limits';
 import type { CharFilter, Token, TokenFilter, Tokenizer } from './token';
 
 export interface Named<Part> {
@@ -16,7 +18,7 @@ export class Analyzer {
   ) {}
 
   readonly analyze = (text: string): Token[] =>
-    this.filters.reduce((tokens, { apply }) => apply(tokens), this.tokenize(text));
+    this.filter(this.tokenize(text));
 
   /** The values of one field, `gap` positions apart so that no phrase spans two. Offsets run on as if a space joined them. */
   analyzeAll(values: readonly string[], gap: number): Token[] {
@@ -24,7 +26,7 @@ export class Analyzer {
     let [offset, base] = [0, 0];
     return values.flatMap((value) => {
       const raw = this.tokenize(value);
-      const tokens = this.filters.reduce((each, { apply }) => apply(each), raw);
+      const tokens = this.filter(raw);
       const moved = tokens.map((token) => ({
         ...token,
         start: token.start + offset,
@@ -46,6 +48,15 @@ export class Analyzer {
   /** This analyzer with only its first token filters. */
   upTo(filterCount: number): Analyzer {
     return new Analyzer(this.charFilters, this.tokenizer, this.filters.slice(0, filterCount));
+  }
+
+  private filter(raw: Token[]): Token[] {
+    let work = 0;
+    return this.filters.reduce((tokens, { apply }) => {
+      work += tokens.length;
+      if (work > LIMITS.tokensFiltered) throw illegalArgument(`the filters of an analyzer may be given ${LIMITS.tokensFiltered} tokens at most`);
+      return apply(tokens);
+    }, raw);
   }
 
   private tokenize(original: string): Token[] {

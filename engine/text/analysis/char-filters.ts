@@ -30,7 +30,8 @@ const mapping = factory({ mappings: words }, ({ mappings }): CharFilter => {
       for (let i = 0; i < replacement.length; i++) origins.push(from + Math.min(i, taken - 1));
       text += replacement;
       from += taken;
-      if (text.length > from + LIMITS.tokens) throw illegalArgument('a [mapping] filter has made the text too long');
+      if (text.length > Math.max(LIMITS.tokens, from))
+        throw illegalArgument('a [mapping] filter has made the text too long');
     }
     return { text, origin: (offset) => origins[offset] ?? original.length };
   };

@@ -33,7 +33,7 @@ export const shingle = factory(
       });
     }
 
-    function filter(tokens: Token[]): Token[] {
+    return (tokens) => {
       const slots = withFillers(tokens);
       const result: Token[] = [];
       slots.forEach((first, position) => {
@@ -47,7 +47,6 @@ export const shingle = factory(
         }
       });
       return result.length === 0 && options.output_unigrams_if_no_shingles ? tokens : result;
-    }
-    return Object.assign(filter, { shingleSize: max });
+    };
   },
 );

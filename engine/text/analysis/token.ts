@@ -21,8 +21,7 @@ export interface TokenFilter {
   (tokens: Token[]): Token[];
   /** Present if the filter works letter by letter, and so suits a normalizer, a prefix or a wildcard. */
   normalize?: (term: string) => string;
-  /** Present on a shingle filter: the most words that it joins. */
-  shingleSize?: number;
+
 }
 
 /** `origin` turns an offset in the new text into one in the old. */
@@ -50,6 +49,8 @@ export const words = oneOrMany(scalar.transform(String));
 
 /** Adds to a list of tokens, which n-grams and shingles could otherwise grow without end. */
 export function emit(tokens: Token[], token: Token): void {
+  if (token.type === 'shingle' && token.term.length > LIMITS.shingleLength)
+    throw illegalArgument('a [shingle] filter has made a token too long');
   if (tokens.push(token) > LIMITS.tokens) throw illegalArgument(`a text may yield ${LIMITS.tokens} tokens at most`);
 }
 

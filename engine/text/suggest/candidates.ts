@@ -82,7 +82,9 @@ export function candidatesFor(
   if (isTaken || [...word].length < options.min_word_length) return [];
   const least = Math.max(options.suggest_mode === 'popular' ? own + 1 : 1, Math.floor(absolute(options.min_doc_freq)));
   const [first, second] = options.sort === 'score' ? (['score', 'freq'] as const) : (['freq', 'score'] as const);
-  return nearTerms(word, terms, { edits: options.max_edits, prefixLength: options.prefix_length, swaps: true })
+  // With two edits, the first letter must be right whatever the prefix length.
+  const within = (edits: number) => nearTerms(word, terms, { edits, prefixLength: Math.max(options.prefix_length, edits - 1), swaps: true });
+  return [...new Map([...within(1), ...within(options.max_edits)].map((each) => [each.term, each])).values()]
     .map(({ term, similarity }) => ({ text: term, score: similarity, freq: vocabulary.documentsWith(term) }))
     .filter(({ text, score, freq }) => text !== word && score >= options.accuracy && freq >= least)
     .sort((a, b) => b[first] - a[first] || b[second] - a[second] || compareTerms(a.text, b.text))

@@ -10,7 +10,7 @@ const schema = z.strictObject({
   field: z.string(),
   analyzer: z.string().optional(),
   size: candidateOptions.shape.size,
-  gram_size: count.pipe(z.number().min(1)).optional(),
+  gram_size: count.pipe(z.number().min(1)).default(1),
   separator: z.string().default(' '),
   real_word_error_likelihood: numeric.pipe(z.number().gt(0).max(1)).default(0.95),
   confidence: numeric.pipe(z.number().min(0)).default(1),
@@ -35,11 +35,8 @@ interface Reading {
 export const phrase: Suggester = (text, json, context) => {
   const options = read('phrase', schema, json);
   const source = spellingSource(options.field, context);
-  const { vocabulary, field } = source;
-  const gramSize = Math.min(
-    3,
-    options.gram_size ?? field.text?.analyzer.filters.find(({ apply }) => apply.shingleSize)?.apply.shingleSize ?? 1,
-  );
+  const { vocabulary } = source;
+  const gramSize = Math.min(3, options.gram_size);
   const generators = (
     options.direct_generator ?? [candidateOptions.parse({ field: options.field, suggest_mode: 'popular' })]
   ).map((generator) => ({ generator, from: spellingSource(generator.field, context) }));
