@@ -34,7 +34,8 @@ export function createServices(
 
   return {
     basemap,
-    systemNames: () => store.systems.list().map(({ id, name, simulated }) => ({ id, name, simulated })),
+    systemNames: () =>
+      store.systems.list().map(({ id, name, simulated, feed }) => ({ id, name, simulated, isRecorded: feed !== null })),
     systems: () => Promise.all(store.systems.list().map((system) => describeSystem(store, system))),
     system: describe,
     polls: (id) => store.polls.recent(store.systems.get(id).id),

@@ -2,8 +2,8 @@
 
 import type { RowOf } from '@/app/types';
 import { hourOfWeek, hourOfWeekText } from '../charts/axes';
-import { GREY, SEVERITY } from '../data/colours';
-import { useSystem } from '../data/contexts';
+import { GREY, severityScale } from '../data/colours';
+import { useSite, useSystem } from '../data/contexts';
 import { counted, DAY, number, percent, weekdayOf } from '../data/format';
 import { useChoice, useWhole } from '../data/use-address';
 import { useReport } from '../data/use-report';
@@ -33,6 +33,7 @@ const COLUMNS: TableColumn<RowOf<'availability'>>[] = [
 const NOT_OBSERVED = 'This hour of the week has not been observed in these dates.';
 
 export function AvailabilityPage() {
+  const severity = severityScale(useSite().isDark);
   const { last } = useSystem();
   const { from, to } = useScope().time;
   const [wanted, setWanted] = useChoice('find', ['bike', 'dock']);
@@ -61,7 +62,7 @@ export function AvailabilityPage() {
           onChange={setPosition}
         />
       </div>
-      <div className="columns even">
+      <div className="columns table-last">
         <ReportCard
           title={`The chance of ${thing}`}
           subtitle={hourOfWeekText(position)}
@@ -79,13 +80,13 @@ export function AvailabilityPage() {
                     return { size: 0.3, colour: GREY, glyph: '?', text: 'Free docks are not counted' };
                   return {
                     size: 0.9 - 0.6 * chance,
-                    colour: SEVERITY.at(1 - chance),
+                    colour: severity.at(1 - chance),
                     text: `${percent(chance)}, from ${counted(row.observations, 'observation')} on ${counted(row.days, 'day')}`,
                   };
                 })}
               />
               <Legend>
-                <Ramp scale={SEVERITY} low="Always" high="Never" />
+                <Ramp scale={severity} low="Always" high="Never" />
               </Legend>
             </>
           )}

@@ -1,7 +1,8 @@
 'use client';
 
 import type { RowOf } from '@/app/types';
-import { SEVERITY } from '../data/colours';
+import { severityScale } from '../data/colours';
+import { useSite } from '../data/contexts';
 import { duration, number, percent, timeText } from '../data/format';
 import { useChoice } from '../data/use-address';
 import { useReport } from '../data/use-report';
@@ -44,6 +45,7 @@ const EPISODES: TableColumn<RowOf<'episodes'>>[] = [
 ];
 
 export function OutagesPage() {
+  const severity = severityScale(useSite().isDark);
   const { time } = useScope();
   const [kind, setKind] = useChoice('kind', ['empty', 'full']);
   const report = useReport('outages', time);
@@ -68,9 +70,9 @@ export function OutagesPage() {
           ['Full', percent(facts?.fullShare, 1), 'of observed time'],
           ['Episodes', number(facts && rows.reduce((sum, row) => sum + row.episodes, 0)), 'empty or full'],
           [
-            `Stations ${kind} a quarter of the time`,
+            `Often ${kind}`,
             number(facts && rows.filter((row) => (row[`${kind}_share`] ?? 0) >= 0.25).length),
-            `of ${number(rows.length)}`,
+            'stations, a quarter of the time or more',
           ],
         ]}
       />
@@ -93,13 +95,13 @@ export function OutagesPage() {
                   const share = row[`${kind}_share`] ?? 0;
                   return {
                     size: 0.2 + (0.8 * share) / worst,
-                    colour: SEVERITY.at(share / worst),
+                    colour: severity.at(share / worst),
                     text: `${percent(share)} of the time ${kind}`,
                   };
                 })}
               />
               <Legend>
-                <Ramp scale={SEVERITY} low={`Never ${kind}`} high={percent(worst)} />
+                <Ramp scale={severity} low={`Never ${kind}`} high={percent(worst)} />
               </Legend>
             </>
           )}

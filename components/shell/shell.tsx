@@ -2,13 +2,19 @@
 
 import Link from 'next/link';
 import { usePathname, useRouter } from 'next/navigation';
-import type { ReactNode } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { useSite } from '../data/contexts';
 
 export function NavLink({ href, children }: { href: string; children: ReactNode }) {
   const isCurrent = usePathname() === href.split('?')[0];
+  const link = useRef<HTMLAnchorElement>(null);
+  // On a phone the links are one row that scrolls sideways.
+  useEffect(() => {
+    const { current } = link;
+    if (isCurrent && current) current.parentElement?.scrollTo({ left: current.offsetLeft - 80 });
+  }, [isCurrent]);
   return (
-    <Link href={href} prefetch={false} aria-current={isCurrent ? 'page' : undefined}>
+    <Link ref={link} href={href} prefetch={false} aria-current={isCurrent ? 'page' : undefined}>
       {children}
     </Link>
   );

@@ -13,7 +13,7 @@ export function RecordOslo() {
     mutationFn: () => sendJson<AddedSystem>('POST', '/api/systems', { system: 'oslo' }),
     onSuccess: ({ id }) => openSystem(id),
   });
-  if (systems.some(({ id }) => id === 'oslo')) return null;
+  if (systems.some(({ id, isRecorded }) => id === 'oslo' && isRecorded)) return null;
   return (
     <div className="row">
       <button

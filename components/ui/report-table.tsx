@@ -112,6 +112,7 @@ export function StationLink({ station, name }: Named) {
 export const STATION_COLUMN = {
   title: 'Station',
   sort: 'name',
+  kind: 'wraps',
   cell: (row: Named) => <StationLink station={row.station} name={row.name} />,
 } as const;
 
