@@ -1,6 +1,7 @@
+import { LRUCache } from 'lru-cache';
 import type { GeoPoint } from '@/engine/geo/point';
 import { type JsonObject, mergeDeep } from '@/engine/json';
-import { DAY, HOUR } from '@/engine/time/duration';
+import { DAY, HOUR, SECOND } from '@/engine/time/duration';
 import { formatOffset, isoWeekday } from '@/engine/time/wall-time';
 import type { TimeZone } from '@/engine/time/zone';
 
@@ -60,9 +61,19 @@ export function dayOfIndex(index: string): number | undefined {
   return date === undefined ? undefined : dayOf(Date.parse(date.replaceAll('.', '-')));
 }
 
+const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, '0'));
+
+/** A report's times fall on few days, and `toISOString` is slow. */
+const dayTexts = new LRUCache<number, string>({ max: 4000, memoMethod: dayText });
+const offsetTexts = new LRUCache<number, string>({ max: 100, memoMethod: (offset) => formatOffset(offset) });
+
 /** ISO 8601 to the second, with the zone's offset. */
 export function localIso(instant: number, zone: TimeZone): string {
-  return new Date(zone.wallTime(instant)).toISOString().slice(0, 19) + formatOffset(zone.offsetAt(instant));
+  const offset = zone.offsetAt(instant);
+  const day = dayOf(instant + offset);
+  const second = Math.floor((instant + offset - day * DAY) / SECOND);
+  const clock = `${TWO_DIGITS[Math.floor(second / 3600)]}:${TWO_DIGITS[Math.floor(second / 60) % 60]}:${TWO_DIGITS[second % 60]}`;
+  return `${dayTexts.get(day) ?? dayTexts.memo(day)}T${clock}${offsetTexts.get(offset) ?? offsetTexts.memo(offset)}`;
 }
 
 export function localHour(instant: number, zone: TimeZone): { weekday: number; hourOfDay: number } {
