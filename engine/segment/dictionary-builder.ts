@@ -47,9 +47,9 @@ export class DictionaryBuilder {
       isKept[draft] = 0;
       for (const member of members) isKept[member] = 1;
     }
-    const sorted: number[] = [];
-    for (let draft = 1; draft < entries.length; draft++) if (isKept[draft]) sorted.push(draft);
-    sorted.sort((a, b) => compareTerms(this.termOf(a), this.termOf(b)));
+    const kept: number[] = [];
+    for (let draft = 1; draft < entries.length; draft++) if (isKept[draft]) kept.push(draft);
+    const sorted = this.inTermOrder(kept);
     const cellOf = new Int32Array(this.draftCount);
     let cell = MISSING;
     for (const draft of sorted) cellOf[draft] = ++cell;
@@ -59,6 +59,17 @@ export class DictionaryBuilder {
       lists.map(([, members]) => members.map((member) => at(cellOf, member)).sort((a, b) => a - b)),
     );
     return { dictionary, cellOf };
+  }
+
+  private inTermOrder(drafts: number[]): number[] {
+    const terms = drafts.map((draft) => this.termOf(draft));
+    if (!terms.every((term) => typeof term === 'number'))
+      return drafts.sort((a, b) => compareTerms(this.termOf(a), this.termOf(b)));
+    // A typed array sorts natively, in the same order: NaN last.
+    new Float64Array(terms).sort().forEach((term, place) => {
+      drafts[place] = this.scalars.get(term) ?? MISSING;
+    });
+    return drafts;
   }
 
   private append<Key>(known: Map<Key, number>, key: Key, entry: Term | number[]): number {

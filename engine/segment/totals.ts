@@ -61,6 +61,6 @@ export function totalsOf(column: Column, rows: RowSet): Totals {
   }
   if (highest === MISSING) return totals;
   const max = numbers[highest] ?? 0;
-  // NaN sorts last, and makes the minimum NaN too.
+  // NaN sorts last, and as with Math.min it makes the minimum NaN too.
   return { count: rows.size - missing, sum, min: Math.min(numbers[lowest] ?? 0, max), max };
 }

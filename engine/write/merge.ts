@@ -8,6 +8,9 @@ const FAN_IN = 8;
 /** Bounds the memory and the time of a merge that nobody asked for. */
 const MAX_MERGED_ROWS = 4_000_000;
 
+/** The same for documents that are few but large. Compressed. */
+const MAX_MERGED_BYTES = 48 * 2 ** 20;
+
 const tierOf = (segment: Segment) => Math.floor(Math.log(Math.max(1, segment.live.size)) / Math.log(FAN_IN));
 
 /** The segments to merge next. They are always the newest, so an unsorted index keeps its order of arrival. */
@@ -37,7 +40,10 @@ function merge(storage: Storage, index: IndexView, segments: Segment[]): IndexVi
 /** While a refresh is pending only hidden segments merge, so that a merge never changes what a search sees. */
 export function mergeAsNeeded(storage: Storage, start: IndexView): IndexView {
   for (let index = start; ; ) {
-    const mergeable = index.segments.filter(({ refreshed }) => index.pendingSince === null || !refreshed);
+    const open = index.segments.slice(
+      index.segments.findLastIndex(({ bytes }) => bytes > MAX_MERGED_BYTES / FAN_IN) + 1,
+    );
+    const mergeable = open.filter(({ refreshed }) => index.pendingSince === null || !refreshed);
     const chosen = chooseMerge(mergeable.map(({ current }) => current));
     if (chosen.length === 0) return index;
     index = merge(storage, index, chosen);
