@@ -50,23 +50,27 @@ export function mergeShares<Key>(partials: readonly (readonly Share<Key>[])[]): 
   return buckets;
 }
 
-export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Children): JsonObject => ({
-  doc_count: bucket?.count ?? 0,
-  ...children.reduce(bucket?.inner ?? []),
-});
+/** Adds the replies of a bucket's children to its own. */
+export function withChildren(body: JsonObject, bucket: Bucket<unknown> | undefined, children: Children): JsonObject {
+  const replies = children.reduce(bucket?.inner ?? []);
+  for (const name in replies) setOwn(body, name, replies[name]);
+  return body;
+}
+
+export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Children) =>
+  withChildren({ doc_count: bucket?.count ?? 0 }, bucket, children);
 
 /** Buckets under different parents share their keys, and printing a date is slow. */
 const printed = new WeakMap<Values, Map<Term, string | undefined>>();
 
-export function keyedBody({ key, count, inner }: Bucket, keys: Values, children: Children): JsonObject {
+export function keyedBody(bucket: Bucket, keys: Values, children: Children): JsonObject {
+  const { key, count } = bucket;
   const texts = printed.get(keys) ?? new Map();
   printed.set(keys, texts);
   const text = obtain(texts, key, () => keys.text(key));
   const body: JsonObject =
     text === undefined ? { key, doc_count: count } : { key_as_string: text, key, doc_count: count };
-  const replies = children.reduce(inner);
-  for (const name in replies) setOwn(body, name, replies[name]);
-  return body;
+  return withChildren(body, bucket, children);
 }
 
 type Comparison = (a: Bucket, b: Bucket) => number;

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { obtain } from '../arrays';
 import { illegalArgument, parsingError } from '../errors';
 import { count, direction, flag, jsonObject, read, soleEntry } from '../json';
 import { parseNumber } from '../mapping/field';
@@ -7,7 +8,7 @@ import { compareSortValue, compareSortValues, type SortValue } from '../search/s
 import type { RowSet } from '../segment/row-set';
 import type { Term } from '../term';
 import type { Aggregation, BucketParser } from './aggregation';
-import { bucketBody, mergeShares, type Share, shareOf } from './buckets';
+import { type Bucket, emptyBucket, type Share, shareOf, withChildren } from './buckets';
 import { dateIntervalOptions, dateRounding, numberIntervalOptions, numberRounding, roundedValues } from './intervals';
 import { parseValues, type Values, valueOptions } from './values';
 
@@ -57,49 +58,77 @@ const schema = z.strictObject({
   after: jsonObject.optional(),
 });
 
-/** Keyed by the JSON of `values`, so that equal keys from different segments merge. */
-type CompositeShare = Share<string> & { values: SortValue[] };
+interface KeyTree {
+  branches?: Map<SortValue, KeyTree>;
+  bucket?: Bucket<SortValue[]>;
+}
 
-export const composite: BucketParser = (json, context, children): Aggregation<CompositeShare[]> => {
+/** Like `mergeShares`, for keys that are lists. */
+function mergeByValues(partials: readonly Share<SortValue[]>[][]): Bucket<SortValue[]>[] {
+  const root: KeyTree = {};
+  const buckets: Bucket<SortValue[]>[] = [];
+  const newNode = (): KeyTree => ({ branches: undefined, bucket: undefined });
+  for (const shares of partials) {
+    for (const { key, count, inner } of shares) {
+      let node = root;
+      for (const value of key) {
+        node.branches ??= new Map();
+        node = obtain(node.branches, value, newNode);
+      }
+      if (!node.bucket) {
+        node.bucket = emptyBucket(key);
+        buckets.push(node.bucket);
+      }
+      node.bucket.count += count;
+      node.bucket.inner.push(inner);
+    }
+  }
+  return buckets;
+}
+
+export const composite: BucketParser = (json, context, children): Aggregation<Share<SortValue[]>[]> => {
   const { size, ...options } = read('composite', schema, json);
   const sources = options.sources.map((each) => parseSource(each, context));
   if (new Set(sources.map(({ name }) => name)).size < sources.length)
     throw illegalArgument('Composite source names must be unique');
   const after = options.after && sources.map((source) => source.parse(options.after?.[source.name]));
 
-  /** The segment's keys in order. `isOnEdge` holds while `prefix` equals the start of `after`. */
-  function* walk(leaf: Leaf, rows: RowSet, prefix: SortValue[], isOnEdge: boolean): Generator<CompositeShare> {
+  /** Adds the segment's keys in order, until there are `size`. `isOnEdge` holds while `prefix` equals the start of `after`. */
+  function walk(leaf: Leaf, rows: RowSet, prefix: SortValue[], isOnEdge: boolean, shares: Share<SortValue[]>[]): void {
     const source = sources[prefix.length];
     if (!source) {
-      if (!isOnEdge) yield { ...shareOf(JSON.stringify(prefix), children, leaf, rows), values: prefix };
+      if (!isOnEdge) shares.push(shareOf(prefix, children, leaf, rows));
       return;
     }
     const { groups, missing } = source.keys.read(leaf, rows).partition(rows);
     const ordered: [SortValue, RowSet][] =
       source.keepsMissing && missing.size > 0 ? [[null, missing], ...groups] : groups;
-    for (const [key, group] of source.descending ? ordered.reverse() : ordered) {
-      const order = isOnEdge ? compareSortValue(source, key, after?.[prefix.length] ?? null) : 1;
-      if (order >= 0) yield* walk(leaf, group, [...prefix, key], order === 0);
+    for (const group of source.descending ? ordered.reverse() : ordered) {
+      if (shares.length === size) return;
+      const order = isOnEdge ? compareSortValue(source, group[0], after?.[prefix.length] ?? null) : 1;
+      if (order >= 0) walk(leaf, group[1], prefix.concat(group[0]), order === 0, shares);
     }
   }
 
   return {
     // The first `size` keys overall are among the first `size` of every segment that holds them.
     collect(leaf, rows) {
-      const shares: CompositeShare[] = [];
-      for (const share of walk(leaf, rows, [], after !== undefined)) if (shares.push(share) === size) break;
+      const shares: Share<SortValue[]>[] = [];
+      walk(leaf, rows, [], after !== undefined, shares);
       return shares;
     },
     reduce(partials) {
-      const merged = mergeShares(partials);
-      const distinct = new Map(partials.flat().map(({ key, values }) => [key, values]));
-      const page = [...distinct].sort(([, a], [, b]) => compareSortValues(sources, a, b)).slice(0, size);
+      const page = mergeByValues(partials)
+        .sort((a, b) => compareSortValues(sources, a.key, b.key))
+        .slice(0, size);
       context.reply(page.length);
       const shown = (values: SortValue[]) =>
         Object.fromEntries(
           sources.map(({ name, show }, i) => [name, values[i] === null ? null : show(values[i] ?? 0)]),
         );
-      const buckets = page.map(([key, values]) => ({ key: shown(values), ...bucketBody(merged.get(key), children) }));
+      const buckets = page.map((bucket) =>
+        withChildren({ key: shown(bucket.key), doc_count: bucket.count }, bucket, children),
+      );
       return buckets.length === 0 ? { buckets } : { after_key: buckets.at(-1)?.key, buckets };
     },
   };

@@ -9,21 +9,23 @@ export interface Totals {
   max: number;
 }
 
-function addCell(totals: Totals, { dictionary }: Column, cell: number, times: number): void {
-  for (const term of dictionary.valuesOf(cell)) {
-    totals.count += times;
-    totals.sum += Number(term) * times;
-    totals.min = Math.min(totals.min, Number(term));
-    totals.max = Math.max(totals.max, Number(term));
-  }
+function add(totals: Totals, value: number, times: number): void {
+  totals.count += times;
+  totals.sum += value * times;
+  totals.min = Math.min(totals.min, value);
+  totals.max = Math.max(totals.max, value);
 }
 
 /** The count, sum and extremes of the numbers in `rows`. Most of a report's time is spent here, hence the bare loop. */
 export function totalsOf(column: Column, rows: RowSet): Totals {
   const totals = { count: 0, sum: 0, min: Number.POSITIVE_INFINITY, max: Number.NEGATIVE_INFINITY };
   const { ends, cells, step, dictionary } = column;
-  if (dictionary.lists.length > 0) {
-    column.scan(rows, (start, end, cell) => addCell(totals, column, cell, end - start));
+  if (step === 1 || dictionary.lists.length > 0) {
+    const { numbers } = dictionary;
+    column.scan(rows, (start, end, cell) => {
+      if (cell >= numbers.length) for (const term of dictionary.valuesOf(cell)) add(totals, Number(term), end - start);
+      else if (cell !== MISSING) add(totals, numbers[cell] ?? 0, end - start);
+    });
     return totals;
   }
   const { numbers } = dictionary;
@@ -42,15 +44,7 @@ export function totalsOf(column: Column, rows: RowSet): Totals {
     else run = runAt(ends, row, run);
     for (; ; run++) {
       const end = Math.min(ends[run] ?? last, last);
-      let cell = cells[run] ?? MISSING;
-      if (step === 1) {
-        cell += row - (run === 0 ? 0 : (ends[run - 1] ?? 0));
-        for (; row < end - 1; row++, cell++) {
-          if (cell === MISSING) missing++;
-          else if (cell < lowest) lowest = cell;
-          sum += numbers[cell] ?? 0;
-        }
-      }
+      const cell = cells[run] ?? MISSING;
       if (cell === MISSING) missing += end - row;
       else if (cell < lowest) lowest = cell;
       if (cell > highest) highest = cell;
