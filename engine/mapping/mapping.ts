@@ -84,7 +84,10 @@ export class Mapping {
     this.addChildren(this.root, root.properties, hasAll ? (root.include_in_all ?? true) : undefined);
     for (const { path, copyTo } of this.fields.values()) {
       const crossing = copyTo.find((target) => this.nestingOf(target).at(-1) !== this.nestingOf(path).at(-1));
-      if (crossing) throw mapperError(`[copy_to] from [${path}] to [${crossing}] is not supported: it enters or leaves a nested object`);
+      if (crossing)
+        throw mapperError(
+          `[copy_to] from [${path}] to [${crossing}] is not supported: it enters or leaves a nested object`,
+        );
     }
   }
 

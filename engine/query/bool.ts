@@ -100,7 +100,8 @@ export function boolQuery({ must = [], filter = [], should = [], mustNot = [] }:
   const all = [...must, ...filter];
   if (all.length + should.length + mustNot.length === 0) return MATCH_ALL;
   const asked = minimum === undefined ? 0 : shouldCount(minimum, should.length);
-  const needed = all.length === 0 && should.length > 0 ? Math.max(1, asked) : asked;
+  // With nothing but `must_not`, Elasticsearch builds the query anew and the minimum is lost.
+  const needed = all.length > 0 ? asked : should.length > 0 ? Math.max(1, asked) : 0;
   const matching = combine({ all, none: mustNot, some: should, needed });
   if (should.length === 0 && must.every(({ scoring }) => typeof scoring !== 'object')) {
     return scored(

@@ -56,8 +56,7 @@ export class SearchContext {
 
   /** The field as the searched indices map it; undefined if none does. */
   field(path: string): Field | undefined {
-    if (isMetadataField(path))
-      throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
+    if (isMetadataField(path)) throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
     fields.forEach(checkDocValues);
     const rival = fields.find(

@@ -47,7 +47,8 @@ export function givenValues(field: Field, { mapping }: IndexView, reader: Docume
   if (field.text) return indexed.flatMap(unpackSequence);
   if (!mapping.storesSource || indexed.length === 0 || field.kind === 'point' || field.completion) return indexed;
   const raw = valuesAt(reader.source(row), field.sourcePath).flat(Number.POSITIVE_INFINITY);
-  const isKept = (value: unknown) => value === null || String(value).length <= (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
+  const isKept = (value: unknown) =>
+    value === null || String(value).length <= (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
   const terms = raw.filter(isKept).flatMap((value) => (value === null ? (field.nullValue ?? []) : field.parse(value)));
   // The column has more where other fields are copied to it.
   return terms.length < indexed.length ? indexed : terms.filter((term) => indexed.includes(term));

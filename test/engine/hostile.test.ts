@@ -41,7 +41,11 @@ describe('pathological requests', () => {
   it.each([
     ['a huge pattern', { tokenizer: { type: 'pattern', pattern: '(a{900}b{900}c{900})' } }, /too complex/],
     ['a pattern that needs backtracking', { tokenizer: { type: 'pattern', pattern: '(a)\\1' } }, /not supported/],
-    ['filters that multiply tokens', { tokenizer: 'keyword', filter: Array(9).fill({ type: 'edge_ngram', max_gram: 200 }) }, /tokens at most/],
+    [
+      'filters that multiply tokens',
+      { tokenizer: 'keyword', filter: Array(9).fill({ type: 'edge_ngram', max_gram: 200 }) },
+      /tokens at most/,
+    ],
     [
       'filters that multiply text',
       { tokenizer: 'keyword', char_filter: Array(40).fill({ type: 'mapping', mappings: ['a => aa'] }) },

@@ -17,8 +17,7 @@ export class Analyzer {
     readonly builtIn?: string,
   ) {}
 
-  readonly analyze = (text: string): Token[] =>
-    this.filter(this.tokenize(text));
+  readonly analyze = (text: string): Token[] => this.filter(this.tokenize(text));
 
   /** The values of one field, `gap` positions apart so that no phrase spans two. Offsets run on as if a space joined them. */
   analyzeAll(values: readonly string[], gap: number): Token[] {
@@ -54,7 +53,8 @@ export class Analyzer {
     let work = 0;
     return this.filters.reduce((tokens, { apply }) => {
       work += tokens.length;
-      if (work > LIMITS.tokensFiltered) throw illegalArgument(`the filters of an analyzer may be given ${LIMITS.tokensFiltered} tokens at most`);
+      if (work > LIMITS.tokensFiltered)
+        throw illegalArgument(`the filters of an analyzer may be given ${LIMITS.tokensFiltered} tokens at most`);
       return apply(tokens);
     }, raw);
   }

@@ -21,7 +21,6 @@ export interface TokenFilter {
   (tokens: Token[]): Token[];
   /** Present if the filter works letter by letter, and so suits a normalizer, a prefix or a wildcard. */
   normalize?: (term: string) => string;
-
 }
 
 /** `origin` turns an offset in the new text into one in the old. */

@@ -83,7 +83,8 @@ export function candidatesFor(
   const least = Math.max(options.suggest_mode === 'popular' ? own + 1 : 1, Math.floor(absolute(options.min_doc_freq)));
   const [first, second] = options.sort === 'score' ? (['score', 'freq'] as const) : (['freq', 'score'] as const);
   // With two edits, the first letter must be right whatever the prefix length.
-  const within = (edits: number) => nearTerms(word, terms, { edits, prefixLength: Math.max(options.prefix_length, edits - 1), swaps: true });
+  const within = (edits: number) =>
+    nearTerms(word, terms, { edits, prefixLength: Math.max(options.prefix_length, edits - 1), swaps: true });
   return [...new Map([...within(1), ...within(options.max_edits)].map((each) => [each.term, each])).values()]
     .map(({ term, similarity }) => ({ text: term, score: similarity, freq: vocabulary.documentsWith(term) }))
     .filter(({ text, score, freq }) => text !== word && score >= options.accuracy && freq >= least)

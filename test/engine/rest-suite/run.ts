@@ -106,8 +106,9 @@ class Run {
     try {
       checks[kind]();
     } catch (error) {
-      // The reply is a refusal, only not in the words that the case looks for.
-      throw this.reply?.error && error instanceof assert.AssertionError ? new Refused(message) : error;
+      // The reply is a refusal, or holds one, only not in the words that the case looks for.
+      const isRefusal = [this.reply, ...(this.reply?.responses ?? [])].some((reply) => reply?.error);
+      throw isRefusal && error instanceof assert.AssertionError ? new Refused(message) : error;
     }
   }
 
