@@ -94,7 +94,11 @@ export async function bundle(entryPoints, outdir) {
 }
 
 export function buildCommand() {
-  const entryPoints = { cli: 'cli/main.ts', 'engine-worker': 'store/embedded/worker.ts' };
+  const entryPoints = {
+    cli: 'cli/main.ts',
+    engine: 'engine/public-entry.ts',
+    'engine-worker': 'store/embedded/worker.ts',
+  };
   return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), () => bundle(entryPoints, 'dist'));
 }
 

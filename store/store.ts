@@ -9,6 +9,7 @@ import { Digests } from './digests';
 import { EmbeddedBackend } from './embedded/embedded-backend';
 import { dayOf } from './observation';
 import { type DayIndex, Observations } from './observations';
+import { Outbox } from './outbox';
 import { PollLog } from './poll-log';
 import { Schedules } from './schedules';
 import { StationSearch } from './station-search';
@@ -84,6 +85,7 @@ export class Store {
     // First, so that an interruption leaves a system that can be removed again; and last, for a poll that was in flight.
     await dropIndices();
     this.systems.delete(system);
+    await new Outbox(this).discard(system);
     await dropIndices();
   }
 

@@ -101,7 +101,7 @@ interface Named {
   name: string | null;
 }
 
-export function StationLink({ station, name }: Named) {
+function StationLink({ station, name }: Named) {
   return (
     <Link prefetch={false} href={useScope().link('/station', { id: station })}>
       {name ?? station}

@@ -10,8 +10,6 @@ import { FeedHttp } from './http';
 const DEFAULT_SOURCE = 'https://raw.githubusercontent.com/MobilityData/gbfs/master/systems.csv';
 const FRESH_FOR = 7 * DAY;
 
-export const CATALOGUE_CREDIT = "MobilityData's GBFS catalogue (CC BY 3.0)";
-
 export interface CatalogueEntry {
   id: string;
   name: string;

@@ -18,7 +18,7 @@ const REFRESH_AFTER = HOUR;
 /** An id that the station list still lacks is asked about again this often, not at every poll. */
 const UNKNOWN_ID_RETRY = 10 * MINUTE;
 
-export const DOCKLESS = 'no stations: this system is dockless';
+const DOCKLESS = 'no stations: this system is dockless';
 
 /** What is remembered of a GBFS system between polls, so that most polls fetch the status alone. */
 export class GbfsSession {

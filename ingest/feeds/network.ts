@@ -6,7 +6,7 @@ import { FeedError } from './errors';
 /** The addresses of a host name. */
 export type Resolver = (hostname: string) => Promise<string[]>;
 
-export const systemResolver: Resolver = async (hostname) =>
+const systemResolver: Resolver = async (hostname) =>
   (await lookup(hostname, { all: true })).map(({ address }) => address);
 
 const PRIVATE = new BlockList();

@@ -41,7 +41,7 @@ export function parseOverrides(pairs: string[]): Map<ColumnField, string> {
   );
 }
 
-export function findColumn(headers: readonly string[], wanted: string): number | undefined {
+function findColumn(headers: readonly string[], wanted: string): number | undefined {
   const byName = [headers.indexOf(wanted), headers.map(fold).indexOf(fold(wanted) || wanted)].find(
     (position) => position >= 0,
   );

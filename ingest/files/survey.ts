@@ -10,7 +10,7 @@ import { type ReadOptions, readEntry } from './read-entry';
 import type { StationDirectory } from './station-directory';
 import { type Entry, unpack } from './unpack';
 
-export function looseRowsOf(content: Content): TableReading[] {
+function looseRowsOf(content: Content): TableReading[] {
   if (content.kind === 'reply') return content.reply.rows;
   return content.kind === 'rows'
     ? content.rows.flatMap(({ readings }) => (readings instanceof Fault ? [] : readings))

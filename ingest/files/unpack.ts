@@ -22,7 +22,7 @@ export interface Entry {
 }
 
 /** An archive that cannot be read any further. */
-export class BrokenArchive extends Error {}
+class BrokenArchive extends Error {}
 
 const CHUNK_SIZE = 256 * 1024;
 const MAX_DEPTH = 5;

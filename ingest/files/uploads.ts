@@ -5,7 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import { DAY } from '@/engine/time/duration';
 import { UserError } from '@/store/errors';
 
-export const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
+const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
 
 export type UploadRole = 'observations' | 'stations';
 

@@ -96,13 +96,11 @@ export const dateHistogram: FacetParser = (json) => {
     needs: [key_field, value_field],
     aggs: { entries: { date_histogram: { field: key_field, interval, time_zone, format, min_doc_count: 1 }, aggs } },
     reply(bucket) {
-      const entries = bucketsReply
-        .parse(bucket.entries)
-        .buckets.map(({ key_as_string, doc_count, stats }) => ({
-          key: Date.parse(`${key_as_string}Z`),
-          count: doc_count,
-          stats,
-        }));
+      const entries = bucketsReply.parse(bucket.entries).buckets.map(({ key_as_string, doc_count, stats }) => ({
+        key: Date.parse(`${key_as_string}Z`),
+        count: doc_count,
+        stats,
+      }));
       return {
         entries: inOrder(entries, options.order).map(({ key, count, stats }) => ({
           time: key,
