@@ -143,6 +143,7 @@ export class Catalogue {
       pendingSince: row.pendingSince,
       sequence: row.sequence,
       flatSettings: row.settings,
+      settingsKey: JSON.stringify(row.settings),
       settings: parseSettings(row.settings, mapping),
       segments: this.segments.list(id, name),
     };

@@ -13,6 +13,8 @@ export interface IndexView {
   readonly pendingSince: number | null;
   readonly sequence: number;
   readonly flatSettings: JsonObject;
+  /** Equal for indices with the same settings. */
+  readonly settingsKey: string;
   readonly settings: IndexSettings;
   readonly mapping: Mapping;
   readonly segments: readonly StoredSegment[];

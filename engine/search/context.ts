@@ -84,15 +84,16 @@ export class SearchContext {
     const shared = new Map<IndexView['mapping'], Map<string, Query>>();
     const queryFor = (index: IndexView) => {
       const alike = obtain(shared, index.mapping, () => new Map<string, Query>());
-      const key = JSON.stringify(index.flatSettings);
+      const known = alike.get(index.settingsKey);
+      if (known) return known;
       let isShareable = true;
       const shard = () => {
         isShareable = false;
         this.isVolatile = true;
         return this.shardOf(index);
       };
-      const query = alike.get(key) ?? this.compileFor(index, json, { shard });
-      if (isShareable) alike.set(key, query);
+      const query = this.compileFor(index, json, { shard });
+      if (isShareable) alike.set(index.settingsKey, query);
       return query;
     };
     const byIndex = new Map(this.indices.map((index) => [index, queryFor(index)]));
