@@ -117,11 +117,16 @@ export class DocumentParser<Mark> {
   }
 
   private readValue(member: Member<Mark>, raw: unknown, depth: number): void {
-    const { last, field, object } = member;
+    const { last } = member;
     const known = last !== undefined && last.raw === raw ? last : member.seen.get(raw);
-    if (known) {
-      this.add(member, known);
-    } else if (Array.isArray(raw) && !(field?.kind === 'point' && typeof raw[0] === 'number')) {
+    if (known) this.add(member, known);
+    else this.readNewValue(member, raw, depth);
+  }
+
+  /** Apart from `readValue`, which is thus small enough to be inlined. */
+  private readNewValue(member: Member<Mark>, raw: unknown, depth: number): void {
+    const { field, object } = member;
+    if (Array.isArray(raw) && !(field?.kind === 'point' && typeof raw[0] === 'number')) {
       if (depth >= LIMITS.objectDepth) throw mapperError(`the arrays in [${member.name}] are nested too deeply`);
       this.shape = undefined;
       for (const item of raw) this.readValue(member, item, depth + 1);

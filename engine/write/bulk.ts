@@ -128,7 +128,7 @@ export function runBulk(storage: Storage, operations: readonly Operation[], refr
         throw new EngineError(404, 'index_not_found_exception', reason);
       }
       const writer = byTarget.get(index) ?? openWriter(operation);
-      checkRouting(writer.index, operation.routing);
+      if (operation.routing !== undefined) checkRouting(writer.index, operation.routing);
       const slot = writer.lookUp(id);
       return operation.action === 'update'
         ? update(writer, slot, operation, storage.now())
