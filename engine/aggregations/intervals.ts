@@ -59,10 +59,20 @@ export function dateRounding(options: z.infer<z.ZodObject<typeof dateIntervalOpt
   return shifted(fixedRounding(length, zone), shift);
 }
 
-export const roundedValues = (values: Values, rounding: Rounding): Values =>
-  values.derive((terms) =>
-    terms
-      .map(Number)
-      .filter(Number.isFinite)
-      .map((value) => rounding.floor(value) + 0),
-  );
+export function roundedValues(values: Values, rounding: Rounding): Values {
+  // A dictionary comes in order, so most times fall in the bucket of the one before, and rounding a time is slow.
+  let [start, end] = [0, 0];
+  const floorTime = (instant: number) => {
+    if (instant < start || instant >= end) {
+      start = rounding.floor(instant);
+      end = rounding.next(start);
+    }
+    return start;
+  };
+  const floor = values.about.format ? floorTime : rounding.floor;
+  return values.derive((terms) => {
+    const keys: number[] = [];
+    for (const term of terms) if (Number.isFinite(term)) keys.push(floor(Number(term)) + 0);
+    return keys;
+  });
+}

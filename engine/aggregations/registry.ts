@@ -128,9 +128,11 @@ export class Aggregations implements Children {
   }
 
   reduce(partials: readonly unknown[][]): Record<string, JsonObject> {
-    return Object.fromEntries(
-      this.named.map(([name, aggregation], i) => [name, aggregation.reduce(partials.map((each) => each[i]))]),
-    );
+    const replies: Record<string, JsonObject> = {};
+    this.named.forEach(([name, aggregation], i) => {
+      setOwn(replies, name, aggregation.reduce(partials.map((each) => each[i])));
+    });
+    return replies;
   }
 
   reduceOne(name: string, partials: readonly unknown[][]): JsonObject {

@@ -2,6 +2,7 @@ import { illegalArgument } from '../errors';
 import { type JsonObject, numeric, read } from '../json';
 import type { Column } from '../segment/column';
 import type { RowSet } from '../segment/row-set';
+import { totalsOf } from '../segment/totals';
 import type { Aggregation, MetricParser } from './aggregation';
 import { parseValues, type Values, valueOptions } from './values';
 
@@ -17,11 +18,14 @@ export class Summary {
   static of(column: Column, rows: RowSet): Summary {
     const summary = new Summary();
     const { dictionary } = column;
-    const { terms } = dictionary;
+    const totals = totalsOf(column, rows);
+    // With a NaN among the rows, the extremes of the others take a second look.
+    if (!Number.isNaN(totals.max)) {
+      ({ count: summary.count, sum: summary.sum, min: summary.min, max: summary.max } = totals);
+      return summary;
+    }
     column.scan(rows, (start, end, cell) => {
-      const single = cell === 0 || cell > terms.length ? undefined : terms[cell - 1];
-      if (typeof single === 'number') summary.add(single, end - start);
-      else for (const term of dictionary.valuesOf(cell)) summary.add(Number(term), end - start);
+      for (const term of dictionary.valuesOf(cell)) summary.add(Number(term), end - start);
     });
     return summary;
   }
@@ -50,7 +54,8 @@ export class Summary {
 /** A NaN spreads to the extremes, except from MVEL: facets pass over it. */
 function figures({ count, sum, min, max, hasNaN }: Summary, { isMvel }: Values['about']) {
   if (count === 0) return { min: null, max: null, avg: null, sum };
-  return { ...(hasNaN && !isMvel ? { min: Number.NaN, max: Number.NaN } : { min, max }), avg: sum / count, sum };
+  const spreads = hasNaN && !isMvel;
+  return { min: spreads ? Number.NaN : min, max: spreads ? Number.NaN : max, avg: sum / count, sum };
 }
 
 type Figure = keyof ReturnType<typeof figures>;
@@ -59,12 +64,13 @@ type Figure = keyof ReturnType<typeof figures>;
 function statistic(name: string, shown: Record<string, Figure>): MetricParser {
   return (json, context): Aggregation<Summary> => {
     const values = parseValues(name, read(name, valueOptions, json), ['number'], context);
+    const entries = Object.entries(shown);
     return {
       collect: (leaf, rows) => Summary.of(values.read(leaf, rows), rows),
       reduce(partials) {
         const summary = Summary.merge(partials);
         const reply: JsonObject = name === 'stats' ? { count: summary.count } : {};
-        for (const [key, figure] of Object.entries(shown)) {
+        for (const [key, figure] of entries) {
           const value = figures(summary, values.about)[figure];
           reply[key] = value;
           const isDate = values.about.format && value !== null && summary.count > 0 && Math.abs(value) < 8e15;

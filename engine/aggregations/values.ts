@@ -4,7 +4,7 @@ import { parsePoint } from '../geo/point';
 import { parseNumber } from '../mapping/field';
 import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
-import { ScriptColumn } from '../script/script-column';
+import { ScriptColumn, type ScriptMemory } from '../script/script-column';
 import { Instant, toDouble, toText, type Value } from '../script/values';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
 import type { Column } from '../segment/column';
@@ -71,16 +71,28 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   for (const each of paths) context.field(each);
   for (const mapping of new Set(context.indices.map((index) => index.mapping))) checkScriptFields(script, mapping);
 
+  const memory: ScriptMemory = new Map();
   const resultsOf = perLeaf(({ segment, index: { mapping } }) => {
     const compute = () =>
-      new ScriptColumn(segment, mapping, paths, (doc) => {
-        context.checkpoint();
-        const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
-        const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
-        const results =
-          path === undefined ? [script.run(doc)] : inputs().map((value) => script.run(doc, [asValue(value)]));
-        return results.flat().flatMap((value) => (value === null ? [] : [toTerm(value)]));
-      });
+      new ScriptColumn(
+        segment,
+        mapping,
+        paths,
+        (doc) => {
+          context.checkpoint();
+          const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
+          const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
+          const results =
+            path === undefined ? [script.run(doc)] : inputs().map((value) => script.run(doc, [asValue(value)]));
+          const terms: Term[] = [];
+          for (const result of results) {
+            for (const value of Array.isArray(result) ? result : [result])
+              if (value !== null) terms.push(toTerm(value));
+          }
+          return terms;
+        },
+        memory,
+      );
     return segment.data.cache.get('aggregation', `${segment.id}:${mapping.fields.size}:${key}`, ScriptColumn, compute);
   });
   return new Values(

@@ -99,7 +99,8 @@ export function boolQuery({ must = [], filter = [], should = [], mustNot = [] }:
   checkClauseCount(should.length);
   const all = [...must, ...filter];
   if (all.length + should.length + mustNot.length === 0) return MATCH_ALL;
-  const asked = minimum === undefined ? 0 : shouldCount(minimum, should.length);
+  const isPureNegative = all.length + should.length === 0;
+  const asked = minimum === undefined || isPureNegative ? 0 : shouldCount(minimum, should.length);
   const needed = all.length === 0 && should.length > 0 ? Math.max(1, asked) : asked;
   const matching = combine({ all, none: mustNot, some: should, needed });
   if (should.length === 0 && must.every(({ scoring }) => typeof scoring !== 'object')) {

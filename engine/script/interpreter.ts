@@ -95,8 +95,11 @@ export class Interpreter {
       case 'doc':
         return this.docValues(node.field);
       case 'variable':
-      case 'member':
-        return this.locate(node).read();
+        return this.slots[node.slot] ?? null;
+      case 'member': {
+        const self = this.evaluate(node.target);
+        return self === null && node.nullSafe ? null : readMember(self, this.evaluate(node.key));
+      }
       case 'math':
         return MATH_FUNCTIONS.get(node.name)?.apply(node.args.map((arg) => this.evaluate(arg))) ?? null;
       case 'call': {

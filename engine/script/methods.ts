@@ -148,6 +148,7 @@ export function callMethod(self: Value, name: string, args: Value[]): Value {
 
 /** `self.key` or `self[key]`: a map's entry, a list's item, or a getter, so that `.value` calls `getValue()`. */
 export function readMember(self: Value, key: Value): Value {
+  if (key === 'value' && Array.isArray(self)) return first(self);
   if (self instanceof Map) return self.get(toText(key)) ?? null;
   if (Array.isArray(self) && typeof key === 'bigint') {
     return self[position(key < 0 ? key + BigInt(self.length) : key, self.length)] ?? null;

@@ -54,9 +54,10 @@ export class Script {
 
   /** A copy for each run, so that no run can affect the next. */
   private freshParams(more?: JsonObject): Map<string, Value> {
-    return new Map(
-      Object.entries(more ? { ...this.params, ...more } : this.params).map(([name, json]) => [name, fromJson(json)]),
-    );
+    const params = new Map<string, Value>();
+    for (const name in this.params) params.set(name, fromJson(this.params[name]));
+    for (const name in more) params.set(name, fromJson(more[name]));
+    return params;
   }
 }
 

@@ -13,7 +13,7 @@ class Partials {
 }
 
 /** A rough size for a bucket with its metrics. */
-const BYTES_PER_BUCKET = 250;
+const BYTES_PER_BUCKET = 400;
 
 /** Runs a search's aggregations segment by segment, through the cache. */
 export function aggregator(json: JsonObject, context: SearchContext) {

@@ -66,7 +66,6 @@ export class HitList {
   /** Shows the candidates from `from` on. Those before it count only for `max_score`. */
   render(total: number, candidates: readonly Candidate[], from = 0): Hits {
     const hits = candidates.slice(from).map((candidate) => this.hitOf(candidate));
-    this.fetcher.release();
     const hasMaximum = (!this.isSorted || this.options.track_scores) && candidates.length > 0;
     const maximum = () => candidates.reduce((most, { leaf, row }) => Math.max(most, this.scores.at(leaf, row)), 0);
     return { total: { value: total, relation: 'eq' }, max_score: hasMaximum ? maximum() : null, hits };

@@ -40,6 +40,7 @@ export class Scroll {
   }
 
   nextPage(): Hits {
+    this.list.fetcher.release();
     const page: Candidate[] = [];
     while (page.length < this.pageSize) {
       const head = this.heads.pop();

@@ -51,6 +51,8 @@ export const segments = sqliteTable(
     rowCount: integer('row_count').notNull(),
     bytes: integer().notNull(),
     summaries: text({ mode: 'json' }).$type<ColumnSummary[]>().notNull(),
+    /** Of `rowCount` and `summaries`, which decide whether a search reads the segment at all. */
+    checksum: integer().notNull(),
     /** False from the write until the next refresh. */
     visible: integer({ mode: 'boolean' }).notNull(),
     /** Rows deleted as of the last refresh. */

@@ -1,9 +1,10 @@
+import { crc32 } from 'node:zlib';
 import { and, asc, eq, inArray, sql } from 'drizzle-orm';
 import { corruptData } from '../errors';
 import type { SegmentCache } from '../segment/cache';
 import { decodeRows, encodeColumn, encodeRows } from '../segment/codec';
 import { RowSet } from '../segment/row-set';
-import { Segment, summarise } from '../segment/segment';
+import { type ColumnSummary, Segment, summarise } from '../segment/segment';
 import type { BuiltSegment } from '../segment/segment-builder';
 import type { Database } from './database';
 import { columns, segments } from './schema';
@@ -15,6 +16,8 @@ export interface StoredSegment {
   /** As of the last refresh; undefined if it was written since. */
   readonly refreshed: Segment | undefined;
 }
+
+const checksumOf = (rowCount: number, summaries: ColumnSummary[]) => crc32(JSON.stringify([rowCount, summaries]));
 
 /** Keeps segments in SQLite. Every method runs inside the caller's transaction. */
 export class SegmentStore {
@@ -45,6 +48,8 @@ export class SegmentStore {
   list(indexId: number, indexName: string): StoredSegment[] {
     return this.selectSegments.all({ id: indexId }).map(({ id, rowCount, bytes, ...row }) => {
       const label = `segment ${id} in index [${indexName}]`;
+      if (row.checksum !== checksumOf(rowCount, row.summaries))
+        throw corruptData(`the summary of ${label} fails its checksum`);
       const readBlob = (name: string) => {
         const found = this.selectColumn.get({ id, name });
         if (!found) throw corruptData(`column [${name}] of ${label} is missing`);
@@ -62,6 +67,7 @@ export class SegmentStore {
 
   insert(indexId: number, built: BuiltSegment, visible: boolean): void {
     const parts = [...built.columns].map(([name, column]) => ({ name, column, data: encodeColumn(column) }));
+    const summaries = parts.map(({ name, column }) => summarise(name, column));
     const { id } = this.database
       .insert(segments)
       .values({
@@ -69,7 +75,8 @@ export class SegmentStore {
         visible,
         rowCount: built.rowCount,
         bytes: parts.reduce((sum, { data }) => sum + data.length, 0),
-        summaries: parts.map(({ name, column }) => summarise(name, column)),
+        summaries,
+        checksum: checksumOf(built.rowCount, summaries),
       })
       .returning({ id: segments.id })
       .get();

@@ -83,6 +83,17 @@ it('a damaged segment is named by verify, never answered from, and never backed 
   expect(await rackwatch(folder, ['backup', join(scratchFolder(), 'copy')])).toMatchObject({ code: 1, stderr: named });
 });
 
+it('a damaged summary, which could make a search pass a segment by, is refused too', async () => {
+  const { folder } = await cityWith(batchAt(1));
+  inEngineFile(folder, (sqlite) => sqlite.exec("update segments set summaries = replace(summaries, '[157', '[158')"));
+  const named = expect.stringMatching(/summary of segment \d+ in index \[bikes-city-2020.01.01\] fails its checksum/);
+  expect(await rackwatch(folder, ['verify'])).toMatchObject({ code: 1, stdout: named });
+  expect(await rackwatch(folder, ['export', 'observations', '--system', 'city'])).toMatchObject({
+    code: 1,
+    stderr: named,
+  });
+});
+
 it('any change to the bytes of a column is refused', async () => {
   const { folder } = await cityWith(batchAt(1));
   const blobs = inEngineFile(folder, (sqlite) => sqlite.prepare('select data from columns').pluck().all());

@@ -33,6 +33,7 @@ CREATE TABLE `segments` (
 	`row_count` integer NOT NULL,
 	`bytes` integer NOT NULL,
 	`summaries` text NOT NULL,
+	`checksum` integer NOT NULL,
 	`visible` integer NOT NULL,
 	`deleted` blob,
 	`pending_deleted` blob,

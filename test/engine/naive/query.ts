@@ -61,7 +61,7 @@ const CLAUSES = {
   bool({ must = [], filter = [], should = [], must_not = [], minimum_should_match: minimum = 0 }) {
     const [all, some, none] = [[...must, ...filter], should, must_not].map((clauses) => clauses.map(predicate));
     const asked = minimum === '50%' ? Math.floor(some.length / 2) : minimum < 0 ? some.length + minimum : minimum;
-    const needed = all.length === 0 && some.length > 0 ? Math.max(asked, 1) : asked;
+    const needed = all.length > 0 ? asked : some.length > 0 ? Math.max(asked, 1) : 0;
     return (doc) =>
       all.every((test) => test(doc)) &&
       !none.some((test) => test(doc)) &&
