@@ -4,6 +4,7 @@ import { EngineError, illegalArgument } from '../errors';
 import type { JsonObject } from '../json';
 import { LIMITS } from '../limits';
 import { checkDocValues, type Field } from '../mapping/field';
+import { isMetadataField } from '../mapping/mapping';
 import { boolQuery } from '../query/bool';
 import { planned, type Query, type QueryContext, type Shard, type Target } from '../query/query';
 import { compileQuery } from '../query/registry';
@@ -55,8 +56,7 @@ export class SearchContext {
 
   /** The field as the searched indices map it; undefined if none does. */
   field(path: string): Field | undefined {
-    if (path === '_id' || path === '_index')
-      throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
+    if (isMetadataField(path)) throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
     fields.forEach(checkDocValues);
     const rival = fields.find(
@@ -84,15 +84,16 @@ export class SearchContext {
     const shared = new Map<IndexView['mapping'], Map<string, Query>>();
     const queryFor = (index: IndexView) => {
       const alike = obtain(shared, index.mapping, () => new Map<string, Query>());
-      const key = JSON.stringify(index.flatSettings);
+      const known = alike.get(index.settingsKey);
+      if (known) return known;
       let isShareable = true;
       const shard = () => {
         isShareable = false;
         this.isVolatile = true;
         return this.shardOf(index);
       };
-      const query = alike.get(key) ?? this.compileFor(index, json, { shard });
-      if (isShareable) alike.set(key, query);
+      const query = this.compileFor(index, json, { shard });
+      if (isShareable) alike.set(index.settingsKey, query);
       return query;
     };
     const byIndex = new Map(this.indices.map((index) => [index, queryFor(index)]));
