@@ -15,6 +15,9 @@ const MIN_OBSERVATIONS_AN_HOUR = 20;
 /** A swing smaller than this is not called a rise or a fall. */
 const STEADY = 0.02;
 
+/** The earlier swing is told if it falls short of the widest by less than this share. */
+const SHORTFALL = 0.2;
+
 const mean = (values: number[]) => values.reduce((sum, each) => sum + each, 0) / values.length;
 
 function correlationOf(pairs: { inside: number; outside: number }[]): number {
@@ -63,7 +66,11 @@ export function describeFill(week: Totals[]): Insight | undefined {
   if (!low || !high || hours.length < MIN_HOURS) return undefined;
 
   const correlation = correlationOf(pairsBy(week, ({ key }) => keyText(key), 1));
-  const [first, second] = low.hour < high.hour ? [low, high] : [high, low];
+  const [turn, end] = low.hour < high.hour ? [low, high] : [high, low];
+  // A day ends about where it began, so noise alone would choose between the morning's swing and the evening's.
+  const distance = ({ inside }: { inside: number }) => Math.abs(inside - end.inside);
+  const [start] = hours.filter(({ hour }) => hour < turn.hour).sort((a, b) => distance(a) - distance(b));
+  const [first, second] = start && distance(start) < distance(turn) * SHORTFALL ? [start, turn] : [turn, end];
   const change = (side: 'inside' | 'outside', rises: string, falls: string) => {
     const [from, to] = [first[side], second[side]];
     return Math.abs(to - from) < STEADY

@@ -89,6 +89,19 @@ describe('fill', () => {
   });
 
   it.each([
+    [29, 'between 05:00 and 13:00, the centre fills from 30% to 70%'],
+    [10, 'between 13:00 and 23:00, the centre drains from 70% to 10%'],
+  ])('tells of the morning unless the evening swings clearly further, here to %i', async (late, told) => {
+    const observations = Array.from({ length: 24 * 20 }, (_, n) => {
+      const bicycles = { 5: 30, 13: 70, 23: late }[Math.floor(n / 20)] ?? 50;
+      const time = Date.parse('2024-09-02T00:00+02:00') + n * 180_000;
+      return [seen('a', time, bicycles, 100 - bicycles), seen('b', time, 100 - bicycles, bicycles, FAR)];
+    });
+    const { facts } = await report(await cityWith(observations.flat()), 'city', 'fill');
+    expect(facts.insight.sentence).toContain(told);
+  });
+
+  it.each([
     [{ radius: '-5' }, 'radius: "-5" is not a distance'],
     [{ centre: '91,0' }, 'centre:'],
     [{ from: '2024-02-30' }, 'from:'],
