@@ -5,4 +5,6 @@ export default {
   typescript: { ignoreBuildErrors: true },
   turbopack: { root: import.meta.dirname },
   images: { unoptimized: true },
+  // Browsers ask for this whenever a navigation has briefly taken the icon's link out of the page.
+  rewrites: async () => [{ source: '/favicon.ico', destination: '/icon.svg' }],
 };

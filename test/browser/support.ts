@@ -35,7 +35,10 @@ export function startDashboard(prepare = async () => ({})) {
     const errors = [];
     page.on(
       'console',
-      (message) => message.type() === 'error' && !allowed.test(message.text()) && errors.push(message.text()),
+      (message) =>
+        message.type() === 'error' &&
+        !allowed.test(message.text()) &&
+        errors.push(`${message.text()} (${message.location().url})`),
     );
     page.on('pageerror', (error) => errors.push(error.message));
     onTestFinished(async () => {

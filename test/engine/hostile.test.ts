@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { propertyRuns } from '../support/compare';
 import { engineWith, idsOf, restOf } from './support';
 import { ANALYSES, DOCUMENTS, INDEX, QUERIES, SEARCHES } from './text-corpus';
 
@@ -62,8 +63,7 @@ describe('pathological requests', () => {
 });
 
 describe('a mangled request gets an answer or a refusal, never another exception', () => {
-  const seed = Number(process.env.FUZZ_SEED ?? 1);
-  const numRuns = Number(process.env.FUZZ_RUNS ?? 600);
+  const { seed, numRuns } = propertyRuns(600);
 
   function corpus() {
     const rest = restOf();
