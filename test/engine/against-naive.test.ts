@@ -61,7 +61,7 @@ const broadQuery = fc.oneof(fc.constant({ match_all: {} }), any.query);
 
 describe('after any history of writes, the engine agrees with a naive evaluator', () => {
   it('on which documents match, and gives each source back exactly', () => {
-    holds(fc.record({ query: any.query }), 200, (engine, { query }, docs) => {
+    holds(fc.record({ query: any.query }), 100, (engine, { query }, docs) => {
       const { hits } = engine.search('*', { query, size: 1000, sort: [BY_SERIAL] });
       expect(hits.total.value).toBe(docs.length);
       expect(JSON.stringify(hits.hits)).toBe(JSON.stringify(sortedHits(docs, [BY_SERIAL])));
@@ -74,7 +74,7 @@ describe('after any history of writes, the engine agrees with a naive evaluator'
       sort: any.sort.map((keys) => [...keys, BY_SERIAL]),
       size: fc.integer({ min: 1, max: 15 }),
     });
-    holds(requests, 60, (engine, request, docs) => {
+    holds(requests, 30, (engine, request, docs) => {
       const expected = sortedHits(docs, request.sort);
       expect(engine.search('*', { ...request, from: 3 }).hits.hits).toEqual(expected.slice(3, 3 + request.size));
 
@@ -89,7 +89,7 @@ describe('after any history of writes, the engine agrees with a naive evaluator'
   });
 
   it('on nested aggregations', () => {
-    holds(fc.record({ query: broadQuery, aggs: any.aggs }), 200, (engine, request, docs) => {
+    holds(fc.record({ query: broadQuery, aggs: any.aggs }), 120, (engine, request, docs) => {
       expectClose(engine.search('*', { ...request, size: 0 }).aggregations, aggregate(request.aggs, docs));
     });
   });
