@@ -96,9 +96,9 @@ const SECTIONS = {
   },
 
   async soak() {
-    const { requests, errors, polls, memory } = await soak(120);
+    const { requests, errors, polls, memory } = await soak(360);
     note(
-      'Two minutes of 50 clients during polling',
+      'Six minutes of 50 clients during polling',
       `${figure(requests)} requests, ${polls} polls, ${errors} errors; ${memory.map(figure).join(', ')} MB by quarter`,
     );
     if (errors > 0) process.exitCode = 1;
