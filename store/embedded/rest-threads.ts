@@ -3,10 +3,7 @@ import { isWrite, type RestReply, type RestRequest } from '@/engine/rest/rest';
 import { DAY } from '@/engine/time/duration';
 import { dayOfIndex } from '../observation';
 import { ENGINE_FILE, type Store } from '../store';
-import { EngineThread } from './thread';
-
-const READER_CACHE_BYTES = 96 * 2 ** 20;
-const WRITER_CACHE_BYTES = 32 * 2 ** 20;
+import { EngineThread, READER_CACHE_BYTES, WRITER_CACHE_BYTES } from './thread';
 
 /** A thread that is given one request at a time, so that one dropped while it waits is never started. */
 class Lane {

@@ -5,6 +5,10 @@ import { EngineError } from '@/engine/errors';
 import { PACKAGE_ROOT } from '@/engine/storage/database';
 import type { Calls, Reply, WorkerSetup } from './worker';
 
+export const READER_CACHE_BYTES = 96 * 2 ** 20;
+/** The writer reads only to find ids and to merge. */
+export const WRITER_CACHE_BYTES = 32 * 2 ** 20;
+
 /** An engine in a worker thread, with its own connection to the file. It starts on first use, and again if it dies. */
 export class EngineThread {
   private worker: Worker | undefined;

@@ -5,12 +5,9 @@ import type { TableRequest } from '@/engine/search/table';
 import type { Table } from '@/engine/table';
 import type { BulkOperation } from '@/engine/write/bulk';
 import type { Backend } from '../backend';
-import { EngineThread } from './thread';
+import { EngineThread, READER_CACHE_BYTES, WRITER_CACHE_BYTES } from './thread';
 
 const READERS = 2;
-const READER_CACHE_BYTES = 96 * 2 ** 20;
-/** The writer reads only to find ids and to merge. */
-const WRITER_CACHE_BYTES = 32 * 2 ** 20;
 /** How long a search waits for the reader that has it cached, before it takes any. */
 const PATIENCE_MS = 40;
 
