@@ -8,7 +8,7 @@ import { digestFinishedDays } from '@/analytics/digest/upkeep';
 import { wholeBetween } from '@/analytics/parameters';
 import { provideServices } from '@/app/services';
 import { PACKAGE_ROOT } from '@/engine/storage/database';
-import { HOUR, MINUTE } from '@/engine/time/duration';
+import { HOUR, MINUTE, SECOND } from '@/engine/time/duration';
 import { createDemo } from '@/ingest/demo/demo';
 import { Poller } from '@/ingest/polling/poller';
 import { RestThreads } from '@/store/embedded/rest-threads';
@@ -145,4 +145,6 @@ export async function serve(input: unknown): Promise<void> {
   }
 
   await withStore(run, { threads: true });
+  // All is stored by now, so no stray timer or socket is worth waiting for.
+  setTimeout(() => process.exit(), 5 * SECOND).unref();
 }

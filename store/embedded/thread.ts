@@ -16,6 +16,7 @@ export class EngineThread {
   /** Holds the number of a call that is no longer wanted. The worker is busy, so only shared memory can tell it. */
   private readonly cancelled = new Int32Array(new SharedArrayBuffer(4));
   private lastId = 0;
+  private isClosed = false;
 
   constructor(
     private readonly file: string,
@@ -32,6 +33,8 @@ export class EngineThread {
     const cancel = () => Atomics.store(this.cancelled, 0, id);
     signal?.addEventListener('abort', cancel);
     return new Promise<Awaited<ReturnType<Calls[Name]>>>((resolve, reject) => {
+      // A report can outlive its client. Starting the thread again for it would keep the process alive for ever.
+      if (this.isClosed) throw new DOMException('the engine has been closed', 'AbortError');
       this.worker ??= this.start();
       this.worker.postMessage({ id, name, args });
       this.waiting.set(id, { resolve, reject });
@@ -40,8 +43,9 @@ export class EngineThread {
 
   /** Calls are answered in order, so this lets a write that is in hand finish. */
   async close(): Promise<void> {
-    if (!this.worker) return;
-    await this.call('close', []);
+    const closing = this.worker && !this.isClosed && this.call('close', []);
+    this.isClosed = true;
+    await closing;
     await this.worker?.terminate();
   }
 
