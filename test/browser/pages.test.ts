@@ -1,5 +1,5 @@
 import { EventEmitter, once } from 'node:events';
-import { describe, expect, it } from 'vitest';
+import { expect, it } from 'vitest';
 import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, startDashboard } from './support';
 
 const site = startDashboard();
@@ -19,20 +19,22 @@ const PAGES = [
   '/settings',
 ];
 
-describe.each([
-  ['wide and light', { width: 1360, colorScheme: 'light' }],
-  ['at 390 px and dark', { width: 390, colorScheme: 'dark' }],
-])('%s', (_, options) => {
-  it.each([...PAGES.map((page) => `/s/demo${page}`), '/systems'])(
-    '%s has no serious finding, no failure and no overflow',
-    async (path) => {
-      const page = await site.open(path, options);
+it.each([...PAGES.map((page) => `/s/demo${page}`), '/systems'])(
+  '%s has no serious finding, no failure and no overflow, at 390 px and dark as when wide and light',
+  async (path) => {
+    const page = await site.open(path, { width: 390, colorScheme: 'dark' });
+    async function expectSound(width) {
       expect(await seriousFindings(page)).toEqual([]);
       expect(await page.locator('.notice.problem').allTextContents()).toEqual([]);
-      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(options.width);
-    },
-  );
-});
+      expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(width);
+    }
+    await expectSound(390);
+    await page.setViewportSize({ width: 1360, height: 900 });
+    await page.emulateMedia({ colorScheme: 'light' });
+    await settled(page);
+    await expectSound(1360);
+  },
+);
 
 it('the overview is steered by keyboard, kept in the address, and undone by Back', async () => {
   const page = await site.open('/s/demo');

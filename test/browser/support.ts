@@ -28,6 +28,8 @@ export function startDashboard(prepare = async () => ({})) {
     const context = await browser.newContext({
       viewport: { width, height: 900 },
       timezoneId: 'Pacific/Auckland',
+      // With no graphics card, a loading animation takes more of the processor than the page that it stands for.
+      reducedMotion: 'reduce',
       ...options,
     });
     const page = await context.newPage();
