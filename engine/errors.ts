@@ -13,15 +13,24 @@ export class EngineError extends Error {
   }
 
   toJSON() {
-    const cause = { type: this.type, reason: this.message, ...this.details };
+    const cause = { type: this.type, ...reasonOf(this), ...this.details };
     return { error: { root_cause: [cause], ...cause }, status: this.status };
   }
+}
+
+/** For a script, Elasticsearch gives only the stage as the reason, and the rest as its cause. */
+function reasonOf({ type, message }: EngineError) {
+  const stage = type === 'script_exception' && /^(compile|runtime) error/.exec(message)?.[0];
+  return stage
+    ? { reason: stage, caused_by: { type: 'illegal_argument_exception', reason: message } }
+    : { reason: message };
 }
 
 export const illegalArgument = (reason: string) => new EngineError(400, 'illegal_argument_exception', reason);
 
 export const parsingError = (reason: string) => new EngineError(400, 'parsing_exception', reason);
 
+export const invalidValue = (reason: string) => new EngineError(400, 'x_content_parse_exception', reason);
 export const mapperError = (reason: string) => new EngineError(400, 'mapper_parsing_exception', reason);
 
 export const queryError = (reason: string) => new EngineError(400, 'query_shard_exception', reason);

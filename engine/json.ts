@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { type EngineError, parsingError } from './errors';
+import { type EngineError, invalidValue, parsingError } from './errors';
+import { editDistance } from './text/edit-distance';
 
 export type JsonObject = Record<string, unknown>;
 
@@ -34,20 +35,29 @@ export const direction = z.preprocess(
 export const oneOrMany = <T>(item: z.ZodType<T>) =>
   z.preprocess((value) => (Array.isArray(value) ? value : [value]), z.array(item));
 
+function unknownKeyReason(clause: string, { keys, path }: z.core.$ZodIssueUnrecognizedKeys, schema: z.ZodType): string {
+  const known = schema instanceof z.ZodObject && path.length === 0 ? Object.keys(schema.shape) : [];
+  const meant = known.find((name) => editDistance([...name], [...(keys[0] ?? '')], 1, true) <= 1);
+  const place = [clause, ...path].map((name) => `[${String(name)}]`).join(' ');
+  return `${place} unknown field [${keys.join(', ')}]${meant ? ` did you mean [${meant}]?` : ': it is not supported'}`;
+}
+
 /** Checks one clause of a request. Schemas are strict, so whatever is not implemented is refused by name. */
 export function read<T>(
   clause: string,
   schema: z.ZodType<T>,
   json: unknown,
-  fail: (reason: string) => EngineError = parsingError,
+  fail?: (reason: string) => EngineError,
 ): T {
   const result = schema.safeParse(json);
   if (result.success) return result.data;
   const { issues } = result.error;
   const unknown = issues.find((issue) => issue.code === 'unrecognized_keys');
-  if (unknown) throw fail(`[${clause}] does not support [${unknown.keys.join(', ')}]`);
+  if (unknown) throw (fail ?? parsingError)(unknownKeyReason(clause, unknown, schema));
   const path = issues[0]?.path.join('.');
-  throw fail(`[${clause}] ${path ? `failed to parse [${path}]: ` : ''}${issues[0]?.message}`);
+  throw (fail ?? (path ? invalidValue : parsingError))(
+    `[${clause}] ${path ? `failed to parse [${path}]: ` : ''}${issues[0]?.message}`,
+  );
 }
 
 /** The only entry of an object such as `{ "term": … }` or `{ "<field>": … }`. */

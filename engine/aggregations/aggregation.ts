@@ -9,6 +9,8 @@ import type { RowSet } from '../segment/row-set';
 export interface Aggregation<Partial = unknown, Reply = JsonObject> {
   collect(leaf: Leaf, rows: RowSet): Partial;
   reduce(partials: readonly Partial[]): Reply;
+  /** What a profile says of it beside its cost. */
+  describe?(partials: readonly Partial[]): JsonObject;
 }
 
 /** The named aggregations inside a bucket. */
@@ -17,5 +19,5 @@ export interface Children extends Aggregation<unknown[], Record<string, JsonObje
   reduceOne(name: string, partials: readonly unknown[][]): JsonObject;
 }
 
-export type MetricParser = (json: unknown, context: SearchContext) => Aggregation;
+export type MetricParser = (json: unknown, context: SearchContext, name: string) => Aggregation;
 export type BucketParser = (json: unknown, context: SearchContext, children: Children) => Aggregation;

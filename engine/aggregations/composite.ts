@@ -1,20 +1,28 @@
 import * as z from 'zod';
 import { obtain } from '../arrays';
 import { illegalArgument, parsingError } from '../errors';
+import { geotile } from '../geo/grid';
+import { parsePoint } from '../geo/point';
 import { count, direction, flag, jsonObject, read, soleEntry } from '../json';
 import { parseNumber } from '../mapping/field';
 import type { Leaf, SearchContext } from '../search/context';
+import { checkBucketCount } from '../search/context';
 import { compareSortValue, compareSortValues, type SortValue } from '../search/sort';
 import type { RowSet } from '../segment/row-set';
 import type { Term } from '../term';
 import type { Aggregation, BucketParser } from './aggregation';
 import { type Bucket, emptyBucket, type Share, shareOf, withChildren } from './buckets';
+import { tileZoom } from './geo';
 import { dateIntervalOptions, dateRounding, numberIntervalOptions, numberRounding, roundedValues } from './intervals';
 import { parseValues, type Values, valueOptions } from './values';
 
 const shared = valueOptions
   .omit({ missing: true })
   .extend({ order: direction.default('asc'), missing_bucket: flag.default(false) });
+
+/** With zeros in front, tiles sort by their numbers. */
+const padTile = (tile: string) => tile.replace(/\d+/g, (digits) => digits.padStart(9, '0'));
+const unpadTile = (tile: string) => tile.replace(/\b0+(?=\d)/g, '');
 
 function parseKeys(type: string, json: unknown, context: SearchContext): [z.infer<typeof shared>, Values] {
   if (type === 'terms') {
@@ -25,6 +33,14 @@ function parseKeys(type: string, json: unknown, context: SearchContext): [z.infe
     const options = read(type, shared.extend(numberIntervalOptions), json);
     return [options, roundedValues(parseValues(type, options, ['number'], context), numberRounding(options))];
   }
+  if (type === 'geotile_grid') {
+    const options = read(type, shared.extend({ precision: tileZoom }), json);
+    const points = parseValues(type, options, ['point'], context);
+    return [
+      options,
+      points.derive((terms) => terms.map((term) => padTile(geotile(parsePoint(term), options.precision)))),
+    ];
+  }
   if (type !== 'date_histogram') throw parsingError(`[composite] does not support the source [${type}]`);
   const options = read(type, shared.extend(dateIntervalOptions), json);
   return [options, roundedValues(parseValues(type, options, ['number'], context), dateRounding(options))];
@@ -34,6 +50,7 @@ function parseSource(json: unknown, context: SearchContext) {
   const [name, body] = soleEntry('composite source', json);
   const [options, keys] = parseKeys(...soleEntry(name, body), context);
   const { type, kind, format, zone } = keys.about;
+  if (keys.about.printNumber) throw illegalArgument('[composite] supports [format] on dates only');
   const descending = options.order === 'desc';
   return {
     name,
@@ -41,10 +58,14 @@ function parseSource(json: unknown, context: SearchContext) {
     descending,
     missingFirst: !descending,
     keepsMissing: options.missing_bucket,
-    show: (key: Term) => (type === 'boolean' ? key === 1 : options.format === undefined ? key : keys.text(key)),
+    show(key: Term) {
+      if (kind === 'point') return unpadTile(String(key));
+      return type === 'boolean' ? key === 1 : options.format === undefined ? key : keys.text(key);
+    },
     parse(value: unknown): SortValue {
       if (value === undefined) throw illegalArgument(`Missing value for [after.${name}]`);
       if (value === null) return null;
+      if (kind === 'point') return padTile(String(value));
       if (type === 'boolean') return Number(String(value) === 'true');
       if (format && typeof value === 'string') return format.parse(value, { zone });
       return kind === 'text' ? String(value) : parseNumber(value);
@@ -53,7 +74,7 @@ function parseSource(json: unknown, context: SearchContext) {
 }
 
 const schema = z.strictObject({
-  sources: z.array(z.unknown()).min(1),
+  sources: z.array(z.unknown(), 'Required [sources]').min(1, 'Composite [sources] cannot be null or empty'),
   size: count.pipe(z.number().min(1)).default(10),
   after: jsonObject.optional(),
 });
@@ -89,8 +110,9 @@ function mergeByValues(partials: readonly Share<SortValue[]>[][]): Bucket<SortVa
 export const composite: BucketParser = (json, context, children): Aggregation<Share<SortValue[]>[]> => {
   const { size, ...options } = read('composite', schema, json);
   const sources = options.sources.map((each) => parseSource(each, context));
-  if (new Set(sources.map(({ name }) => name)).size < sources.length)
-    throw illegalArgument('Composite source names must be unique');
+  const twin = sources.find(({ name }, i) => sources.findIndex((other) => other.name === name) < i);
+  if (twin) throw illegalArgument(`Composite source names must be unique, found duplicates: [${twin.name}]`);
+  checkBucketCount(size);
   const after = options.after && sources.map((source) => source.parse(options.after?.[source.name]));
 
   /** Adds the segment's keys in order, until there are `size`. `isOnEdge` holds while `prefix` equals the start of `after`. */

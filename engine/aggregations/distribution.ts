@@ -41,10 +41,12 @@ export function tallied(
 
 const cardinalitySchema = valueOptions.extend({ precision_threshold: numeric.default(0) });
 
-export const cardinality: MetricParser = (json, context) => {
+export const cardinality: MetricParser = (json, context, name) => {
   const { precision_threshold, ...options } = read('cardinality', cardinalitySchema, json);
   if (precision_threshold < 0)
-    throw illegalArgument(`[precisionThreshold] must be greater than or equal to 0. Found [${precision_threshold}]`);
+    throw illegalArgument(
+      `[precisionThreshold] must be greater than or equal to 0. Found [${precision_threshold}] in [${name}]`,
+    );
   return tallied(parseValues('cardinality', options, ['text', 'number'], context), context, ({ size }) => ({
     value: size,
   }));

@@ -21,7 +21,7 @@ export const filter: BucketParser = (json, context, children): Aggregation<Share
 };
 
 const schema = z.strictObject({
-  filters: z.union([z.array(jsonObject), jsonObject]),
+  filters: z.union([z.array(jsonObject), jsonObject]).default([]),
   other_bucket: flag.optional(),
   other_bucket_key: z.string().optional(),
 });

@@ -44,7 +44,8 @@ export const geohashGrid = grid(
   z.union([z.string(), z.number()]).transform(parseGeohashLength).default(5),
   geohash,
 );
-export const geotileGrid = grid('geotile_grid', count.pipe(z.number().max(29)).default(7), geotile);
+export const tileZoom = count.pipe(z.number().max(29)).default(7);
+export const geotileGrid = grid('geotile_grid', tileZoom, geotile);
 
 /** A summary of the latitudes, of the longitudes east of Greenwich, and of those west of it. */
 function summarised(

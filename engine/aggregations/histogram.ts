@@ -37,6 +37,10 @@ function bucketsOf(
   const order = parseOrder(options.order, children);
   return {
     collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
+    describe: (partials) => ({
+      type: format ? 'DateHistogramAggregator' : 'NumericHistogramAggregator',
+      debug: { total_buckets: mergeShares(partials).size },
+    }),
     reduce(partials) {
       const found = mergeShares(partials);
       const buckets = [...found.values()].filter((each) => each.count >= options.min_doc_count);

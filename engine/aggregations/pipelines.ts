@@ -21,12 +21,17 @@ const gapPolicy = z.enum(['skip', 'insert_zeros']).default('skip');
 
 export const headOf = (path: string) => path.split(/[>.[]/)[0] ?? '';
 
-/** The number at a path such as `_count`, `mean`, `stats.max` or `inside>p[99.0]`; NaN for a gap. */
+/** The number at a path such as `_count`, `mean`, `stats.max`, `inside>p[99.0]` or `zones['inside']>mean`; NaN for a gap. */
 function numberAt(bucket: JsonObject, path: string, policy: z.infer<typeof gapPolicy>): number {
   const steps = path.split('>');
   const [, name = '', dotted, bracketed] = /^([^.[]*)(?:\.(.+)|\[(.+)\])?$/.exec(steps.pop() ?? '') ?? [];
   const child = (json: unknown, key: string) => (isObject(json) && Object.hasOwn(json, key) ? json[key] : undefined);
-  const holder = steps.reduce(child, bucket);
+  const holder = steps.reduce<unknown>((json, step) => {
+    const [, name = step, key] = /^(.*)\['(.*)'\]$/.exec(step) ?? [];
+    const buckets = key !== undefined && child(child(json, name), 'buckets');
+    if (!Array.isArray(buckets)) return key === undefined ? child(json, name) : child(buckets, key);
+    return buckets.find((each) => String(child(each, 'key_as_string') ?? child(each, 'key')) === key);
+  }, bucket);
   if (name === '_count' || name === '_key') return Number(child(holder, name === '_count' ? 'doc_count' : 'key'));
   const [metric, property = 'value'] = [child(holder, name), dotted ?? bracketed];
   const own = child(metric, property === '_count' ? 'doc_count' : property);

@@ -68,10 +68,12 @@ function parseAggregation(name: string, json: unknown, context: SearchContext, d
   const pipeline = PIPELINES.get(type);
   if ((metric || pipeline) && aggregations)
     throw illegalArgument(`Aggregator [${name}] of type [${type}] cannot accept sub-aggregations`);
-  if (type === 'composite' && depth > 0) throw illegalArgument('[composite] cannot be used inside another aggregation');
+  if (type === 'composite' && depth > 0)
+    throw illegalArgument('[composite] aggregation cannot be used with a parent aggregation');
   if (pipeline && meta !== undefined) throw parsingError(`[${type}] does not support [meta]`);
   if (pipeline) return pipeline(body, context);
-  const aggregation = metric?.(body, context) ?? parseBuckets(type, body, aggregations, context, depth);
+  const parse = () => metric?.(body, context, name) ?? parseBuckets(type, body, aggregations, context, depth);
+  const aggregation = context.aggregationProfile?.observe(name, type, parse) ?? parse();
   return meta === undefined
     ? aggregation
     : { ...aggregation, reduce: (partials) => ({ meta, ...aggregation.reduce(partials) }) };

@@ -1,5 +1,6 @@
 import { illegalArgument } from '../errors';
 import { type JsonObject, numeric, read } from '../json';
+import { doubleText } from '../script/values';
 import type { Column } from '../segment/column';
 import type { RowSet } from '../segment/row-set';
 import { totalsOf } from '../segment/totals';
@@ -75,6 +76,7 @@ function statistic(name: string, shown: Record<string, Figure>): MetricParser {
           reply[key] = value;
           const isDate = values.about.format && value !== null && summary.count > 0 && Math.abs(value) < 8e15;
           if (isDate) reply[`${key}_as_string`] = values.text(Math.trunc(value));
+          else if (values.about.printNumber && value !== null) reply[`${key}_as_string`] = values.text(value);
         }
         return reply;
       },
@@ -92,9 +94,10 @@ export const STATISTICS = {
 
 const extendedSchema = valueOptions.extend({ sigma: numeric.default(2) });
 
-export const extendedStats: MetricParser = (json, context): Aggregation<[Summary, number]> => {
+export const extendedStats: MetricParser = (json, context, name): Aggregation<[Summary, number]> => {
   const { sigma, ...options } = read('extended_stats', extendedSchema, json);
-  if (sigma < 0) throw illegalArgument(`[sigma] must be greater than or equal to 0. Found [${sigma}]`);
+  if (sigma < 0)
+    throw illegalArgument(`[sigma] must be greater than or equal to 0. Found [${doubleText(sigma)}] in [${name}]`);
   const values = parseValues('extended_stats', options, ['number'], context);
   const squares = values.derive((terms) => terms.map((term) => Number(term) ** 2));
   return {

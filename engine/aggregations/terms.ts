@@ -1,33 +1,33 @@
 import * as z from 'zod';
-import { count, read, scalar } from '../json';
+import { count, read } from '../json';
 import type { Aggregation, BucketParser } from './aggregation';
 import { collectByKey, keyedBody, mergeShares, parseOrder, type Share } from './buckets';
-import { parseValues, valueOptions } from './values';
+import { filteredTerms, termFilterOptions } from './term-filter';
+import { isWhole, parseValues, valueOptions } from './values';
 
 const schema = valueOptions.extend({
   size: count.pipe(z.number().min(1)).default(10),
   min_doc_count: count.pipe(z.number().min(1, 'a value of 0 is not supported')).default(1),
   order: z.unknown().default({ _count: 'desc' }),
-  include: z.array(scalar).optional(),
-  exclude: z.array(scalar).optional(),
+  ...termFilterOptions.shape,
   // Counts are exact here, so there is nothing for it to trade.
   shard_size: count.optional(),
 });
 
 export const terms: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const options = read('terms', schema, json);
-  const all = parseValues('terms', options, ['text', 'number'], context);
-  const nameOf = (value: unknown) => String(all.about.format?.parse(value) ?? value);
-  const [include, exclude] = [options.include, options.exclude].map((list) => list && new Set(list.map(nameOf)));
-  const isWanted = (names: string[]) =>
-    (!include || names.some((name) => include.has(name))) && !names.some((name) => exclude?.has(name));
-  const keys =
-    include || exclude
-      ? all.derive((values) => values.filter((term) => isWanted([String(term), all.text(term) ?? String(term)])))
-      : all;
+  const keys = filteredTerms(parseValues('terms', options, ['text', 'number'], context), options);
+  const isText = keys.about.kind === 'text';
   const order = parseOrder(options.order, children);
   return {
     collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
+    describe: (partials) => ({
+      type: isText ? 'StringTermsAggregator' : 'NumericTermsAggregator',
+      debug: {
+        result_strategy: isText ? 'terms' : isWhole(keys) ? 'long_terms' : 'double_terms',
+        total_buckets: mergeShares(partials).size,
+      },
+    }),
     reduce(partials) {
       const buckets = [...mergeShares(partials).values()]
         .filter((each) => each.count >= options.min_doc_count)

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { decimalPrinter } from '../decimal-format';
 import { illegalArgument } from '../errors';
 import { parsePoint } from '../geo/point';
 import { parseNumber } from '../mapping/field';
@@ -7,6 +8,7 @@ import { Script } from '../script/script';
 import { ScriptColumn, type ScriptMemory } from '../script/script-column';
 import { Instant, toDouble, toText, type Value } from '../script/values';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
+import { Scores } from '../search/scores';
 import type { Column } from '../segment/column';
 import type { RowSet } from '../segment/row-set';
 import type { Term, TermKind } from '../term';
@@ -30,7 +32,14 @@ export class Values {
   private readonly columnOf: (leaf: Leaf) => Column;
 
   constructor(
-    readonly about: { type: string; kind: TermKind; format?: DateFormat; zone: TimeZone; isMvel?: boolean },
+    readonly about: {
+      type: string;
+      kind: TermKind;
+      format?: DateFormat;
+      printNumber?: (value: number) => string;
+      zone: TimeZone;
+      isMvel?: boolean;
+    },
     columnOf: (leaf: Leaf) => Column,
     /** Throws if a script failed on any of the rows. */
     private readonly check?: (leaf: Leaf, rows: RowSet) => void,
@@ -49,41 +58,51 @@ export class Values {
     return new Values(this.about, (leaf) => this.columnOf(leaf).derive(compute), this.check);
   }
 
-  /** The text that goes beside a date or a boolean in a reply. */
+  /** The text that goes beside a date, a boolean or a formatted number in a reply. */
   text(term: Term): string | undefined {
-    const { type, format, zone } = this.about;
-    return type === 'boolean' ? String(term === 1) : format?.print(Number(term), zone);
+    const { type, format, printNumber, zone } = this.about;
+    return type === 'boolean' ? String(term === 1) : (printNumber?.(Number(term)) ?? format?.print(Number(term), zone));
   }
 }
+
+export const isWhole = ({ about }: Values) =>
+  ['byte', 'short', 'integer', 'long', 'date', 'boolean'].includes(about.type);
 
 function scriptNumber(value: Value): number {
   return value instanceof Instant ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
 }
 
 function scriptValues(about: Values['about'], json: unknown, path: string | undefined, context: SearchContext): Values {
-  const script = new Script(json, path === undefined ? [] : ['_value']);
+  const script = new Script(json, path === undefined ? ['_score'] : ['_score', '_value']);
+  const scores = script.reads('_score') ? new Scores(context) : undefined;
+  // Scores depend on the query and on the whole index.
+  if (scores) context.isVolatile = true;
   const paths = [...new Set([...script.fields, ...(path === undefined ? [] : [path])])];
-  const isWhole = ['long', 'date', 'boolean'].includes(about.type) && path === undefined;
+  const truncates = ['long', 'date', 'boolean'].includes(about.type) && path === undefined;
   const toTerm = (value: Value) =>
-    about.kind === 'text' ? toText(value) : isWhole ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
-  const key = JSON.stringify([json, path, about.kind, isWhole]);
+    about.kind === 'text' ? toText(value) : truncates ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
+  const key = JSON.stringify([json, path, about.kind, truncates]);
   if (script.readsSource) throw illegalArgument('aggregations do not support params._source: use doc');
   for (const each of paths) context.field(each);
   for (const mapping of new Set(context.indices.map((index) => index.mapping))) checkScriptFields(script, mapping);
 
   const memory: ScriptMemory = new Map();
-  const resultsOf = perLeaf(({ segment, index: { mapping } }) => {
+  const resultsOf = perLeaf((leaf) => {
+    const { segment } = leaf;
+    const { mapping } = leaf.index;
     const compute = () =>
       new ScriptColumn(
         segment,
         mapping,
         paths,
-        (doc) => {
+        (doc, score) => {
           context.checkpoint();
           const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
           const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
           const results =
-            path === undefined ? [script.run(doc)] : inputs().map((value) => script.run(doc, [asValue(value)]));
+            path === undefined
+              ? [script.run(doc, [score])]
+              : inputs().map((value) => script.run(doc, [score, asValue(value)]));
           const terms: Term[] = [];
           for (const result of results) {
             for (const value of Array.isArray(result) ? result : [result])
@@ -92,7 +111,9 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
           return terms;
         },
         memory,
+        scores?.column(leaf),
       );
+    if (scores) return compute();
     return segment.data.cache.get('aggregation', `${segment.id}:${mapping.fields.size}:${key}`, ScriptColumn, compute);
   });
   return new Values(
@@ -102,6 +123,8 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   );
 }
 
+const PRINTS_NUMBERS = new Set(['histogram', 'terms', 'avg', 'sum', 'min', 'max', 'stats']);
+
 /** `kinds` lists what the aggregation accepts. A script that does not say otherwise gives the first of them. */
 export function parseValues(
   name: string,
@@ -110,7 +133,8 @@ export function parseValues(
   context: SearchContext,
 ): Values {
   const { field: path, script, missing, value_type } = options;
-  if (path === undefined && script === undefined) throw illegalArgument(`[${name}] requires one of [field, script]`);
+  if (path === undefined && script === undefined)
+    throw illegalArgument(`Required one of fields [field, script], but none were specified in [${name}]`);
   const field = path === undefined ? undefined : context.field(path);
   const asked = value_type && (value_type === 'string' ? 'text' : 'number');
   const kind = field?.kind ?? asked ?? kinds[0];
@@ -121,9 +145,17 @@ export function parseValues(
     throw illegalArgument(`Field [${path ?? 'script'}] of type [${type}] is not supported for aggregation [${name}]`);
   }
   const isDate = type === 'date' || name === 'date_histogram' || name === 'date_range';
-  if (options.format !== undefined && !isDate) throw illegalArgument(`[${name}] supports [format] on dates only`);
-  const format = options.format === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(options.format);
-  const about = { type, kind, format: isDate ? format : undefined, zone: TimeZone.of(options.time_zone ?? 'UTC') };
+  const pattern = options.format;
+  if (pattern !== undefined && !isDate && (kind !== 'number' || !PRINTS_NUMBERS.has(name)))
+    throw illegalArgument(`[${name}] supports [format] on dates only`);
+  const dates = () => (pattern === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(pattern));
+  const about = {
+    type,
+    kind,
+    format: isDate ? dates() : undefined,
+    printNumber: isDate || pattern === undefined ? undefined : decimalPrinter(pattern),
+    zone: TimeZone.of(options.time_zone ?? 'UTC'),
+  };
 
   const stored =
     script === undefined && path !== undefined

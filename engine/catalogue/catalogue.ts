@@ -80,6 +80,7 @@ export class Catalogue {
         for (const name of found.keys()) if (matchesWildcard(part.slice(1), name)) found.delete(name);
         return;
       }
+      if (part.startsWith('<')) throw illegalArgument(`date math in an index name, as in [${part}], is not supported`);
       const glob = { glob: toGlob(part) };
       const matches = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
       if (

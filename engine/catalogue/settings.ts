@@ -29,7 +29,7 @@ const known = z.strictObject({
   // Accepted so that one template serves a cluster too. This engine always has one shard and no replica.
   'index.number_of_shards': count.optional(),
   'index.number_of_replicas': count.optional(),
-  'index.number_of_routing_shards': count.optional(),
+
   'index.max_terms_count': count.default(65_536),
   'index.max_docvalue_fields_search': count.default(100),
   'index.max_script_fields': count.default(32),
@@ -44,7 +44,10 @@ const known = z.strictObject({
   'index.sort.order': oneOrMany(direction).optional(),
 });
 
-const FIXED_AT_CREATION = /^index\.(sort\.|number_of_(routing_)?shards$)/;
+const FIXED_AT_CREATION = /^index\.(sort\.|number_of_shards$)/;
+
+/** The settings that hold unless an index says otherwise. */
+export const DEFAULT_SETTINGS = known.parse({});
 
 /** Turns any nesting of settings into dotted names that start with `index.`. */
 export function flattenSettings(json: JsonObject): JsonObject {

@@ -4,6 +4,7 @@ import { haversineMetres, parseDistance } from '../geo/distance';
 import { parsePoint } from '../geo/point';
 import { jsonObject, numeric, read, soleEntry } from '../json';
 import { checkDocValues, type Field, parseNumber } from '../mapping/field';
+import { DECAY_CURVES } from '../script/score-helpers';
 import { ColumnCursor } from '../segment/column';
 import type { Term } from '../term';
 import { parseDateMath } from '../time/date-math';
@@ -99,7 +100,7 @@ const MULTI_VALUE_MODES = {
 };
 const modeSchema = z.enum(['min', 'max', 'avg', 'sum']).default('min');
 
-/** `curve` takes the distance in scales, and gives `decay` at 1. A row with no value is not marked down. */
+/** A row with no value is not marked down. */
 const decaying =
   (name: string, curve: (scales: number, decay: number) => number): FunctionParser =>
   (json, context) => {
@@ -127,7 +128,7 @@ const scriptSchema = z.strictObject({ script: z.unknown() });
 export const SCORE_FUNCTIONS = new Map<string, FunctionParser>([
   ['field_value_factor', fieldValueFactor],
   ['script_score', (json, context) => scoreScript(read('script_score', scriptSchema, json).script, context)],
-  ['gauss', decaying('gauss', (scales, decay) => decay ** (scales * scales))],
-  ['exp', decaying('exp', (scales, decay) => decay ** scales)],
-  ['linear', decaying('linear', (scales, decay) => Math.max(0, 1 - scales * (1 - decay)))],
+  ['gauss', decaying('gauss', DECAY_CURVES.Gauss)],
+  ['exp', decaying('exp', DECAY_CURVES.Exp)],
+  ['linear', decaying('linear', DECAY_CURVES.Linear)],
 ]);

@@ -5,7 +5,7 @@ import { jsonObject, numeric, read } from '../json';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn } from '../script/script-column';
-import { toBoolean, toDouble } from '../script/values';
+import { doubleText, toBoolean, toDouble } from '../script/values';
 import { DocumentReader } from '../segment/document-reader';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -45,7 +45,7 @@ export function scoreScript(json: unknown, { mapping, settings, checkpoint }: Qu
       checkpoint();
       const result = toDouble(runOnRow(formula, mapping, reader, row, [score]));
       if (result >= 0) return result;
-      throw illegalArgument(`script score function must not produce negative scores, but got: [${result}]`);
+      throw illegalArgument(`script score function must not produce negative scores, but got: [${doubleText(result)}]`);
     };
   };
 }

@@ -1,3 +1,4 @@
+import type { IndexView } from '../catalogue/index-view';
 import type { Engine } from '../engine';
 import { illegalArgument, invalidRequest } from '../errors';
 import { type JsonObject, jsonObject, read } from '../json';
@@ -24,7 +25,9 @@ export interface Route<Body = unknown> {
 export const ok = <Body>(body: Body): Answer<Body> => ({ status: 200, body });
 export const ACKNOWLEDGED = ok({ acknowledged: true });
 
-/** Every index is one shard. */
+/** An index is stored as one shard, which answers for as many as it asked for. */
+export const shardsOf = (indices: readonly IndexView[]) =>
+  indices.reduce((sum, { flatSettings }) => sum + Number(flatSettings['index.number_of_shards'] ?? 1), 0);
 export const shardsHeader = (total: number) => ({ total, successful: total, failed: 0 });
 
 export const INDEX_PARAMS = ['ignore_unavailable', 'allow_no_indices', 'expand_wildcards'];
@@ -115,10 +118,10 @@ export class Call {
     return this.engine.indices.resolve(this.expression, this.resolveOptions);
   }
 
-  /** Does something to the indices, named one by one, unless there are none. Returns how many there were. */
-  onIndices(act: (names: string) => void): number {
-    const names = this.indices().map(({ name }) => name);
-    if (names.length > 0) act(names.join());
-    return names.length;
+  /** Does something to the indices, named one by one, unless there are none. Returns them. */
+  onIndices(act: (names: string) => void): IndexView[] {
+    const indices = this.indices();
+    if (indices.length > 0) act(indices.map(({ name }) => name).join());
+    return indices;
   }
 }

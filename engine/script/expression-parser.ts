@@ -1,9 +1,10 @@
 import { LIMITS } from '../limits';
-import { MATH_CONSTANTS, MATH_FUNCTIONS } from './math';
+import { MATH_CONSTANTS, MATH_FUNCTIONS, type ScriptFunction } from './math';
 import { METHOD_NAMES } from './methods';
-import { TokenStream } from './tokens';
+import { SCORE_HELPERS } from './score-helpers';
+import { type Token, TokenStream } from './tokens';
 import type { Expression, Place } from './tree';
-import { TYPE_NAMES, type Value } from './values';
+import { StringBuilder, TYPE_NAMES, type Value } from './values';
 
 /** Loosest first. */
 const PRECEDENCE = [['?:'], ['||'], ['&&'], ['==', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', '/', '%']];
@@ -39,7 +40,7 @@ export class ExpressionParser {
   }
 
   protected declare(name: string, type: string): Place {
-    if (this.scope.some((each) => each.name === name)) throw this.tokens.error(`variable [${name}] is already defined`);
+    if (this.isInScope(name)) throw this.tokens.error(`variable [${name}] is already defined`);
     const variable = { kind: 'variable', name, type, slot: this.slotCount++ } as const;
     this.scope.push(variable);
     return variable;
@@ -140,7 +141,10 @@ export class ExpressionParser {
     if (KEYWORDS.has(text)) return literal(KEYWORDS.get(text) ?? null);
     if (text === 'doc') return this.docField();
     if (text === 'Math') return this.math();
+    if (text === 'System') return this.clock(token);
     if (text === 'new') return this.construction();
+    if (tokens.sees('('))
+      return this.functionCall(this.isInScope('_score') ? SCORE_HELPERS.get(text) : undefined, text, token);
     const variable = this.scope.find(({ name }) => name === text);
     if (variable?.kind !== 'variable') throw tokens.error(`cannot resolve symbol [${text}]`, token);
     this.usedSlots.add(variable.slot);
@@ -170,9 +174,29 @@ export class ExpressionParser {
     const token = this.tokens.next();
     const constant = MATH_CONSTANTS.get(token.text);
     if (constant !== undefined) return literal(constant);
+    return this.functionCall(MATH_FUNCTIONS.get(token.text), `Math.${token.text}`, token);
+  }
+
+  /** Only where a document is changed: a search's results are cached, and would keep the first time that was read. */
+  private clock(token: Token): Expression {
+    this.tokens.expect('.');
+    const name = this.tokens.word();
+    const isKnown = name === 'currentTimeMillis' && this.isInScope('ctx');
+    return this.functionCall(
+      isKnown ? { arity: 0, apply: () => BigInt(Date.now()) } : undefined,
+      `System.${name}`,
+      token,
+    );
+  }
+
+  private functionCall(known: ScriptFunction | undefined, name: string, token: Token): Expression {
     const args = this.listOf('(', ')');
-    if (MATH_FUNCTIONS.get(token.text)?.arity === args.length) return { kind: 'math', name: token.text, args };
-    throw this.tokens.error(`the method [Math.${token.text}/${args.length}] is not supported`, token);
+    if (known?.arity === args.length) return { kind: 'function', apply: known.apply, args };
+    throw this.tokens.error(`the method [${name}/${args.length}] is not supported`, token);
+  }
+
+  private isInScope(variable: string): boolean {
+    return this.scope.some(({ name }) => name === variable);
   }
 
   private construction(): Expression {
@@ -180,6 +204,8 @@ export class ExpressionParser {
     const isEmpty = this.listOf('(', ')').length === 0;
     if (isEmpty && token.text === 'ArrayList') return { kind: 'list', items: [] };
     if (isEmpty && token.text === 'HashMap') return { kind: 'map', entries: [] };
+    if (isEmpty && token.text === 'StringBuilder')
+      return { kind: 'function', apply: () => new StringBuilder(), args: [] };
     throw this.tokens.error(`[new ${token.text}] is not supported`, token);
   }
 

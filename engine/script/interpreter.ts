@@ -1,6 +1,5 @@
 import { LIMITS } from '../limits';
 import { runtimeError } from './errors';
-import { MATH_FUNCTIONS } from './math';
 import { callMethod, position, readMember } from './methods';
 import { operate } from './operators';
 import type { Expression, Place, Statement } from './tree';
@@ -100,8 +99,8 @@ export class Interpreter {
         const self = this.evaluate(node.target);
         return self === null && node.nullSafe ? null : readMember(self, this.evaluate(node.key));
       }
-      case 'math':
-        return MATH_FUNCTIONS.get(node.name)?.apply(node.args.map((arg) => this.evaluate(arg))) ?? null;
+      case 'function':
+        return node.apply(node.args.map((arg) => this.evaluate(arg)));
       case 'call': {
         const self = this.evaluate(node.target);
         if (self === null && node.nullSafe) return null;

@@ -1,11 +1,11 @@
 import { toDouble, toWhole, type Value } from './values';
 
-interface MathFunction {
+export interface ScriptFunction {
   arity: number;
   apply(args: Value[]): Value;
 }
 
-const onDoubles = (apply: (...args: number[]) => number, arity = 1): MathFunction => ({
+const onDoubles = (apply: (...args: number[]) => number, arity = 1): ScriptFunction => ({
   arity,
   apply: (args) => apply(...args.map(toDouble)),
 });
@@ -36,7 +36,7 @@ const UNARY = [
 const BINARY = ['atan2', 'hypot', 'max', 'min', 'pow'] as const;
 
 /** As in Painless, all but `round` work on doubles: `Math.max(1, 2)` is 2.0. */
-export const MATH_FUNCTIONS = new Map<string, MathFunction>([
+export const MATH_FUNCTIONS = new Map<string, ScriptFunction>([
   ...UNARY.map((name) => [name, onDoubles(Math[name])] as const),
   ...BINARY.map((name) => [name, onDoubles(Math[name], 2)] as const),
   ['rint', onDoubles(halfToEven)],

@@ -3,7 +3,18 @@ import { DAY } from '../time/duration';
 import { type DateParts, isoWeekday, partsOf } from '../time/wall-time';
 import { runtimeError } from './errors';
 import { areEqual, boundedText } from './operators';
-import { cannotCast, cast, Instant, Point, toDouble, toText, typeName, type Value } from './values';
+import {
+  cannotCast,
+  cast,
+  DayOfWeek,
+  Instant,
+  Point,
+  StringBuilder,
+  toDouble,
+  toText,
+  typeName,
+  type Value,
+} from './values';
 
 /** Methods by name. A name ends with the number of arguments, as Painless overloads by that alone. */
 type Methods<Self> = Record<`${string}/${number}`, (self: Self, a: Value, b: Value) => Value>;
@@ -118,15 +129,23 @@ const INSTANT = table<Instant>({
   'getMinute/0': part('minute'),
   'getSecond/0': part('second'),
   'getDayOfWeek/0': (self) => BigInt(isoWeekday(self.millis)),
+  'getDayOfWeekEnum/0': (self) => new DayOfWeek(isoWeekday(self.millis)),
   'getDayOfYear/0': ({ millis }) => BigInt(Math.round((millis - new Date(millis).setUTCMonth(0, 1)) / DAY) + 1),
 });
 
 const POINT = table<Point>({ 'getLat/0': (self) => self.point.lat, 'getLon/0': (self) => self.point.lon });
 
+const DAY_OF_WEEK = table<DayOfWeek>({ 'getValue/0': (self) => BigInt(self.number) });
+
+const BUILDER = table<StringBuilder>({
+  'length/0': (self) => BigInt(self.text.length),
+  'append/1': (self, more) => Object.assign(self, { text: boundedText(self.text + toText(more)) }),
+});
+
 const ANY = table<Value>({ 'toString/0': toText, 'equals/1': areEqual });
 
 export const METHOD_NAMES = new Set(
-  [NUMBER, STRING, LIST, MAP, INSTANT, POINT, ANY].flatMap((each) => [...each.keys()]),
+  [NUMBER, STRING, LIST, MAP, INSTANT, POINT, DAY_OF_WEEK, BUILDER, ANY].flatMap((each) => [...each.keys()]),
 );
 
 function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Value | undefined {
@@ -135,6 +154,8 @@ function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Valu
   if (Array.isArray(self)) return LIST.get(name)?.(self, a, b);
   if (self instanceof Map) return MAP.get(name)?.(self, a, b);
   if (self instanceof Instant) return INSTANT.get(name)?.(self, a, b);
+  if (self instanceof DayOfWeek) return DAY_OF_WEEK.get(name)?.(self, a, b);
+  if (self instanceof StringBuilder) return BUILDER.get(name)?.(self, a, b);
   return self instanceof Point ? POINT.get(name)?.(self, a, b) : undefined;
 }
 

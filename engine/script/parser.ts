@@ -41,6 +41,7 @@ export class ScriptParser extends ExpressionParser {
     if (tokens.accept('return')) {
       return { kind: 'return', value: tokens.sees(';') || this.isAtBlockEnd() ? undefined : this.expression() };
     }
+    if (['throw', 'try', 'do'].includes(text)) throw tokens.error(`the statement [${text}] is not supported`);
     if (text === 'break' || text === 'continue') {
       if (this.openLoops === 0) throw tokens.error(`[${text}] is outside a loop`);
       tokens.next();
@@ -54,6 +55,7 @@ export class ScriptParser extends ExpressionParser {
     const body: Statement[] = [];
     do {
       const name = this.tokens.word();
+      if (this.tokens.sees('(')) throw this.tokens.error('functions of your own are not supported');
       const value = this.tokens.accept('=') ? this.expression() : literal(defaultOf(type));
       body.push({ kind: 'expression', expression: { kind: 'assign', target: this.declare(name, type), value } });
     } while (this.tokens.accept(','));

@@ -11,7 +11,7 @@ import { type Script, scriptValue } from './script';
 import type { Value } from './values';
 
 /** How a script is run for one row: `doc` reads the row's fields. */
-type RowFunction = (doc: (field: string) => Value[]) => Term[];
+type RowFunction = (doc: (field: string) => Value[], score: number) => Term[];
 
 class Runner {
   hasFailed = false;
@@ -32,11 +32,14 @@ class Runner {
 
   private attempt(values: Term[][]): Term[] | EngineError {
     try {
-      return this.compute((path) => {
-        const field = this.mapping.fields.get(path);
-        if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
-        return at(values, this.paths.indexOf(path)).map((term) => scriptValue(field, term));
-      });
+      return this.compute(
+        (path) => {
+          const field = this.mapping.fields.get(path);
+          if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
+          return at(values, this.paths.indexOf(path)).map((term) => scriptValue(field, term));
+        },
+        Number(values[this.paths.length]?.[0] ?? 0),
+      );
     } catch (error) {
       // A script that never ends is not worth trying on every other value too.
       if (!(error instanceof EngineError) || error.type !== 'script_exception' || error.message.endsWith(' steps'))
@@ -64,9 +67,10 @@ export class ScriptColumn {
     paths: Script['fields'],
     compute: RowFunction,
     memory: ScriptMemory = new Map(),
+    scores?: Column,
   ) {
     const runner = obtain(memory, mapping, () => new Runner(mapping, paths, compute));
-    const inputs = paths.map((path) => segment.column(path));
+    const inputs = paths.map((path) => segment.column(path)).concat(scores ?? []);
     this.column = runner.results.combine(inputs, segment.rowCount);
     this.failures = runner.hasFailed ? runner.failures.combine(inputs, segment.rowCount) : undefined;
   }

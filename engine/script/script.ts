@@ -27,6 +27,7 @@ export class Script {
   /** The language of facets: the same syntax, but whole numbers divide as doubles. */
   readonly isMvel: boolean;
   private readonly tree: Statement;
+  private readonly variablesRead: string[];
   private readonly params: JsonObject;
 
   /** `variables` names what the script is given beside `params` and `doc`, such as `_value`. */
@@ -40,6 +41,11 @@ export class Script {
     const parser = new ScriptParser(source, ['params', ...variables], this.freshParams());
     this.tree = parser.script();
     this.fields = [...parser.fields];
+    this.variablesRead = variables.filter((_, i) => parser.usedSlots.has(i + 1));
+  }
+
+  reads(variable: string): boolean {
+    return this.variablesRead.includes(variable);
   }
 
   run(docValues: (field: string) => Value[], variables: Value[] = [], moreParams?: JsonObject): Value {

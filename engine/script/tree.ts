@@ -5,7 +5,7 @@ export type Expression =
   | { kind: 'list'; items: Expression[] }
   | { kind: 'map'; entries: [Expression, Expression][] }
   | { kind: 'doc'; field: string }
-  | { kind: 'math'; name: string; args: Expression[] }
+  | { kind: 'function'; apply(args: Value[]): Value; args: Expression[] }
   | { kind: 'call'; target: Expression; name: string; args: Expression[]; nullSafe: boolean }
   | { kind: 'cast'; type: string; operand: Expression }
   | { kind: 'unary'; operator: string; operand: Expression }

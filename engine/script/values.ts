@@ -1,10 +1,23 @@
+import { at } from '../arrays';
+import { illegalArgument } from '../errors';
 import type { GeoPoint } from '../geo/point';
 import { isObject } from '../json';
 import { DateFormat } from '../time/date-format';
 import { runtimeError } from './errors';
 
 /** A script's value. Every whole number is a 64-bit bigint and every other a double, so 1 / 2 is 0 as in Java. */
-export type Value = null | boolean | bigint | number | string | Value[] | Map<string, Value> | Instant | Point;
+export type Value =
+  | null
+  | boolean
+  | bigint
+  | number
+  | string
+  | Value[]
+  | Map<string, Value>
+  | Instant
+  | Point
+  | DayOfWeek
+  | StringBuilder;
 
 export class Instant {
   constructor(readonly millis: number) {}
@@ -14,7 +27,20 @@ export class Point {
   constructor(readonly point: GeoPoint) {}
 }
 
+export class DayOfWeek {
+  /** 1 is Monday. */
+  constructor(readonly number: number) {}
+}
+
+const DAY_NAMES = ['MONDAY', 'TUESDAY', 'WEDNESDAY', 'THURSDAY', 'FRIDAY', 'SATURDAY', 'SUNDAY'];
+
+export class StringBuilder {
+  text = '';
+}
+
 export function typeName(value: Value): string {
+  if (value instanceof DayOfWeek) return 'DayOfWeek';
+  if (value instanceof StringBuilder) return 'StringBuilder';
   if (value === null) return 'null';
   if (value instanceof Instant) return 'ZonedDateTime';
   if (value instanceof Point) return 'GeoPoint';
@@ -53,7 +79,8 @@ const WHOLE_BITS = new Map(Object.entries({ byte: 8, short: 16, int: 32, long: 6
 
 export const TYPE_NAMES = new Set([
   ...WHOLE_BITS.keys(),
-  ...['float', 'double', 'boolean', 'String', 'def', 'Object', 'List', 'ArrayList', 'Map', 'HashMap', 'ZonedDateTime'],
+  ...['float', 'double', 'boolean', 'String', 'def', 'Object', 'List', 'ArrayList', 'Map', 'HashMap'],
+  ...['ZonedDateTime', 'DayOfWeek', 'StringBuilder'],
 ]);
 
 /** Without `explicit`, as in an assignment, a double is not cut to a whole number. */
@@ -86,6 +113,8 @@ export function toText(value: Value): string {
   if (typeof value === 'number') return doubleText(value);
   if (value instanceof Instant) return DateFormat.DEFAULT.print(value.millis);
   if (value instanceof Point) return `${doubleText(value.point.lat)}, ${doubleText(value.point.lon)}`;
+  if (value instanceof DayOfWeek) return at(DAY_NAMES, value.number - 1);
+  if (value instanceof StringBuilder) return value.text;
   if (value === null || typeof value !== 'object') return String(value);
   // Refuses a collection that is too large to print.
   toJson(value);
@@ -109,7 +138,9 @@ export function fromJson(json: unknown): Value {
 export function toJson(root: Value): unknown {
   let written = 0;
   const write = (value: Value, depth: number): unknown => {
+    if (value instanceof DayOfWeek || value instanceof StringBuilder) return write(toText(value), depth);
     written += typeof value === 'string' ? 1 + value.length / 10 : 1;
+    if (depth > 0 && value === root) throw illegalArgument('Iterable object is self-referencing itself');
     if (written > MAX_WRITTEN || depth > MAX_DEPTH) throw runtimeError('a value is too large, or refers to itself');
     if (typeof value === 'bigint') return Number(value);
     if (value instanceof Instant) return toText(value);

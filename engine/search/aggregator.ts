@@ -1,6 +1,7 @@
 import { Aggregations } from '../aggregations/registry';
 import type { JsonObject } from '../json';
 import type { Query } from '../query/query';
+import type { SegmentCache } from '../segment/cache';
 import type { RowSet } from '../segment/row-set';
 import type { Leaf, SearchContext } from './context';
 
@@ -22,9 +23,10 @@ export function aggregator(json: JsonObject, context: SearchContext) {
   const { isVolatile } = context;
   const key = JSON.stringify([json, ...context.fieldsRead]);
   const all: unknown[][] = [];
+  let outcome: { cache: SegmentCache; isHit: boolean } | undefined;
   return {
-    /** `query` is the segment's plan, and `rows` what it matches. Returns whether the cache had the answer. */
-    collect(leaf: Leaf, query: Query, rows: RowSet): boolean {
+    /** `query` is the segment's plan, and `rows` what it matches. */
+    collect(leaf: Leaf, query: Query, rows: RowSet): void {
       let wasCached = true;
       const compute = () => {
         wasCached = false;
@@ -37,8 +39,13 @@ export function aggregator(json: JsonObject, context: SearchContext) {
       const state = `${id}:${deleted.size}:${leaf.index.mapping.fields.size}`;
       const cached = () => data.cache.get('aggregation', `${state}:${query.key}:${key}`, Partials, compute);
       all.push((isVolatile ? compute() : cached()).partials);
-      return wasCached;
+      context.aggregationProfile?.countSegment(leaf.index, wasCached);
+      if (!isVolatile) outcome = { cache: data.cache, isHit: wasCached && outcome?.isHit !== false };
     },
-    reduce: () => aggregations.reduce(all),
+
+    reduce() {
+      if (outcome) outcome.cache.counts.request[outcome.isHit ? 'hits' : 'misses']++;
+      return aggregations.reduce(all);
+    },
   };
 }

@@ -8,6 +8,7 @@ import { isMetadataField } from '../mapping/mapping';
 import { boolQuery } from '../query/bool';
 import { planned, type Query, type QueryContext, type Shard, type Target } from '../query/query';
 import { compileQuery } from '../query/registry';
+import type { AggregationProfile } from './aggregation-profile';
 
 /** A segment as one search sees it. */
 export interface Leaf extends Target {
@@ -25,6 +26,7 @@ export class SearchContext {
   collectedBuckets = 0;
   /** How the fields that were asked for are mapped, on which a partial aggregate depends. */
   readonly fieldsRead = new Set<string>();
+  aggregationProfile: AggregationProfile | undefined;
   private repliedBuckets = 0;
   /** The search's own query, once `search` has compiled it. */
   main: { json: unknown; queryFor(index: IndexView): Query } | undefined;
@@ -153,11 +155,14 @@ export class SearchContext {
   /** Counts buckets for the reply against the limit. */
   reply(buckets: number): void {
     this.repliedBuckets += buckets;
-    if (this.repliedBuckets > LIMITS.buckets) {
-      const reason = `Trying to create too many buckets. Must be less than or equal to: [${LIMITS.buckets}]`;
-      throw new EngineError(400, 'too_many_buckets_exception', reason);
-    }
+    checkBucketCount(this.repliedBuckets);
   }
+}
+
+export function checkBucketCount(count: number): void {
+  if (count <= LIMITS.buckets) return;
+  const reason = `Trying to create too many buckets. Must be less than or equal to: [${LIMITS.buckets}]`;
+  throw new EngineError(400, 'too_many_buckets_exception', reason);
 }
 
 /** Remembers the answer for the latest leaf. A search finishes one leaf before it starts the next. */

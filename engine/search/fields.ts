@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import type { IndexView } from '../catalogue/index-view';
+import { decimalPrinter } from '../decimal-format';
 import { illegalArgument } from '../errors';
 import { isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '../json';
 import { checkDocValues, type Field } from '../mapping/field';
@@ -32,6 +33,10 @@ export type FieldFetcher = [name: string, fetch: (reader: DocumentReader, row: n
 
 function printer(field: Field, format?: string): (term: Term) => unknown {
   const isOwn = format === undefined || format === 'use_field_mapping';
+  if (!isOwn && !field.format && field.kind === 'number' && field.type !== 'boolean') {
+    const print = decimalPrinter(format);
+    return (term) => print(Number(term));
+  }
   if (!isOwn && !field.format)
     throw illegalArgument(`Field [${field.path}] of type [${field.type}] does not support formats`);
   const dates = isOwn ? field.format : new DateFormat(format);

@@ -2,6 +2,7 @@ import { obtain } from '../arrays';
 import type { IndexView } from '../catalogue/index-view';
 import { type JsonObject, show } from '../json';
 import { cachedMatch, MATCH_ALL, MATCH_NONE, planned, type Query } from '../query/query';
+import { AggregationProfile } from './aggregation-profile';
 import type { Leaf, SearchContext } from './context';
 
 /** What one step cost over the segments of an index. */
@@ -59,35 +60,31 @@ class Cost {
   }
 }
 
-/** Answers `"profile": true`: for each index, what each clause and the aggregations cost, and whether they were cached. */
+/** Answers `"profile": true`: for each index, what each clause and aggregation cost, and whether it was cached. */
 export class Profile {
-  private readonly costs = new Map<IndexView, { query: Cost; aggregations: Cost }>();
+  private readonly costs = new Map<IndexView, Cost>();
+  readonly aggregations = new AggregationProfile();
 
   constructor(
     private readonly context: SearchContext,
     private readonly query: JsonObject,
-    private readonly aggregations: JsonObject | undefined,
   ) {}
 
   /** Call before the search itself matches the leaf. */
   match(leaf: Leaf): void {
-    this.costsOf(leaf.index).query.match(leaf);
-  }
-
-  aggregate(leaf: Leaf, collect: () => boolean): void {
-    this.costsOf(leaf.index).aggregations.measure(collect);
+    this.costOf(leaf.index).match(leaf);
   }
 
   report(): JsonObject {
-    const shards = [...this.costs].map(([{ name }, { query, aggregations }]) => ({
-      id: `[embedded][${name}][0]`,
+    const shards = [...this.costs].map(([index, query]) => ({
+      id: `[embedded][${index.name}][0]`,
       searches: [{ query: [query.report()] }],
-      aggregations: this.aggregations ? [aggregations.report()] : [],
+      aggregations: this.aggregations.report(index),
     }));
     return { shards };
   }
 
-  private costsOf(index: IndexView) {
+  private costOf(index: IndexView): Cost {
     return obtain(this.costs, index, () => {
       const top = new Cost('', '');
       let parent = top;
@@ -104,10 +101,7 @@ export class Profile {
           }
         },
       });
-      return {
-        query: top.children[0] ?? top,
-        aggregations: new Cost('aggregations', Object.keys(this.aggregations ?? {}).join()),
-      };
+      return top.children[0] ?? top;
     });
   }
 }

@@ -78,8 +78,9 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
   const postFilter = request.post_filter && context.query(request.post_filter);
   const list = new HitList(request, context);
   const after = request.search_after && parseSearchAfter(list.keys, request.search_after);
+  const profile = request.profile ? new Profile(context, json) : undefined;
+  context.aggregationProfile = profile?.aggregations;
   const aggregations = aggregationsJson && aggregator(aggregationsJson, context);
-  const profile = request.profile ? new Profile(context, json, aggregationsJson) : undefined;
 
   const matches: LeafMatch[] = [];
   let best: Candidate[] = [];
@@ -90,8 +91,7 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
     const query = planned(queryFor(leaf.index), leaf.segment);
     const matched = cachedMatch(query, leaf.segment).andNot(leaf.segment.deleted);
     if (matched.size === 0) continue;
-    if (aggregations && profile) profile.aggregate(leaf, () => aggregations.collect(leaf, query, matched));
-    else aggregations?.collect(leaf, query, matched);
+    aggregations?.collect(leaf, query, matched);
     const rows = postFilter ? matched.and(cachedMatch(postFilter(leaf), leaf.segment)) : matched;
     total += rows.size;
     if (isScroll) matches.push({ leaf, rows });

@@ -15,7 +15,9 @@ export interface CacheOptions {
 
 /** One byte budget for all that is worked out from segments. Segments never change, so nothing here goes stale. */
 export class SegmentCache {
-  readonly counts: Record<CacheKind, { hits: number; misses: number }> = {
+  /** `request` counts whole searches: one is a hit if no segment had to be aggregated. */
+  readonly counts: Record<CacheKind | 'request', { hits: number; misses: number }> = {
+    request: { hits: 0, misses: 0 },
     column: { hits: 0, misses: 0 },
     filter: { hits: 0, misses: 0 },
     aggregation: { hits: 0, misses: 0 },

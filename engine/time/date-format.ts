@@ -13,7 +13,6 @@ export interface DateReading {
 }
 
 interface Layout {
-  isEpoch: boolean;
   parse(text: string, reading: DateReading): number | undefined;
   print(instant: number, zone: TimeZone): string;
 }
@@ -49,7 +48,6 @@ const OPTIONAL_TIME: DatePattern = {
 
 function epochLayout(unit: number): Layout {
   return {
-    isEpoch: true,
     parse(text, { roundUp }) {
       const value = toNumber(text);
       const instant = Math.floor(value * unit) + (roundUp && Number.isInteger(value) ? unit - 1 : 0);
@@ -61,7 +59,6 @@ function epochLayout(unit: number): Layout {
 
 function patternLayout({ syntax, print }: DatePattern): Layout {
   return {
-    isEpoch: false,
     print,
     parse(text, { zone = TimeZone.UTC, roundUp }) {
       const found = syntax.exec(text)?.groups;
@@ -104,9 +101,8 @@ export class DateFormat {
 
   tryParse(value: unknown, reading: DateReading = {}): number | undefined {
     if (typeof value !== 'string' && typeof value !== 'number') return undefined;
-    // The number 2024 is a count since the epoch, not a year.
-    const epoch = typeof value === 'number' && this.layouts.find((each) => each.isEpoch);
-    for (const each of epoch ? [epoch] : this.layouts) {
+    // A number is read as its digits, so with the usual format 2024 is a year, as it is in Elasticsearch 7.
+    for (const each of this.layouts) {
       const instant = each.parse(String(value), reading);
       if (instant !== undefined) return instant;
     }

@@ -29,7 +29,7 @@ export function runOnContext(script: Script, before: JsonObject) {
 
 /** What the body of an `_update` request makes of a document, or of the lack of one. */
 export function planUpdate(body: unknown, current: JsonObject | undefined, about: JsonObject): Outcome {
-  const { doc, script, upsert, doc_as_upsert, scripted_upsert, detect_noop } = read('update', schema, body);
+  const { doc, script, upsert, doc_as_upsert, scripted_upsert, detect_noop } = read('UpdateRequest', schema, body);
   if ((doc === undefined) === (script === undefined))
     throw invalidRequest(doc ? "can't provide both script and doc" : 'script or doc is missing');
   const source = current ?? (doc_as_upsert ? doc : upsert);

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Engine } from '@/engine/engine';
 import * as any from '../engine/arbitraries';
+import { AGGREGATIONS, DOCUMENTS, TYPES } from '../engine/options-corpus';
+import { engineWith } from '../engine/support';
 import { propertyRuns } from '../support/compare';
 import { call, uniqueName } from './support';
 
@@ -105,4 +107,19 @@ it('random mappings, documents, queries and aggregations get the same answers fr
     await call('DELETE', `/${index}`);
   }
   expect(found).toEqual([]);
+});
+
+it('the rarer options of aggregations get the same answers too', async () => {
+  const [engine, index] = [engineWith(TYPES, DOCUMENTS), uniqueName()];
+  await call('PUT', `/${index}`, { mappings: engine.indices.get('docs')[0].mappings });
+  await call(
+    'POST',
+    `/${index}/_bulk?refresh=true`,
+    DOCUMENTS.flatMap((document) => [{ index: {} }, document]),
+  );
+  // Tiles are a module that our test server does without.
+  const known = AGGREGATIONS.filter(([aggregation]) => !aggregation.composite);
+  const aggs = Object.fromEntries(known.map(([aggregation], i) => [`option ${i}`, aggregation]));
+  const { aggregations } = await call('POST', `/${index}/_search`, { aggs });
+  expect([...differences(engine.search('docs', { aggs }).aggregations, aggregations)]).toEqual([]);
 });

@@ -191,6 +191,6 @@ describeReal("the article's commands", () => {
 
   it('are told when a shell has swallowed the quotes in a script', async () => {
     const { error } = await curl({ ...requests[6], body: requests[6].body.replaceAll("'", '') });
-    expect(error.reason).toMatch(/needs the field's name in quotes: write doc\['\w+'\]/);
+    expect(error.caused_by.reason).toMatch(/needs the field's name in quotes: write doc\['\w+'\]/);
   });
 });

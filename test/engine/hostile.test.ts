@@ -35,7 +35,7 @@ describe('pathological requests', () => {
     const rest = restOf(engineWith({ name: 'text' }, [{ name: long }]));
     expect(rest('POST /docs/_search', body)).toMatchObject({
       status: 400,
-      json: { error: { reason: expect.stringMatching(reason) } },
+      text: expect.stringMatching(reason),
     });
   });
 

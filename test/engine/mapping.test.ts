@@ -130,6 +130,6 @@ describe('a mapping', () => {
 
   it('names a type or an option that it does not implement', () => {
     expect(() => engineWith({ a: 'join' })).toThrow('No handler for type [join] declared on field [a]');
-    expect(() => engineWith({ a: { type: 'keyword', similarity: 'x' } })).toThrow('does not support [similarity]');
+    expect(() => engineWith({ a: { type: 'keyword', similarity: 'x' } })).toThrow('unknown field [similarity]');
   });
 });

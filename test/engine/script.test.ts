@@ -8,6 +8,7 @@ const run = (source, params = {}) => toText(new Script({ source, params }).run((
 describe('a script', () => {
   it.each([
     ['7 / 2', '3'],
+    ["StringBuilder b = new StringBuilder(); b.append('a').append(1); b.toString()", 'a1'],
     ['-7 / 2', '-3'],
     ['7 / 2.0', '3.5'],
     ['(double) 1 / 4', '0.25'],
@@ -39,7 +40,8 @@ describe('a script', () => {
     ['int i = 1.5', 'cannot cast double to int'],
     ['while (true) {}', 'more than 1000000 steps'],
     ["def s = 'x'; while (true) s += s", 'characters at most'],
-    ["def a = []; a.add(a); '' + a", 'refers to itself'],
+    ["def a = []; a.add(a); '' + a", 'self-referencing'],
+    ['System.currentTimeMillis()', 'is not supported'],
     [`${'('.repeat(5000)}1`, 'nested too deeply'],
     [`1${'+1'.repeat(5000)}`, 'nested too deeply'],
   ])('%.40s is refused: %s', (source, reason) => {

@@ -11,11 +11,11 @@ const numbered = (count, options) =>
 describe('what the engine does not implement is refused by name', () => {
   it.each([
     [{ query: { more_like_this: {} } }, 'unknown query [more_like_this]'],
-    [{ query: { range: { n: { gte: 1, wobble: 2 } } } }, '[range] does not support [wobble]'],
+    [{ query: { range: { n: { gte: 1, wobble: 2 } } } }, '[range] unknown field [wobble]'],
     [{ query: { geo_distance: { n: '1,1', distance: 1 } } }, 'field [n] is of type [integer]'],
     [{ aggs: { a: { matrix_stats: {} } } }, 'Unknown aggregation type [matrix_stats]'],
     [{ aggs: { a: { avg: { field: 'n' }, aggs: {} } } }, 'cannot accept sub-aggregations'],
-    [{ rescore: {} }, '[search] does not support [rescore]'],
+    [{ rescore: {} }, '[search] unknown field [rescore]: it is not supported'],
     [{ from: 9999, size: 2 }, 'Result window is too large'],
     [{ sort: 'unmapped' }, 'No mapping found for [unmapped]'],
     [{ aggs: { a: { histogram: { field: 'n', interval: 1e-9 } } } }, 'too many buckets'],

@@ -3,6 +3,7 @@ import type { JsonObject } from '../../json';
 import type { Hit } from '../../search/hits';
 import type { BulkItem, Operation } from '../../write/bulk';
 import type { Answer, Call } from '../call';
+import { shardsOf } from '../call';
 
 export const BATCH_PARAMS = [
   'refresh',
@@ -34,14 +35,17 @@ function maxDocsOf(limits: (number | undefined)[]): number {
 }
 
 /** The job runs inside its request, as one slice and at full speed. */
-function checkManner(call: Call): void {
+function checkManner(call: Call, expression: string): void {
   const [rate = '-1', slices = '1'] = [call.param('requests_per_second'), call.param('slices')];
   if (!(Number(rate) > 0 || rate === '-1'))
     throw illegalArgument('[requests_per_second] must be a float greater than 0. Use -1 to disable throttling.');
   if (!/^([1-9]\d*|auto)$/.test(slices))
     throw illegalArgument(`[slices] must be a positive integer or the string "auto", but was [${slices}]`);
   if (rate !== '-1') throw illegalArgument('throttling with [requests_per_second] is not supported');
-  if (slices !== '1' && slices !== 'auto') throw illegalArgument('more than one of [slices] is not supported');
+  const isSharded = () =>
+    call.engine.indices.resolve(expression, call.resolveOptions).some((index) => shardsOf([index]) > 1);
+  if (slices === 'auto' ? isSharded() : slices !== '1')
+    throw illegalArgument('more than one of [slices] is not supported');
   if (call.flag('wait_for_completion') === false)
     throw illegalArgument('[wait_for_completion] cannot be false: tasks are not supported');
 }
@@ -66,7 +70,7 @@ export function runInBatches(
 ): Answer<JsonObject> {
   const start = performance.now();
   const { engine, isCancelled } = call;
-  checkManner(call);
+  checkManner(call, expression);
   checkConflicts(conflicts);
   const [maxDocs, refresh] = [maxDocsOf([...limits, call.int('max_docs')]), call.flag('refresh')];
   const counts = { updated: 0, created: 0, deleted: 0, batches: 0, version_conflicts: 0, noops: 0 };

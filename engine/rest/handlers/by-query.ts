@@ -13,7 +13,16 @@ import { QUERY_PARAMS, VERSION_TYPES, withUrlQuery } from './params';
 const BATCH_SIZE = 1000;
 
 const shared = { max_docs: numeric.optional(), size: numeric.optional(), conflicts: z.string().optional() };
-const deleteSchema = z.strictObject({ ...shared, query: jsonObject.optional(), sort: z.unknown().optional() });
+/** Parts of a search that mean nothing where every match is worked through. */
+const meaningless = Object.fromEntries(
+  ['from', 'stored_fields'].map((name) => [name, z.never(`${name} is not supported in this context`).optional()]),
+);
+const deleteSchema = z.strictObject({
+  ...shared,
+  ...meaningless,
+  query: jsonObject.optional(),
+  sort: z.unknown().optional(),
+});
 
 export const deleteByQuery: Route<JsonObject> = {
   paths: ['POST /{index}/_delete_by_query'],
@@ -53,6 +62,7 @@ const reindexSchema = z.strictObject({
       query: jsonObject.optional(),
       sort: z.unknown().optional(),
       size: count.default(BATCH_SIZE),
+      ...meaningless,
       _source: z.unknown().optional(),
     })
     .prefault({}),

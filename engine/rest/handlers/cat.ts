@@ -1,5 +1,6 @@
 import type { IndexView } from '../../catalogue/index-view';
 import type { JsonObject } from '../../json';
+import { shardsOf } from '../call';
 import { catRoute } from './cat-table';
 import { healthOf, isAmong, settingsOf, sizeOf, uuidOf } from './describe';
 
@@ -13,7 +14,7 @@ const indices = catRoute<IndexView>(
     { names: ['status', 's'], about: 'always open', value: () => 'open' },
     { names: ['index', 'i', 'idx'], about: 'its name', value: ({ name }) => name },
     { names: ['uuid', 'id'], about: 'an id that no other index has had', value: uuidOf },
-    { names: ['pri', 'p'], about: 'shards, of which there is always one', value: () => 1 },
+    { names: ['pri', 'p'], about: 'shards asked for', value: (index) => shardsOf([index]) },
     {
       names: ['rep', 'r'],
       about: 'replicas asked for',

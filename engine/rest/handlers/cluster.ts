@@ -1,8 +1,8 @@
 import type { IndexView } from '../../catalogue/index-view';
 import { illegalArgument } from '../../errors';
 import type { JsonObject } from '../../json';
-import { type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader } from '../call';
-import { byIndexName, healthOf, sizeOf, uuidOf } from './describe';
+import { type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
+import { byIndexName, DIALECT, healthOf, sizeOf, uuidOf } from './describe';
 
 const CLUSTER_NAME = 'embedded';
 
@@ -15,7 +15,7 @@ const info: Route = {
       cluster_name: CLUSTER_NAME,
       cluster_uuid: '_na_',
       version: {
-        number: '7.10.2',
+        number: DIALECT,
         build_flavor: 'default',
         build_type: 'embedded',
         lucene_version: '8.7.0',
@@ -50,8 +50,8 @@ const health: Route = {
       timed_out,
       number_of_nodes: 1,
       number_of_data_nodes: 1,
-      active_primary_shards: indices.length,
-      active_shards: indices.length,
+      active_primary_shards: shardsOf(indices),
+      active_shards: shardsOf(indices),
       relocating_shards: 0,
       initializing_shards: 0,
       unassigned_shards: unassigned,
@@ -74,11 +74,12 @@ function figuresOf(call: Call, indices: IndexView[]): JsonObject {
 
 /** All indices share one cache, so its figures are the engine's and appear only under `_all`. */
 function cacheFigures({ engine }: Call): JsonObject {
-  const { filter, aggregation, column, bytes } = engine.cacheStats();
+  const { filter, request, aggregation, column, bytes } = engine.cacheStats();
   const counts = ({ hits, misses }: typeof filter) => ({ hit_count: hits, miss_count: misses });
   return {
     query_cache: counts(filter),
-    request_cache: counts(aggregation),
+    request_cache: counts(request),
+    aggregation_cache: counts(aggregation),
     column_cache: counts(column),
     cache: { memory_size_in_bytes: bytes },
   };
@@ -100,7 +101,7 @@ const stats: Route = {
       return { primaries: total, total };
     };
     const each = byIndexName(indices, (index) => ({ uuid: uuidOf(index), ...shown(figuresOf(call, [index])) }));
-    return ok({ _shards: shardsHeader(indices.length), _all: shown(overall), indices: each });
+    return ok({ _shards: shardsHeader(shardsOf(indices)), _all: shown(overall), indices: each });
   },
 };
 
@@ -108,7 +109,7 @@ const stats: Route = {
 const clearCache: Route = {
   paths: ['POST /_cache/clear', 'POST /{index}/_cache/clear'],
   params: [...INDEX_PARAMS, 'query', 'request', 'fielddata', 'fields'],
-  handle: (call) => ok({ _shards: shardsHeader(call.onIndices(() => call.engine.clearCache())) }),
+  handle: (call) => ok({ _shards: shardsHeader(shardsOf(call.onIndices(() => call.engine.clearCache()))) }),
 };
 
 export const routes = [info, health, stats, clearCache];

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { IndexView } from '../../catalogue/index-view';
-import { TYPE_SETTING } from '../../catalogue/settings';
+import { DEFAULT_SETTINGS, TYPE_SETTING } from '../../catalogue/settings';
 import { isObject, type JsonObject, mapValues, unflatten } from '../../json';
 import { matchesWildcard } from '../../wildcard';
 import type { Call } from '../call';
@@ -11,12 +11,24 @@ import type { Call } from '../call';
 export const isAmong = (patterns: string[] | undefined, name: string) =>
   !patterns || patterns.some((pattern) => pattern === '_all' || matchesWildcard(pattern, name));
 
+/** The version of Elasticsearch whose API this is. */
+export const DIALECT = '7.10.2';
+
 export const uuidOf = ({ id, createdAt }: IndexView) =>
   createHash('sha1').update(`${id} ${createdAt}`).digest('base64url').slice(0, 22);
 
 /** Elasticsearch gives every setting back as text. */
 export function shownSettings(call: Call, flat: JsonObject, names?: string[]): JsonObject {
-  const kept = Object.entries(flat).filter(([name]) => name !== TYPE_SETTING && isAmong(names, name));
+  const createdAt = call.flag('human') && flat['index.creation_date'];
+  const readable = createdAt
+    ? {
+        'index.creation_date_string': new Date(Number(createdAt)).toISOString(),
+        'index.version.created_string': DIALECT,
+      }
+    : {};
+  const kept = Object.entries({ ...flat, ...readable }).filter(
+    ([name]) => name !== TYPE_SETTING && isAmong(names, name),
+  );
   const texts = mapValues(Object.fromEntries(kept), (value) =>
     Array.isArray(value) ? value.map(String) : String(value),
   );
@@ -31,6 +43,13 @@ export const settingsOf = (index: IndexView): JsonObject => ({
   'index.provided_name': index.name,
   'index.uuid': uuidOf(index),
 });
+
+/** Nothing, unless `include_defaults` asks for the settings that the index leaves as they are. */
+export function shownDefaults(call: Call, { flatSettings }: IndexView, names?: string[]): JsonObject {
+  if (!call.flag('include_defaults')) return {};
+  const unset = Object.entries(DEFAULT_SETTINGS).filter(([name]) => !Object.hasOwn(flatSettings, name));
+  return { defaults: shownSettings(call, Object.fromEntries(unset), names) };
+}
 
 /** An object that has fields needs no `type`, and one that has none no `properties`. */
 export function shownMapping({ properties, ...rest }: JsonObject, isRoot = true): JsonObject {

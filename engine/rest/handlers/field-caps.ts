@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { obtain } from '../../arrays';
 import type { IndexView } from '../../catalogue/index-view';
 import { illegalArgument } from '../../errors';
-import { read } from '../../json';
+import { jsonObject, read } from '../../json';
 import { INDEX_PARAMS, ok, type Route } from '../call';
 import { isAmong } from './describe';
 
@@ -70,10 +70,16 @@ export const fieldCaps: Route = {
   paths: ['GET,POST /_field_caps', 'GET,POST /{index}/_field_caps'],
   params: [...INDEX_PARAMS, 'fields', 'include_unmapped'],
   handle(call) {
-    read('field_caps', z.strictObject({}), call.json());
+    const { index_filter: query } = read(
+      'field_caps',
+      z.strictObject({ index_filter: jsonObject.optional() }),
+      call.json(),
+    );
     const patterns = call.list('fields');
     if (!patterns?.length) throw illegalArgument("specified fields can't be null or empty");
-    const indices = call.indices();
+    const hasMatch = ({ name }: IndexView) =>
+      call.engine.search(name, { query, size: 0 }, { isCancelled: call.isCancelled }).hits.total.value > 0;
+    const indices = call.indices().filter((index) => !query || hasMatch(index));
     const fields = groupBy(
       indices.flatMap((index) => capabilitiesOf(index, patterns)),
       'path',

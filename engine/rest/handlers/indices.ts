@@ -4,8 +4,8 @@ import { isObject, type JsonObject } from '../../json';
 import { Mapping } from '../../mapping/mapping';
 import { soleIndex } from '../../search/get';
 import { analyzeRequest } from '../../text/analysis/analyze-request';
-import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader } from '../call';
-import { byIndexName, settingsOf, shownMapping, shownSettings } from './describe';
+import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
+import { byIndexName, settingsOf, shownDefaults, shownMapping, shownSettings } from './describe';
 
 const PARAMS = [...INDEX_PARAMS, ...CLUSTER_PARAMS];
 
@@ -22,13 +22,14 @@ export const create: Route = {
 
 export const get: Route<Record<string, JsonObject>> = {
   paths: ['GET /{index}'],
-  params: [...PARAMS, 'flat_settings'],
+  params: [...PARAMS, 'flat_settings', 'include_defaults'],
   handle: (call) =>
     ok(
       byIndexName(call.indices(), (index) => ({
         aliases: call.engine.indices.get(index.name)[0]?.aliases,
         mappings: shownMapping(index.mapping.definition),
         settings: shownSettings(call, settingsOf(index)),
+        ...shownDefaults(call, index),
       })),
     ),
 };
@@ -60,7 +61,7 @@ export const putMapping: Route = {
   params: PARAMS,
   writes: true,
   handle(call) {
-    if (call.onIndices((names) => call.engine.indices.putMapping(names, call.requiredJson())) === 0)
+    if (call.onIndices((names) => call.engine.indices.putMapping(names, call.requiredJson())).length === 0)
       throw indexNotFound(call.expression);
     return ACKNOWLEDGED;
   },
@@ -68,17 +69,15 @@ export const putMapping: Route = {
 
 const getSettings: Route = {
   paths: ['GET /_settings', 'GET /_settings/{name}', 'GET /{index}/_settings', 'GET /{index}/_settings/{name}'],
-  params: [...PARAMS, 'flat_settings'],
+  params: [...PARAMS, 'flat_settings', 'include_defaults'],
   handle(call) {
-    const shown = call
-      .indices()
-      .map((index) => ({ name: index.name, settings: shownSettings(call, settingsOf(index), call.list('name')) }));
-    return ok(
-      byIndexName(
-        shown.filter(({ settings }) => Object.keys(settings).length > 0),
-        ({ settings }) => ({ settings }),
-      ),
-    );
+    const names = call.list('name');
+    const shown = byIndexName(call.indices(), (index) => ({
+      settings: shownSettings(call, settingsOf(index), names),
+      ...shownDefaults(call, index, names),
+    }));
+    const hasAny = (parts: JsonObject) => Object.values(parts).some((part) => Object.keys(part ?? {}).length > 0);
+    return ok(Object.fromEntries(Object.entries(shown).filter(([, parts]) => hasAny(parts))));
   },
 };
 
@@ -106,7 +105,7 @@ const upkeep = (endpoint: string, params: string[], act: (call: Call, names: str
   paths: [`GET,POST /${endpoint}`, `GET,POST /{index}/${endpoint}`],
   params: [...INDEX_PARAMS, ...params],
   writes: true,
-  handle: (call) => ok({ _shards: shardsHeader(call.onIndices((names) => act(call, names))) }),
+  handle: (call) => ok({ _shards: shardsHeader(shardsOf(call.onIndices((names) => act(call, names)))) }),
 });
 
 const refresh = upkeep('_refresh', [], (call, names) => call.engine.indices.refresh(names));

@@ -4,7 +4,7 @@ import { EngineError, illegalArgument, invalidRequest, isRefusal } from '../../e
 import { type JsonObject, jsonObject, mapValues, oneOrMany, read, scalar, withoutUndefined } from '../../json';
 import { parseDuration } from '../../time/duration';
 import { checkRouting } from '../../write/bulk';
-import { type Call, type Handler, INDEX_PARAMS, ok, type Route, shardsHeader } from '../call';
+import { type Call, type Handler, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
 import { readJson } from '../json-reader';
 import { QUERY_PARAMS, SOURCE_PARAMS, sourceFromUrl, withUrlQuery } from './params';
 import { withTypedKeys } from './typed-keys';
@@ -97,14 +97,14 @@ function optionsOf(call: Call, timeout?: unknown): SearchOptions {
 function shardCount(call: Call): number {
   const indices = call.indices();
   for (const index of indices) checkRouting(index, call.param('routing'));
-  return indices.length;
+  return shardsOf(indices);
 }
 
 export function runSearch(call: Call, more?: SearchOptions): SearchBody {
   const { timeout, ...body } = bodyOf(call);
   const type = call.choice('search_type', ['query_then_fetch', 'dfs_query_then_fetch']);
   const shards = shardCount(call);
-  if (type === 'dfs_query_then_fetch' && shards > 1)
+  if (type === 'dfs_query_then_fetch' && call.indices().length > 1)
     throw illegalArgument(`[${type}] is not supported on more than one index`);
   const scroll = call.param('scroll');
   if (scroll && call.flag('request_cache') && body.size !== 0)

@@ -43,8 +43,11 @@ const escapeHtml = (text: string) => text.replace(/[&<>"'/]/g, (letter) => ENTIT
 function fragmentsOf({ field, options, markers }: Job, values: string[], index: IndexView): string[] {
   const { fragment_size, number_of_fragments: limit, no_match_size } = options;
   const { maxHighlightedLength } = index.settings;
+  // Mapping a field with offsets is how one says that its long values are to be highlighted.
+  const hasOffsets =
+    options.type !== 'plain' && /offsets/.test(`${field.options.index_options} ${field.options.term_vector}`);
   const passages = values.flatMap((text): Passage[] => {
-    if (text.length > maxHighlightedLength) {
+    if (text.length > maxHighlightedLength && !hasOffsets) {
       throw illegalArgument(
         `The length of [${field.path}] exceeds [${maxHighlightedLength}], the [index.highlight.max_analyzed_offset] of [${index.name}]`,
       );

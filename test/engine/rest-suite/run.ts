@@ -107,8 +107,9 @@ class Run {
       checks[kind]();
     } catch (error) {
       // The reply is a refusal, or holds one, only not in the words that the case looks for.
-      const isRefusal = [this.reply, ...(this.reply?.responses ?? [])].some((reply) => reply?.error);
-      throw isRefusal && error instanceof assert.AssertionError ? new Refused(message) : error;
+      const refusal = [this.reply, ...(this.reply?.responses ?? [])].find((reply) => reply?.error);
+      if (!refusal || !(error instanceof assert.AssertionError)) throw error;
+      throw new Refused(`${message}, in ${JSON.stringify(refusal)}`);
     }
   }
 

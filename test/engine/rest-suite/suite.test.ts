@@ -1,57 +1,61 @@
-import { writeFileSync } from 'node:fs';
 import { beforeAll, expect, it } from 'vitest';
 import { describeReal } from '../../support/real-data';
 import { loadCases } from './cases';
+import { subjectOf } from './out-of-scope';
 import { runCase } from './run';
 
-function table(results) {
-  const folders = [...new Set(results.map(({ folder }) => folder))];
-  const line = (name, cells) => name.padEnd(28) + cells.map((cell) => String(cell).padStart(9)).join('');
+const line = (name, cells, width = 28) => name.padEnd(width) + cells.map((cell) => String(cell).padStart(9)).join('');
+const isFailure = ({ outcome }) => outcome !== 'passed' && outcome !== 'skipped';
+
+function groupBy(results, keyOf) {
+  return [...new Set(results.map(keyOf))].map((key) => [key, results.filter((each) => keyOf(each) === key)]);
+}
+
+function tables(results) {
   const counts = (some) =>
-    [['passed'], ['refused', 'differs', 'crashed'], ['skipped']].map(
-      (kinds) => some.filter(({ outcome }) => kinds.includes(outcome)).length,
+    [({ outcome }) => outcome === 'passed', isFailure, ({ outcome }) => outcome === 'skipped'].map(
+      (test) => some.filter(test).length,
     );
   return [
     line('', ['passed', 'failed', 'skipped']),
-    ...folders.map((name) => line(name, counts(results.filter(({ folder }) => folder === name)))),
+    ...groupBy(results, ({ folder }) => folder).map(([name, some]) => line(name, counts(some))),
     line('all', counts(results)),
+    '\nThe failures, by what was refused:',
+    ...groupBy(results.filter(isFailure), subjectOf).map(([name, some]) => line(name ?? '?', [some.length], 68)),
   ].join('\n');
 }
 
-/** A line for each file, with the numbers of its cases that had this outcome. */
-function listing(results, wanted) {
-  const chosen = results.filter(({ outcome }) => outcome === wanted);
-  const files = [...new Set(chosen.map(({ file }) => file))];
-  return files
-    .map(
-      (name) =>
-        `${name} ${chosen
-          .filter(({ file }) => file === name)
-          .map(({ number }) => number)
-          .join(' ')}\n`,
-    )
-    .join('');
-}
+const explained = (results) => results.map(({ file, number, reason }) => `${file} ${number}: ${reason}`);
 
 describeReal("Elasticsearch's own REST tests", () => {
   let results;
   beforeAll(() => {
     results = loadCases().map((each) => ({ ...each, ...(each.isSkipped ? { outcome: 'skipped' } : runCase(each)) }));
-    process.stdout.write(`${table(results)}\n`);
-    const failures = results
-      .filter(({ reason }) => reason)
-      .map(({ file, number, outcome, reason }) => `${outcome} ${file} ${number}: ${reason}\n`);
-    if (process.env.REST_FAILURES) writeFileSync(process.env.REST_FAILURES, failures.join(''));
+    process.stdout.write(`${tables(results)}\n`);
   });
 
-  it('pass as listed', () => expect(listing(results, 'passed')).toMatchFileSnapshot('passing.txt'));
+  it('pass as listed', () => {
+    const passed = results.filter(({ outcome }) => outcome === 'passed');
+    const lines = groupBy(passed, ({ file }) => file).map(
+      ([file, some]) => `${file} ${some.map(({ number }) => number).join(' ')}\n`,
+    );
+    return expect(lines.join('')).toMatchFileSnapshot('passing.txt');
+  });
 
-  it('fail only by a refusal, but for the listed differences', () =>
-    expect(listing(results, 'differs')).toMatchFileSnapshot('differing.txt'));
+  it('fail only by refusing something that is out of scope, never by a wrong answer or a crash', () => {
+    expect(explained(results.filter((each) => isFailure(each) && !subjectOf(each)))).toEqual([]);
+  });
 
-  it('never crash the engine', () => {
-    expect(
-      results.filter(({ outcome }) => outcome === 'crashed').map(({ file, reason }) => `${file}: ${reason}`),
-    ).toEqual([]);
+  // These count as failures above. To a request for open indices, one that is closed is the same as one that is gone.
+  it('on getting indices and mappings pass too, once the index that their set-up closes is deleted instead', () => {
+    const cases = results
+      .filter(({ folder, reason }) => /^indices\.get(_mapping)?$/.test(folder) && reason?.includes('/_close]'))
+      .filter(({ steps }) => !/"expand_wildcards":"(?!open")/.test(JSON.stringify(steps)))
+      .map((each) => {
+        const closes = (step) => step.do?.['indices.close'];
+        const steps = each.steps.map((step) => (closes(step) ? { do: { 'indices.delete': closes(step) } } : step));
+        return { ...each, reason: undefined, ...runCase({ steps }) };
+      });
+    expect([cases.length, explained(cases.filter(isFailure))]).toEqual([14, []]);
   });
 });

@@ -1,0 +1,43 @@
+import * as z from 'zod';
+import { illegalArgument } from '../errors';
+import { count, scalar } from '../json';
+import type { Term } from '../term';
+import { compileRegex } from '../text/pattern';
+import { partitionOf } from './partition';
+import type { Values } from './values';
+import { isWhole } from './values';
+
+const namesOrPattern = z.union([z.array(scalar), z.string()]);
+const partition = z
+  .strictObject({ partition: count, num_partitions: count })
+  .refine((each) => each.partition < each.num_partitions, 'partition must be less than num_partitions');
+
+export const termFilterOptions = z.object({
+  include: z.union([namesOrPattern, partition]).optional(),
+  exclude: namesOrPattern.optional(),
+});
+
+type Options = z.infer<typeof termFilterOptions>;
+
+function tester(given: NonNullable<Options['include']>, values: Values): (term: Term) => boolean {
+  const { type, kind, format } = values.about;
+  if (Array.isArray(given)) {
+    const names = new Set(given.map((value) => String(format?.parse(value) ?? value)));
+    return (term) => names.has(String(term)) || names.has(values.text(term) ?? String(term));
+  }
+  if (typeof given === 'object') {
+    return (term) => partitionOf(term, isWhole(values), given.num_partitions) === given.partition;
+  }
+  if (kind !== 'text' || type === 'ip')
+    throw illegalArgument(`[terms] does not support a pattern on a field of type [${type}]: list the values`);
+  const regex = compileRegex(given);
+  return (term) => regex.matches(String(term));
+}
+
+/** The values that a `terms` aggregation's `include` and `exclude` let through. */
+export function filteredTerms(values: Values, { include, exclude }: Options): Values {
+  if (include === undefined && exclude === undefined) return values;
+  const isIncluded = include === undefined ? () => true : tester(include, values);
+  const isExcluded = exclude === undefined ? () => false : tester(exclude, values);
+  return values.derive((terms) => terms.filter((term) => isIncluded(term) && !isExcluded(term)));
+}

@@ -1,0 +1,56 @@
+import { expect, it } from 'vitest';
+import { AGGREGATIONS, DOCUMENTS, TYPES } from './options-corpus';
+import { aggregateOne, engineWith, restOf } from './support';
+
+const racks = () => engineWith(TYPES, DOCUMENTS);
+
+it.each(AGGREGATIONS)('%j', (aggregation, reply) => {
+  expect(aggregateOne(racks(), aggregation)).toMatchObject(reply);
+});
+
+it.each(['name', 'n', 'ratio'])('the partitions of %s hold each of its terms once', (field) => {
+  const engine = racks();
+  const keysOf = (include) => aggregateOne(engine, { terms: { field, include } }).buckets.map(({ key }) => key);
+  expect([0, 1, 2].flatMap((partition) => keysOf({ partition, num_partitions: 3 })).sort()).toEqual(keysOf().sort());
+});
+
+it('a score in an aggregation follows the query, and is never taken from the cache', () => {
+  const engine = racks();
+  const total = (boost) =>
+    engine.search('docs', { query: { match_all: { boost } }, aggs: { it: { sum: { script: '_score' } } } }).aggregations
+      .it.value;
+  expect([total(2), total(3)]).toEqual([8, 12]);
+});
+
+it('the helpers of a score script agree with the functions of the same name', () => {
+  const engine = racks();
+  const scores = (query) => engine.search('docs', { query }).hits.hits.map(({ _score }) => _score);
+  const script = "decayGeoGauss('60,10', '3000km', '0km', 0.5, doc['at'].value)";
+  expect(scores({ script_score: { query: { match_all: {} }, script } })).toEqual(
+    scores({ function_score: { gauss: { at: { origin: '60,10', scale: '3000km' } } } }),
+  );
+});
+
+it('a profile has a tree of the aggregations, and says when they came from the cache', () => {
+  const rest = restOf(racks());
+  const aggs = { names: { terms: { field: 'name' }, aggs: { most: { max: { field: 'n' } } } } };
+  const profiled = () => rest('POST /docs/_search', { profile: true, aggs }).json.profile.shards[0].aggregations;
+  expect(profiled()).toMatchObject([
+    {
+      description: 'names',
+      cached: false,
+      debug: { total_buckets: 3 },
+      children: [{ type: 'MaxAggregator', description: 'most', breakdown: { collect_count: 4 } }],
+    },
+  ]);
+  expect(profiled()).toMatchObject([{ cached: true, time_in_nanos: 0 }]);
+  expect(rest('GET /_stats').json._all.total.request_cache).toEqual({ hit_count: 1, miss_count: 1 });
+});
+
+it.each([
+  ['POST /docs/_search', { sise: 1 }, '[search] unknown field [sise] did you mean [size]?'],
+  ['POST /docs/_search', { aggs: { a: { sum: { field: 'n', format: '0.0E0' } } } }, 'format [0.0E0] is not supported'],
+  ['GET /%3Cdocs-%7Bnow%7D%3E/_search?ignore_unavailable=true', '', 'date math in an index name'],
+])('%s %j is refused', (line, body, reason) => {
+  expect(restOf(racks())(line, body).json.error.reason).toContain(reason);
+});
