@@ -129,7 +129,7 @@ export const pollingLoad = () =>
     return (((end.seconds - start.seconds) / (end.made - start.made)) * 100) / 60;
   });
 
-/** Fifty clients ask without pause while five systems are polled. Gives the server's memory in each quarter of the run. */
+/** Fifty clients ask without pause while five systems are polled. Gives the server's median memory in each quarter of the run. */
 export const soak = (seconds) =>
   whilePolling(5, 2000, async (url, pid) => {
     while ((await pollsMade(url)) < 10) await sleep(1000);
@@ -155,7 +155,11 @@ export const soak = (seconds) =>
       }
     };
     const watch = async () => {
-      while (result.memory.length < 4) result.memory.push(await sleep(seconds * 250).then(() => usageOf(pid).resident));
+      while (result.memory.length < 4) {
+        const samples = [];
+        while (samples.length < seconds / 4) samples.push(await sleep(1000).then(() => usageOf(pid).resident));
+        result.memory.push(quantile(samples, 0.5));
+      }
     };
     await Promise.all([watch(), ...Array.from({ length: 50 }, client)]);
     return { ...result, polls: await pollsMade(url) };

@@ -101,7 +101,8 @@ const SECTIONS = {
       'Six minutes of 50 clients during polling',
       `${figure(requests)} requests, ${polls} polls, ${errors} errors; ${memory.map(figure).join(', ')} MB by quarter`,
     );
-    if (errors > 0) process.exitCode = 1;
+    // The caches fill in the first quarter.
+    if (errors > 0 || memory[3] > 1.1 * memory[1]) process.exitCode = 1;
   },
 };
 

@@ -6,7 +6,8 @@ import { figure, median, printTable, runNode, times } from './measure.js';
 import { call } from './opensearch.js';
 import { assertSameAnswer, questionsFor, rowsOfBuckets, searchBody } from './questions.js';
 
-const WARM_UPS = 3;
+/** By time and not by count, as a compiler needs many rounds of a short question to reach its speed. */
+const WARM_UP_MS = 2000;
 const RUNS = 7;
 
 export const factsOf = (folder) =>
@@ -17,8 +18,9 @@ export const factsOf = (folder) =>
 
 /** The median over new radii, once the data is in memory and the code is compiled. */
 export async function warmMedian(ask) {
-  for (let run = 0; run < WARM_UPS; run++) await ask(run);
-  return median(RUNS, (run) => ask(WARM_UPS + run));
+  const until = performance.now() + WARM_UP_MS;
+  for (let run = 0; run < 2 || performance.now() < until; run++) await ask(run % 3);
+  return median(RUNS, (run) => ask(3 + run));
 }
 
 /** `openSearch` is the address of an index with the same rows, if there is one. */
@@ -60,7 +62,7 @@ export async function compareQueries(title, folder, openSearch) {
     if (openSearch) assertSameAnswer(`${name}, OpenSearch`, answer, rowsOfBuckets(await cluster(0)));
 
     const [warm, warmDuck] = [await warmMedian(ours(uncached)), await warmMedian(duckDb)];
-    // The JVM needs more rounds than V8 to reach its speed.
+    // The JVM needs longer than V8.
     const warmCluster = openSearch && (await warmMedian(cluster).then(() => warmMedian(cluster)));
     const repeated = await warmMedian(() => ours(cached)(0));
     const peer = openSearch ? [`${figure(warmCluster)} (${times(warmCluster, warm)})`] : [];

@@ -26,3 +26,9 @@ export function obtain<K, V>(map: Map<K, V>, key: K, make: () => V): V {
   }
   return value;
 }
+
+/** Replaces each number with the entry that it points to in `table`. */
+export function lookUpAll(numbers: Int32Array, table: Int32Array): Int32Array {
+  for (let i = 0; i < numbers.length; i++) numbers[i] = table[numbers[i] ?? 0] ?? 0;
+  return numbers;
+}

@@ -1,3 +1,4 @@
+import { totalmem } from 'node:os';
 import type { ResolveOptions } from './catalogue/catalogue';
 import { Indices } from './indices';
 import type { JsonObject } from './json';
@@ -36,7 +37,9 @@ export interface SearchReply extends Omit<SearchResult, 'scroll'> {
   _scroll_id?: string;
 }
 
-const DEFAULT_CACHE_BYTES = 256 * 2 ** 20;
+/** Room for the columns of some 300 million observations, on a machine that can spare it. */
+const defaultCacheBytes = () =>
+  Math.min(640 * 2 ** 20, Math.min(totalmem(), process.constrainedMemory() || Infinity) / 10);
 
 /** An Elasticsearch-compatible engine in one SQLite file, which several processes may use at once. */
 export class Engine {
@@ -46,7 +49,7 @@ export class Engine {
 
   constructor(
     file: string,
-    { cacheBytes = DEFAULT_CACHE_BYTES, cacheResults = true, now = Date.now, onChange }: EngineOptions = {},
+    { cacheBytes = defaultCacheBytes(), cacheResults = true, now = Date.now, onChange }: EngineOptions = {},
   ) {
     this.storage = new Storage(file, new SegmentCache({ bytes: cacheBytes, results: cacheResults }), now, onChange);
     this.indices = new Indices(this.storage);
@@ -126,10 +129,8 @@ export class Engine {
   private searching<T>(expression: string, options: SearchOptions, search: (context: SearchContext) => T): T {
     const { storage } = this;
     return storage.read(() => {
-      const indices = storage.catalogue.resolve(expression, options);
-      return search(
-        new SearchContext(indices, storage.now(), options.isCancelled, storage.aliases.filters(expression, indices)),
-      );
+      const { indices, filters } = storage.target(expression, options);
+      return search(new SearchContext(indices, storage.now(), options.isCancelled, filters));
     });
   }
 }

@@ -17,7 +17,7 @@ export interface EmbeddedEngine {
 }
 
 export interface OpenOptions {
-  /** The memory for decoded columns and cached results; 256 MB unless given. */
+  /** The memory for decoded columns and cached results; a tenth of the machine's, up to 640 MB, unless given. */
   cacheBytes?: number;
 }
 

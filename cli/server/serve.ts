@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { setFlagsFromString } from 'node:v8';
 import next from 'next';
 import { type Logger, pino } from 'pino';
 import * as z from 'zod';
@@ -72,6 +73,8 @@ export async function serve(input: unknown): Promise<void> {
   const rules = { host, publicRead, token: process.env.RACKWATCH_TOKEN || undefined };
   checkRules(rules);
   const basemap = readBasemap(process.env.RACKWATCH_BASEMAP);
+  // Where memory is plentiful V8 lets each thread's heap grow to four times what is alive before it collects.
+  setFlagsFromString('--heap-growing-percent=40');
   const log = createLog();
   const stopped = stopSignal();
 

@@ -1,5 +1,6 @@
 import type { JsonObject } from '../json';
 import type { Leaf, SearchContext } from '../search/context';
+import type { Groups } from '../segment/groups';
 import type { RowSet } from '../segment/row-set';
 
 /**
@@ -8,6 +9,8 @@ import type { RowSet } from '../segment/row-set';
  */
 export interface Aggregation<Partial = unknown, Reply = JsonObject> {
   collect(leaf: Leaf, rows: RowSet): Partial;
+  /** The same as `collect` for each group, in one pass. The function that it gives takes a group's cell. */
+  collectGroups?: (leaf: Leaf, groups: Groups) => (cell: number) => Partial;
   reduce(partials: readonly Partial[]): Reply;
   /** What a profile says of it beside its cost. */
   describe?(partials: readonly Partial[]): JsonObject;

@@ -3,6 +3,8 @@ import { obtain } from '../arrays';
 import { illegalArgument } from '../errors';
 import { direction, type JsonObject, oneOrMany, read, setOwn, soleEntry } from '../json';
 import type { Leaf } from '../search/context';
+import type { Column } from '../segment/column';
+import { Groups } from '../segment/groups';
 import type { RowSet } from '../segment/row-set';
 import { compareTerms, type Term } from '../term';
 import type { Children } from './aggregation';
@@ -30,10 +32,28 @@ export const shareOf = <Key>(key: Key, children: Children, leaf: Leaf, rows: Row
 
 /** A share for each key that the rows hold. */
 export function collectByKey(keys: Values, children: Children, leaf: Leaf, rows: RowSet): Share[] {
-  return keys
-    .read(leaf, rows)
-    .partition(rows)
-    .groups.map(([key, group]) => shareOf(key, children, leaf, group));
+  const column = keys.read(leaf, rows);
+  return (
+    collectAtOnce(column, children, leaf, rows) ??
+    column.partition(rows).groups.map(([key, group]) => shareOf(key, children, leaf, group))
+  );
+}
+
+/** The shares in order of their keys, if the keys and all the children can be taken in one pass. */
+export function collectAtOnce(
+  keys: Column,
+  { collectGroups }: Children,
+  leaf: Leaf,
+  rows: RowSet,
+): Share[] | undefined {
+  const groups = collectGroups && Groups.of(keys, rows);
+  if (!groups) return undefined;
+  const innerOf = collectGroups(leaf, groups);
+  const shares: Share[] = [];
+  groups.sizes.forEach((count, cell) => {
+    if (count > 0) shares.push({ key: keys.dictionary.termOf(cell), count, inner: innerOf(cell) });
+  });
+  return shares;
 }
 
 export const emptyBucket = <Key>(key: Key): Bucket<Key> => ({ key, count: 0, inner: [] });

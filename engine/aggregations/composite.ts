@@ -11,7 +11,7 @@ import { compareSortValue, compareSortValues, type SortValue } from '../search/s
 import type { RowSet } from '../segment/row-set';
 import type { Term } from '../term';
 import type { Aggregation, BucketParser } from './aggregation';
-import { type Bucket, emptyBucket, type Share, shareOf, withChildren } from './buckets';
+import { type Bucket, collectAtOnce, emptyBucket, type Share, shareOf, withChildren } from './buckets';
 import { tileZoom } from './geo';
 import { dateIntervalOptions, dateRounding, numberIntervalOptions, numberRounding, roundedValues } from './intervals';
 import { parseValues, type Values, valueOptions } from './values';
@@ -122,7 +122,19 @@ export const composite: BucketParser = (json, context, children): Aggregation<Sh
       if (!isOnEdge) shares.push(shareOf(prefix, children, leaf, rows));
       return;
     }
-    const { groups, missing } = source.keys.read(leaf, rows).partition(rows);
+    const column = source.keys.read(leaf, rows);
+    const takesAll =
+      prefix.length + 1 === sources.length &&
+      !isOnEdge &&
+      !source.keepsMissing &&
+      shares.length + column.dictionary.terms.length <= size;
+    const all = takesAll && collectAtOnce(column, children, leaf, rows);
+    if (all) {
+      for (const { key, count, inner } of source.descending ? all.reverse() : all)
+        shares.push({ key: [...prefix, key], count, inner });
+      return;
+    }
+    const { groups, missing } = column.partition(rows);
     const ordered: [SortValue, RowSet][] =
       source.keepsMissing && missing.size > 0 ? [[null, missing], ...groups] : groups;
     for (const group of source.descending ? ordered.reverse() : ordered) {

@@ -14,8 +14,16 @@ function matcher(json: unknown, context: SearchContext): (leaf: Leaf) => RowSet 
 
 export const filter: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const match = matcher(json, context);
+  const { collectGroups } = children;
   return {
     collect: (leaf, rows) => [shareOf(0, children, leaf, rows.and(match(leaf)))],
+    collectGroups:
+      collectGroups &&
+      ((leaf, groups) => {
+        const matching = groups.within(match(leaf));
+        const innerOf = collectGroups(leaf, matching);
+        return (cell) => [{ key: 0, count: matching.sizes[cell] ?? 0, inner: innerOf(cell) }];
+      }),
     reduce: (partials) => bucketBody(mergeShares(partials).get(0), children),
   };
 };

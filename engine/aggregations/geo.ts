@@ -3,10 +3,10 @@ import { geohash, geotile, parseGeohashLength } from '../geo/grid';
 import { type GeoPoint, parsePoint } from '../geo/point';
 import { count, flag, read } from '../json';
 import type { SearchContext } from '../search/context';
+import { Summary } from '../segment/summary';
 import { compareTerms } from '../term';
 import type { Aggregation, BucketParser, MetricParser } from './aggregation';
 import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
-import { Summary } from './statistics';
 import { parseValues, type ValueOptions, valueOptions } from './values';
 
 const gridOptions = valueOptions.extend({

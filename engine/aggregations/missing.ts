@@ -1,5 +1,6 @@
 import { read } from '../json';
 import { perLeaf } from '../search/context';
+import { rowsWithValue } from '../segment/derive';
 import { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';
 import { bucketBody, mergeShares, type Share, shareOf } from './buckets';
@@ -7,7 +8,7 @@ import { parseValues, valueOptions } from './values';
 
 export const missing: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const values = parseValues('missing', read('missing', valueOptions, json), ['text', 'number', 'point'], context);
-  const present = perLeaf((leaf) => values.read(leaf, RowSet.EMPTY).select(() => true));
+  const present = perLeaf((leaf) => rowsWithValue(values.read(leaf, RowSet.EMPTY)));
   return {
     collect(leaf, rows) {
       // Throws if a script failed on one of the rows, which would else count as missing.

@@ -83,6 +83,7 @@ function parseAggregation(name: string, json: unknown, context: SearchContext, d
 export class Aggregations implements Children {
   private readonly named: [string, Aggregation][] = [];
   private readonly pipelines: [string, Pipeline][];
+  readonly collectGroups: Children['collectGroups'];
 
   constructor(
     json: unknown,
@@ -108,6 +109,15 @@ export class Aggregations implements Children {
       pipelines,
       this.named.map(([name]) => name),
     );
+    const collectors = this.named.flatMap(([, { collectGroups }]) => collectGroups ?? []);
+    if (collectors.length < this.named.length) return;
+    this.collectGroups = (leaf, groups) => {
+      const partials = collectors.map((collect) => collect(leaf, groups));
+      return (cell) => {
+        context.collected();
+        return partials.map((partialOf) => partialOf(cell));
+      };
+    };
   }
 
   get hasPipelines(): boolean {

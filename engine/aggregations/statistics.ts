@@ -1,56 +1,10 @@
+import { at } from '../arrays';
 import { illegalArgument } from '../errors';
 import { type JsonObject, numeric, read } from '../json';
 import { doubleText } from '../script/values';
-import type { Column } from '../segment/column';
-import type { RowSet } from '../segment/row-set';
-import { totalsOf } from '../segment/totals';
+import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';
 import { parseValues, type Values, valueOptions } from './values';
-
-export class Summary {
-  count = 0;
-  sum = 0;
-  /** Of the values that are not NaN. */
-  min = Number.POSITIVE_INFINITY;
-  max = Number.NEGATIVE_INFINITY;
-
-  hasNaN = false;
-
-  static of(column: Column, rows: RowSet): Summary {
-    const summary = new Summary();
-    const { dictionary } = column;
-    const totals = totalsOf(column, rows);
-    // With a NaN among the rows, the extremes of the others take a second look.
-    if (!Number.isNaN(totals.max)) {
-      ({ count: summary.count, sum: summary.sum, min: summary.min, max: summary.max } = totals);
-      return summary;
-    }
-    column.scan(rows, (start, end, cell) => {
-      for (const term of dictionary.valuesOf(cell)) summary.add(Number(term), end - start);
-    });
-    return summary;
-  }
-
-  static merge(parts: readonly Summary[]): Summary {
-    const all = new Summary();
-    for (const part of parts) {
-      all.count += part.count;
-      all.sum += part.sum;
-      all.hasNaN ||= part.hasNaN;
-      all.min = Math.min(all.min, part.min);
-      all.max = Math.max(all.max, part.max);
-    }
-    return all;
-  }
-
-  private add(value: number, times: number): void {
-    this.count += times;
-    this.sum += value * times;
-    if (value < this.min) this.min = value;
-    if (value > this.max) this.max = value;
-    if (Number.isNaN(value)) this.hasNaN = true;
-  }
-}
 
 /** A NaN spreads to the extremes, except from MVEL: facets pass over it. */
 function figures({ count, sum, min, max, hasNaN }: Summary, { isMvel }: Values['about']) {
@@ -66,8 +20,13 @@ function statistic(name: string, shown: Record<string, Figure>): MetricParser {
   return (json, context): Aggregation<Summary> => {
     const values = parseValues(name, read(name, valueOptions, json), ['number'], context);
     const entries = Object.entries(shown);
+    const wantsExtremes = name !== 'avg' && name !== 'sum';
     return {
-      collect: (leaf, rows) => Summary.of(values.read(leaf, rows), rows),
+      collect: (leaf, rows) => Summary.of(values.read(leaf, rows), rows, wantsExtremes),
+      collectGroups(leaf, { rows, stretches, sizes }) {
+        const summaries = Summary.ofGroups(values.read(leaf, rows), stretches, sizes.length, wantsExtremes);
+        return (cell) => at(summaries, cell);
+      },
       reduce(partials) {
         const summary = Summary.merge(partials);
         const reply: JsonObject = name === 'stats' ? { count: summary.count } : {};

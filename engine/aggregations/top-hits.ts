@@ -24,7 +24,8 @@ export const topHits: MetricParser = (json, context): Aggregation<{ total: numbe
     collect: (leaf, rows) => ({ total: rows.size, best: list.top(leaf, rows, from + size) }),
     reduce(partials) {
       const total = partials.reduce((sum, each) => sum + each.total, 0);
-      const best = partials.flatMap((each) => each.best).sort(list.compare);
+      const [first, second] = partials;
+      const best = first && !second ? first.best : partials.flatMap((each) => each.best).sort(list.compare);
       return { hits: list.render(total, best.slice(0, from + size), from) };
     },
   };

@@ -10,6 +10,7 @@ import { Instant, toDouble, toText, type Value } from '../script/values';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
 import { Scores } from '../search/scores';
 import type { Column } from '../segment/column';
+import { deriver } from '../segment/derive';
 import type { RowSet } from '../segment/row-set';
 import type { Term, TermKind } from '../term';
 import { tokensOf } from '../text/postings';
@@ -55,7 +56,8 @@ export class Values {
 
   /** `compute` runs once for each distinct set of values in a segment. */
   derive(compute: (values: Term[]) => readonly Term[]): Values {
-    return new Values(this.about, (leaf) => this.columnOf(leaf).derive(compute), this.check);
+    const derive = deriver(compute);
+    return new Values(this.about, (leaf) => derive(this.columnOf(leaf)), this.check);
   }
 
   /** The text that goes beside a date, a boolean or a formatted number in a reply. */
@@ -114,7 +116,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
         scores?.column(leaf),
       );
     if (scores) return compute();
-    return segment.data.cache.get('aggregation', `${segment.id}:${mapping.fields.size}:${key}`, ScriptColumn, compute);
+    return segment.data.cache.get('script', segment.id, `${mapping.fields.size}:${key}`, ScriptColumn, compute);
   });
   return new Values(
     { ...about, isMvel: script.isMvel },

@@ -2,8 +2,8 @@ import * as z from 'zod';
 import { illegalArgument } from '../errors';
 import { read } from '../json';
 import { RowSet } from '../segment/row-set';
+import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';
-import { Summary } from './statistics';
 import { parseValues, valueOptions } from './values';
 
 const schema = z.strictObject({ value: valueOptions, weight: valueOptions });

@@ -118,6 +118,7 @@ export class Catalogue {
   remove(index: IndexView): void {
     this.onChange(index.name);
     this.database.delete(indices).where(eq(indices.id, index.id)).run();
+    this.segments.retire(index.segments, []);
     this.views.delete(index.id);
   }
 
@@ -148,6 +149,7 @@ export class Catalogue {
       settings: parseSettings(row.settings, mapping),
       segments: this.segments.list(id, name),
     };
+    if (known) this.segments.retire(known.segments, view.segments);
     this.views.set(id, view);
     return view;
   }

@@ -2,6 +2,7 @@ import type { IndexSettings } from '../catalogue/settings';
 import { queryError } from '../errors';
 import type { Field } from '../mapping/field';
 import { isMetadataField, type Mapping } from '../mapping/mapping';
+import { selector } from '../segment/derive';
 
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -76,16 +77,17 @@ export const planned = (query: Query, segment: Segment) => query.plan?.(segment)
 /** `query.match`, through the filter cache. */
 export function cachedMatch(query: Query, segment: Segment): RowSet {
   if (query === MATCH_ALL || query === MATCH_NONE) return query.match(segment);
-  return segment.data.cache.get('filter', `${segment.id}:${query.key}`, RowSet, () => query.match(segment));
+  return segment.data.cache.get('filter', segment.id, query.key, RowSet, () => query.match(segment));
 }
 
 export const rowsOf = (query: Query, segment: Segment) => cachedMatch(planned(query, segment), segment);
 
 /** Rows with a term that passes `test`, which runs once a dictionary entry. `identity` must determine the test. */
 export function termsWhere(field: Pick<Field, 'path'>, identity: unknown[], test: (term: Term) => boolean): Query {
+  const select = selector(test);
   const query: Query = {
     key: JSON.stringify([field.path, ...identity]),
-    match: (segment) => segment.column(field.path).select(test),
+    match: (segment) => select(segment.column(field.path)),
     plan: (segment) => (segment.summary(field.path) ? query : MATCH_NONE),
   };
   return query;

@@ -6,6 +6,7 @@ import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn } from '../script/script-column';
 import { doubleText, toBoolean, toDouble } from '../script/values';
+import { rowsWithValue } from '../segment/derive';
 import { DocumentReader } from '../segment/document-reader';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -26,9 +27,9 @@ export const script: QueryParser = (json, { mapping, checkpoint }) => {
         checkpoint();
         return toBoolean(test.run(doc)) ? [1] : [];
       });
-    const results = segment.data.cache.get('filter', `${segment.id}:results:${key}`, ScriptColumn, compute);
+    const results = segment.data.cache.get('script', segment.id, key, ScriptColumn, compute);
     results.check(candidates.andNot(segment.deleted));
-    return results.column.select(() => true);
+    return rowsWithValue(results.column);
   }
   return { key, matchAmong, match: (segment) => matchAmong(segment, segment.live) };
 };

@@ -31,6 +31,8 @@ export class AggregationProfile {
     step.aggregation = aggregation;
     return {
       ...aggregation,
+      // Taken a bucket at a time, so that each can be measured.
+      collectGroups: undefined,
       collect(leaf, rows) {
         const start = performance.now();
         const partial = aggregation.collect(leaf, rows);

@@ -36,8 +36,8 @@ export function aggregator(json: JsonObject, context: SearchContext) {
       };
       const { id, deleted, data } = leaf.segment;
       // Deleted rows and mapped fields only ever grow, so their numbers tell one state of a segment from another.
-      const state = `${id}:${deleted.size}:${leaf.index.mapping.fields.size}`;
-      const cached = () => data.cache.get('aggregation', `${state}:${query.key}:${key}`, Partials, compute);
+      const state = `${deleted.size}:${leaf.index.mapping.fields.size}`;
+      const cached = () => data.cache.get('aggregation', id, `${state}:${query.key}:${key}`, Partials, compute);
       all.push((isVolatile ? compute() : cached()).partials);
       context.aggregationProfile?.countSegment(leaf.index, wasCached);
       if (!isVolatile) outcome = { cache: data.cache, isHit: wasCached && outcome?.isHit !== false };

@@ -38,6 +38,21 @@ class Ranking {
     return result;
   }
 
+  /** The first row of the lowest rank; undefined if the key has no column. */
+  foremost(rows: RowSet): number | undefined {
+    const { column, key } = this;
+    const ranks = column?.dictionary.ranks(key.descending);
+    let best: number | undefined;
+    let lowest = Number.POSITIVE_INFINITY;
+    column?.scan(rows, (start, _, cell) => {
+      const rank = cell === MISSING && key.missingFirst ? -1 : (ranks?.[cell] ?? 0);
+      if (rank >= lowest) return;
+      lowest = rank;
+      best = start;
+    });
+    return best;
+  }
+
   valueAt(row: number): SortValue {
     if (!this.cursor) return this.leaf.base + row;
     const { dictionary } = this.cursor.column;
@@ -84,6 +99,8 @@ export class LeafSorter {
       const isLater = (row: number) => !after || compareSortValues(this.keys, this.candidate(row).values, after) > 0;
       return firstRows(rows.andNot(RowSet.all(firstWhere(0, this.leaf.segment.rowCount, isLater))), limit);
     }
+    const only = limit === 1 && !after && this.keys.length === 1 ? this.rankings[0]?.foremost(rows) : undefined;
+    if (only !== undefined) return [only];
     const ranks = this.rankings.map((ranking) => ranking.ranksOf(rows));
     const afterRanks = after && this.rankings.map((ranking, i) => ranking.rankOf(after[i] ?? null));
     const compare = (a: number, b: number) => {

@@ -7,6 +7,7 @@ import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../json';
 import { parseNumber } from '../mapping/field';
 import { Column } from '../segment/column';
 import { computedColumn } from '../segment/computed';
+import { deriver } from '../segment/derive';
 import { DocumentReader } from '../segment/document-reader';
 import { compareTerms, type Term } from '../term';
 import { pointsIn } from '../text/suggest/completion-field';
@@ -76,7 +77,7 @@ function byDistance(json: unknown, context: SearchContext): SortKey {
   return {
     descending: order === 'desc',
     missingFirst: false,
-    column: ({ segment }) => segment.column(path).derive((points) => [distanceOf(points)]),
+    column: ({ segment }) => deriver((points) => [distanceOf(points)])(segment.column(path)),
     parse: (value) => (value === 'Infinity' ? Number.POSITIVE_INFINITY : parseNumber(value)),
   };
 }
@@ -119,7 +120,7 @@ function parseKey(json: unknown, context: SearchContext, scores: Scores): SortKe
       const column = field ? segment.column(path) : Column.empty(segment.rowCount);
       if (fallback.length === 0 && !mode) return column;
       const end = (mode ?? (shared.descending ? 'max' : 'min')) === 'min' ? [0, 1] : [-1];
-      return column.derive((values) => (values.length === 0 ? fallback : values.slice(...end)));
+      return deriver((values) => (values.length === 0 ? fallback : values.slice(...end)))(column);
     },
   };
 }

@@ -1,12 +1,8 @@
 import type { Term } from '../term';
+import type { Translation } from './derive';
 import { Dictionary, MISSING } from './dictionary';
-import { DictionaryBuilder } from './dictionary-builder';
-import { type RowSet, RowSetBuilder } from './row-set';
-
-/** Above this a column is worth its `runsByBlock`. */
-export const MANY_RUNS = 4000;
-export const BLOCK_BITS = 5;
-const BLOCK = 1 << BLOCK_BITS;
+import { RowSet, RowSetBuilder } from './row-set';
+import { RunBuilder } from './run-builder';
 
 type RunVisitor = (start: number, end: number, cell: number) => void;
 
@@ -16,8 +12,6 @@ type RunVisitor = (start: number, end: number, cell: number) => void;
  * how a sorted timestamp becomes one run.
  */
 export class Column {
-  private landmarks: Int32Array | undefined;
-
   constructor(
     readonly dictionary: Dictionary,
     readonly ends: Int32Array,
@@ -54,24 +48,7 @@ export class Column {
   }
 
   get bytes(): number {
-    return (
-      128 +
-      this.dictionary.bytes +
-      this.ends.length * 8 +
-      (this.ends.length > MANY_RUNS ? (this.ends.at(-1) ?? 0) / 8 : 0)
-    );
-  }
-
-  /** The run that holds every 32nd row. With many scattered rows to find, it saves a search for each. */
-  get runsByBlock(): Int32Array {
-    if (this.landmarks) return this.landmarks;
-    const { ends } = this;
-    const runs = new Int32Array(((ends.at(-1) ?? 0) >> BLOCK_BITS) + 2);
-    // Counts the runs that end by each block's first row, with no branch to mispredict.
-    for (let run = 0; run < ends.length; run++) runs[((ends[run] ?? 0) + BLOCK - 1) >> BLOCK_BITS] = run + 1;
-    for (let block = 1; block < runs.length; block++) runs[block] = Math.max(runs[block] ?? 0, runs[block - 1] ?? 0);
-    this.landmarks = runs;
-    return runs;
+    return 512 + this.dictionary.bytes + this.ends.length * 8;
   }
 
   cellAt(row: number): number {
@@ -104,40 +81,32 @@ export class Column {
     }
   }
 
-  /** The rows that hold a term which passes the test. */
-  select(test: (term: Term) => boolean): RowSet {
-    const { terms, lists } = this.dictionary;
-    const passes = new Int32Array(this.dictionary.cellCount);
-    terms.forEach((term, index) => {
-      passes[index + 1] = Number(test(term));
-    });
-    lists.forEach((members, index) => {
-      passes[terms.length + 1 + index] = Number(members.some((member) => passes[member]));
-    });
+  /** The rows whose cell is marked with a 1, as `Dictionary.marks` does. */
+  select(marks: Int32Array): RowSet {
     const rows = new RowSetBuilder();
     const { ends, cells } = this;
+    const first = marks.indexOf(1);
+    if (first < 0) return RowSet.EMPTY;
     if (this.step === 1) {
-      this.scanClasses(passes, (start, end, passed) => passed && rows.add(start, end));
-    } else if (passes.includes(1)) {
+      this.scanClasses(marks, (start, end, isMarked) => isMarked && rows.add(start, end));
+    } else if (first === marks.lastIndexOf(1)) {
+      // The runtime's own search is several times faster than a loop.
+      for (let run = cells.indexOf(first); run >= 0; run = cells.indexOf(first, run + 1))
+        rows.add(this.startOf(run), ends[run] ?? 0);
+    } else {
       for (let run = 0; run < ends.length; run++)
-        if (passes[cells[run] ?? 0] === 1) rows.add(this.startOf(run), ends[run] ?? 0);
+        if (marks[cells[run] ?? 0] === 1) rows.add(this.startOf(run), ends[run] ?? 0);
     }
     return rows.build();
   }
 
-  /** A column of values worked out from this one's, such as the bucket keys of a histogram. */
-  derive(compute: (values: Term[]) => readonly Term[]): Column {
-    const builder = new DictionaryBuilder();
-    const { cellCount } = this.dictionary;
-    const drafts = new Int32Array(cellCount);
-    for (let cell = 0; cell < cellCount; cell++) drafts[cell] = builder.values(compute(this.dictionary.valuesOf(cell)));
+  /** The column whose rows hold `cellOf[cell]` of another dictionary where this one's hold `cell`. */
+  translate({ dictionary, cellOf }: Translation): Column {
     // Where no two cells have merged or changed places, as in a histogram of hours, the runs stay as they are.
-    const finished = builder.draftCount === cellCount ? builder.finish() : undefined;
-    if (finished && drafts.every((draft, cell) => finished.cellOf[draft] === cell))
-      return new Column(finished.dictionary, this.ends, this.cells, this.step);
+    if (cellOf.every((cell, old) => cell === old)) return new Column(dictionary, this.ends, this.cells, this.step);
     const runs = new RunBuilder();
-    this.scanClasses(drafts, (_, end, draft) => runs.extendTo(end, draft));
-    return runs.finish(builder);
+    this.scanClasses(cellOf, (_, end, cell) => runs.extendTo(end, cell));
+    return new Column(dictionary, ...runs.build(), 0);
   }
 
   /** Splits `rows` by term, in term order. A row with several terms goes under each. */
@@ -205,30 +174,6 @@ export class ColumnCursor {
       this.end = ends[this.run] ?? 0;
     }
     return (cells[this.run] ?? MISSING) + step * (row - this.start);
-  }
-}
-
-/** Gathers level runs of draft cells, in row order. */
-export class RunBuilder {
-  private readonly ends: number[] = [];
-  private readonly drafts: number[] = [];
-  private last = -1;
-
-  extendTo(end: number, draft: number): void {
-    if (draft === this.last) {
-      this.ends[this.ends.length - 1] = end;
-      return;
-    }
-    this.ends.push(end);
-    this.drafts.push(draft);
-    this.last = draft;
-  }
-
-  finish(builder: DictionaryBuilder): Column {
-    const { dictionary, cellOf } = builder.finish();
-    const cells = new Int32Array(this.drafts);
-    for (let run = 0; run < cells.length; run++) cells[run] = cellOf[cells[run] ?? 0] ?? MISSING;
-    return new Column(dictionary, new Int32Array(this.ends), cells, 0);
   }
 }
 

@@ -1,6 +1,8 @@
 import type { Term } from '../term';
-import { type Column, RunBuilder } from './column';
+import type { Column } from './column';
+import { columnOf } from './derive';
 import { DictionaryBuilder } from './dictionary-builder';
+import { RunBuilder } from './run-builder';
 
 /** Tables of up to this many combinations of cells are plain arrays. */
 const DENSE_TABLE = 1 << 20;
@@ -57,5 +59,5 @@ export function combineColumns(columns: Column[], rowCount: number, compute: (va
     runs.extendTo(end, draft);
     row = end;
   }
-  return runs.finish(builder);
+  return columnOf(runs, builder);
 }

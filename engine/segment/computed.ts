@@ -1,8 +1,10 @@
 import type { Term } from '../term';
-import { type Column, RunBuilder } from './column';
+import type { Column } from './column';
+import { columnOf } from './derive';
 import { MISSING } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';
 import type { RowSet } from './row-set';
+import { RunBuilder } from './run-builder';
 
 /** A column with a value worked out for each of `rows`, such as its score, and none for the other rows. */
 export function computedColumn(rowCount: number, rows: RowSet, valueAt: (row: number, index: number) => Term): Column {
@@ -15,5 +17,5 @@ export function computedColumn(rowCount: number, rows: RowSet, valueAt: (row: nu
     covered = end;
   });
   if (covered < rowCount) runs.extendTo(rowCount, MISSING);
-  return runs.finish(dictionary);
+  return columnOf(runs, dictionary);
 }

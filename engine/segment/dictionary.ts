@@ -62,6 +62,25 @@ export class Dictionary {
     return found !== undefined && compareTerms(found, term) === 0 ? index + 1 : undefined;
   }
 
+  /** False for any that has lists, which are too rare to be worth comparing. */
+  equals({ terms, lists }: Dictionary): boolean {
+    if (terms.length !== this.terms.length || lists.length + this.lists.length > 0) return false;
+    return terms.every((term, i) => compareTerms(term, this.terms[i] ?? term) === 0);
+  }
+
+  /** By cell: 1 if any of its terms passes the test, and otherwise 0. */
+  marks(test: (term: Term) => boolean): Int32Array {
+    const { terms, lists } = this;
+    const marks = new Int32Array(this.cellCount);
+    terms.forEach((term, index) => {
+      marks[index + 1] = Number(test(term));
+    });
+    lists.forEach((members, index) => {
+      marks[terms.length + 1 + index] = Number(members.some((member) => marks[member]));
+    });
+    return marks;
+  }
+
   /** Each cell's place in a sort, from 0 to `terms.length`. A list goes by its foremost term, and nothing goes last. */
   ranks(descending: boolean): Int32Array {
     const count = this.terms.length;

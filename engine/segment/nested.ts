@@ -24,9 +24,10 @@ export class NestedSegment {
   readonly bytes: number;
 
   static of(outer: Segment, mapping: Mapping, object: ObjectField, checkpoint: () => void): NestedSegment {
-    const key = `/nested/${outer.id}:${mapping.fields.size}:${object.path}`;
+    const key = `/nested/${mapping.fields.size}:${object.path}`;
     return outer.data.cache.get(
       'column',
+      outer.id,
       key,
       NestedSegment,
       () => new NestedSegment(outer, mapping, object, checkpoint),

@@ -1,3 +1,4 @@
+import { lookUpAll } from '../arrays';
 import type { Term } from '../term';
 import { Column } from './column';
 import { combineColumns } from './combine';
@@ -32,35 +33,47 @@ export class PairCombiner {
   }
 
   private zip(first: Column, second: Column, firstDrafts: Int32Array, secondDrafts: Int32Array): Column {
+    const width = secondDrafts.length;
+    const { ends, pairs } = pairRuns(first, second, width);
+    // By pair of this segment's cells: first whether it occurs, then the output's draft, then its cell.
+    const local = new Int32Array(firstDrafts.length * width);
+    markAll(local, pairs);
     this.table ??= new Int32Array(CAPACITY * CAPACITY);
     const { table } = this;
-    const { ends: firstEnds, cells: firstCells } = first;
-    const { ends: secondEnds, cells: secondCells } = second;
-    const most = firstEnds.length + secondEnds.length;
-    if (scratch.ends.length < most) scratch = { ends: new Int32Array(most), drafts: new Int32Array(most) };
-    const { ends, drafts } = scratch;
-    let count = 0;
-    for (let i = 0, j = 0; i < firstEnds.length; count++) {
-      const a = firstCells[i] ?? 0;
-      const b = secondCells[j] ?? 0;
-      const pair = (firstDrafts[a] ?? 0) * CAPACITY + (secondDrafts[b] ?? 0);
-      if (table[pair] === 0)
-        table[pair] =
-          1 + this.output.values(this.compute([first.dictionary.valuesOf(a), second.dictionary.valuesOf(b)]));
-      const firstEnd = firstEnds[i] ?? 0;
-      const secondEnd = secondEnds[j] ?? 0;
-      drafts[count] = (table[pair] ?? 1) - 1;
-      ends[count] = Math.min(firstEnd, secondEnd);
-      if (firstEnd <= secondEnd) i++;
-      if (secondEnd <= firstEnd) j++;
+    for (let pair = local.indexOf(1); pair >= 0; pair = local.indexOf(1, pair + 1)) {
+      const [a, b] = [Math.floor(pair / width), pair % width];
+      const known = (firstDrafts[a] ?? 0) * CAPACITY + (secondDrafts[b] ?? 0);
+      table[known] ||=
+        1 + this.output.values(this.compute([first.dictionary.valuesOf(a), second.dictionary.valuesOf(b)]));
+      local[pair] = (table[known] ?? 1) - 1;
     }
     if (this.finished?.cellOf.length !== this.output.draftCount) this.finished = this.output.finish();
     const { dictionary, cellOf } = this.finished;
-    const cells = drafts.slice(0, count);
-    for (let run = 0; run < count; run++) cells[run] = cellOf[cells[run] ?? 0] ?? 0;
-    // With no more runs than the first input has, they end where its runs do.
-    return new Column(dictionary, count === firstEnds.length ? firstEnds : ends.slice(0, count), cells, 0);
+    return new Column(dictionary, ends, lookUpAll(pairs, lookUpAll(local, cellOf)), 0);
   }
 }
 
-let scratch = { ends: new Int32Array(0), drafts: new Int32Array(0) };
+let scratch = new Int32Array(0);
+
+/** The runs in which neither column changes, each with its pair of cells as one number. */
+function pairRuns({ ends: firstEnds, cells: firstCells }: Column, second: Column, width: number) {
+  const { ends: secondEnds, cells: secondCells } = second;
+  const most = firstEnds.length + secondEnds.length;
+  if (scratch.length < 2 * most) scratch = new Int32Array(2 * most);
+  const both = scratch;
+  let count = 0;
+  for (let i = 0, j = 0; i < firstEnds.length; count++) {
+    const firstEnd = firstEnds[i] ?? 0;
+    const secondEnd = secondEnds[j] ?? 0;
+    both[count] = (firstCells[i] ?? 0) * width + (secondCells[j] ?? 0);
+    both[most + count] = Math.min(firstEnd, secondEnd);
+    if (firstEnd <= secondEnd) i++;
+    if (secondEnd <= firstEnd) j++;
+  }
+  // With no more runs than the first input has, they end where its runs do.
+  return { pairs: both.slice(0, count), ends: count === firstEnds.length ? firstEnds : both.slice(most, most + count) };
+}
+
+function markAll(marks: Int32Array, places: Int32Array): void {
+  for (let i = 0; i < places.length; i++) marks[places[i] ?? 0] = 1;
+}

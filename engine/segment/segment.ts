@@ -70,7 +70,7 @@ export class Segment {
   column(name: string): Column {
     const { id, indexName, cache, summaries } = this.data;
     if (!summaries.has(name)) return Column.empty(this.rowCount);
-    return cache.get('column', `${id}:${name}`, Column, () =>
+    return cache.get('column', id, name, Column, () =>
       decodeColumn(this.data.readBlob(name), `column [${name}] of segment ${id} in index [${indexName}]`),
     );
   }

@@ -101,6 +101,13 @@ export class SegmentStore {
       .run();
   }
 
+  /** Tells the cache of the segments that an index had before, and has no longer. */
+  retire(before: readonly StoredSegment[], after: readonly StoredSegment[]): void {
+    const gone = new Set(before.map(({ current }) => current.id));
+    for (const { current } of after) gone.delete(current.id);
+    this.cache.retire(gone);
+  }
+
   /** Makes every write to the index visible. */
   publish(indexId: number): void {
     this.database

@@ -1,14 +1,21 @@
+import { LRUCache } from 'lru-cache';
 import { Aliases } from '../catalogue/aliases';
-import { Catalogue } from '../catalogue/catalogue';
+import { Catalogue, type ResolveOptions } from '../catalogue/catalogue';
 import type { IndexView } from '../catalogue/index-view';
 import { checkName, invalidName } from '../catalogue/names';
 import { blueprint, mappingOf, Templates } from '../catalogue/templates';
 import { EngineError } from '../errors';
-import { read } from '../json';
+import { type JsonObject, read } from '../json';
 
 import type { SegmentCache } from '../segment/cache';
 import { type Database, openDatabase } from './database';
 import { SegmentStore } from './segment-store';
+
+interface Target {
+  version: unknown;
+  indices: IndexView[];
+  filters: Map<string, JsonObject>;
+}
 
 /** The open file: its parts, and the transactions in which they are used. */
 export class Storage {
@@ -17,6 +24,8 @@ export class Storage {
   readonly catalogue: Catalogue;
   readonly aliases: Aliases;
   readonly templates: Templates;
+  private readonly targets = new LRUCache<string, Target>({ max: 100 });
+  private readonly dataVersion;
 
   constructor(
     file: string,
@@ -29,6 +38,20 @@ export class Storage {
     this.catalogue = new Catalogue(this.database, this.segments, onChange);
     this.aliases = new Aliases(this.database, this.catalogue);
     this.templates = new Templates(this.database);
+    this.dataVersion = this.database.$client.prepare('PRAGMA data_version').pluck();
+  }
+
+  /** What a search of `expression` covers, inside a read. Years of daily indices are looked up only after a change. */
+  target(expression: string, options: ResolveOptions): Target {
+    // SQLite's counter moves with the commits of other connections. This one's own are seen to in `write`.
+    const version = this.dataVersion.get();
+    const key = [expression, options.ignoreUnavailable, options.allowNoIndices, options.aliases].join(' ');
+    const known = this.targets.get(key);
+    if (known && known.version === version) return known;
+    const indices = this.catalogue.resolve(expression, options);
+    const target = { version, indices, filters: this.aliases.filters(expression, indices) };
+    this.targets.set(key, target);
+    return target;
   }
 
   /** Runs `work` against one moment of the file, whatever other processes write meanwhile. */
@@ -45,6 +68,8 @@ export class Storage {
       this.catalogue.forget();
       this.cache.clear();
       throw error;
+    } finally {
+      this.targets.clear();
     }
   }
 

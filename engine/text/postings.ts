@@ -60,7 +60,7 @@ export class Postings {
 
   static of(segment: Segment, field: Field, checkpoint: () => void): Postings {
     const build = () => new Postings(segment.column(field.path), segment.rowCount, field, checkpoint);
-    return segment.data.cache.get('column', `/postings/${segment.id}:${field.path}`, Postings, build);
+    return segment.data.cache.get('column', segment.id, `/postings/${field.path}`, Postings, build);
   }
 
   constructor(column: Column, rowCount: number, field: Field, checkpoint: () => void) {

@@ -3,7 +3,7 @@ import { isWrite, type RestReply, type RestRequest } from '@/engine/rest/rest';
 import { DAY } from '@/engine/time/duration';
 import { dayOfIndex } from '../observation';
 import { ENGINE_FILE, type Store } from '../store';
-import { EngineThread, READER_CACHE_BYTES, WRITER_CACHE_BYTES } from './thread';
+import { EngineThread, WRITER_CACHE_BYTES } from './thread';
 
 /** A thread that is given one request at a time, so that one dropped while it waits is never started. */
 class Lane {
@@ -36,7 +36,7 @@ export class RestThreads {
 
   constructor(private readonly store: Store) {
     const file = join(store.folder, ENGINE_FILE);
-    this.reader = new Lane(new EngineThread(file, { cacheBytes: READER_CACHE_BYTES }));
+    this.reader = new Lane(new EngineThread(file));
     this.writer = new Lane(new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES }));
   }
 

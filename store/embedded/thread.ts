@@ -5,7 +5,6 @@ import { EngineError } from '@/engine/errors';
 import { PACKAGE_ROOT } from '@/engine/storage/database';
 import type { Calls, Reply, WorkerSetup } from './worker';
 
-export const READER_CACHE_BYTES = 96 * 2 ** 20;
 /** The writer reads only to find ids and to merge. */
 export const WRITER_CACHE_BYTES = 32 * 2 ** 20;
 
@@ -20,7 +19,7 @@ export class EngineThread {
 
   constructor(
     private readonly file: string,
-    private readonly options: Pick<EngineOptions, 'cacheBytes' | 'cacheResults'>,
+    private readonly options: Pick<EngineOptions, 'cacheBytes'> = {},
   ) {}
 
   get isIdle(): boolean {

@@ -1,11 +1,10 @@
 import { crc32 } from 'node:zlib';
-import type { EngineOptions } from '@/engine/engine';
 import type { JsonObject } from '@/engine/json';
 import type { TableRequest } from '@/engine/search/table';
 import type { Table } from '@/engine/table';
 import type { BulkOperation } from '@/engine/write/bulk';
 import type { Backend } from '../backend';
-import { EngineThread, READER_CACHE_BYTES, WRITER_CACHE_BYTES } from './thread';
+import { EngineThread, WRITER_CACHE_BYTES } from './thread';
 
 const READERS = 2;
 /** How long a search waits for the reader that has it cached, before it takes any. */
@@ -23,12 +22,9 @@ export class ThreadedBackend implements Backend {
   private readonly readers: EngineThread[];
   private readonly queue = new Set<Waiter>();
 
-  constructor(file: string, { cacheBytes = READERS * READER_CACHE_BYTES, cacheResults }: EngineOptions = {}) {
+  constructor(file: string) {
     this.writer = new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES });
-    this.readers = Array.from(
-      { length: READERS },
-      () => new EngineThread(file, { cacheBytes: Math.ceil(cacheBytes / READERS), cacheResults }),
-    );
+    this.readers = Array.from({ length: READERS }, () => new EngineThread(file));
   }
 
   putTemplate(name: string, body: JsonObject) {

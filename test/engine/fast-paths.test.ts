@@ -3,10 +3,12 @@ import { expect, it } from 'vitest';
 import { decodeColumn, encodeColumn } from '@/engine/segment/codec';
 import { Column } from '@/engine/segment/column';
 import { combineColumns } from '@/engine/segment/combine';
+import { deriver, selector } from '@/engine/segment/derive';
 import { Dictionary } from '@/engine/segment/dictionary';
+import { Groups } from '@/engine/segment/groups';
 import { PairCombiner } from '@/engine/segment/pair-combiner';
 import { RowSet } from '@/engine/segment/row-set';
-import { totalsOf } from '@/engine/segment/totals';
+import { Summary } from '@/engine/segment/summary';
 import { propertyRuns } from '../support/compare';
 
 // The comparison with a naive evaluator uses small segments. These paths begin only in large ones.
@@ -50,18 +52,50 @@ function valuesOf(packed) {
   return values.join();
 }
 
+function summaryOf(cells) {
+  const values = cells.filter((value) => value !== undefined);
+  const sum = values.reduce((total, each) => total + each, 0);
+  return { count: values.length, sum, min: Math.min(...values), max: Math.max(...values), hasNaN: false };
+}
+
+it('summing all groups in one pass agrees with summing the rows of each', () => {
+  const levelKeys = column.filter(({ packed }) => packed.step === 0);
+  const property = fc.property(levelKeys, column, rows, rows, (keys, values, chosen, filter) => {
+    const { stretches, sizes } = Groups.of(keys.packed, RowSet.of(chosen)).within(RowSet.of(filter));
+    const members = sizes.map(() => []);
+    const kept = new Set(filter);
+    for (const row of chosen) {
+      if (kept.has(row) && keys.plain[row] !== undefined) members[keys.packed.cellAt(row)].push(values.plain[row]);
+    }
+    expect(sizes).toEqual(members.map(({ length }) => length));
+    expect(Summary.ofGroups(values.packed, stretches, sizes.length, true).map((each) => ({ ...each }))).toEqual(
+      members.map(summaryOf),
+    );
+  });
+  fc.assert(property, propertyRuns(25));
+});
+
+it('what is remembered from one dictionary is used only for an equal one', () => {
+  const property = fc.property(column, column, fc.integer({ min: 1, max: 50 }), (first, second, divisor) => {
+    const [select, derive] = [
+      selector((term) => term % divisor === 0),
+      deriver((terms) => terms.map((term) => 1000 - term)),
+    ];
+    for (const { packed, plain } of [first, first, second]) {
+      expect(select(packed).toArray().join()).toBe(
+        plain.flatMap((value, row) => (value % divisor === 0 ? row : [])).join(),
+      );
+      expect(valuesOf(derive(packed))).toBe(plain.map((value) => (value === undefined ? value : 1000 - value)).join());
+    }
+  });
+  fc.assert(property, propertyRuns(15));
+});
+
 it('totals, derived columns and the codec agree with a row at a time', () => {
   const property = fc.property(column, rows, fc.constantFrom(1, 7), ({ packed, plain }, chosen, width) => {
-    const values = chosen.map((row) => plain[row]).filter((value) => value !== undefined);
-    const [min, max] = [Math.min(...values), Math.max(...values)];
-    expect(totalsOf(packed, RowSet.of(chosen))).toEqual({
-      count: values.length,
-      sum: values.reduce((sum, each) => sum + each, 0),
-      min,
-      max,
-    });
+    expect({ ...Summary.of(packed, RowSet.of(chosen)) }).toEqual(summaryOf(chosen.map((row) => plain[row])));
     const floor = (value) => value - (((value % width) + width) % width);
-    expect(valuesOf(packed.derive((terms) => terms.map(floor)))).toBe(
+    expect(valuesOf(deriver((terms) => terms.map(floor))(packed))).toBe(
       plain.map((value) => value && floor(value)).join(),
     );
     expect(valuesOf(decodeColumn(encodeColumn(packed), 'it'))).toBe(plain.join());

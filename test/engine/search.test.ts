@@ -52,6 +52,18 @@ describe('the caches', () => {
     expect(aggregateOne(engine, lastHour).doc_count).toBe(0);
   });
 
+  it('let go of the columns of segments that have been merged away', () => {
+    const engine = numbered(2000, { cacheResults: false });
+    const bytesAfterRewrite = (n) => {
+      engine.bulk([put('docs', 0, { n })], { refresh: true });
+      engine.indices.forceMerge('docs');
+      aggregateOne(engine, { sum: { field: 'n' } });
+      return engine.cacheStats().bytes;
+    };
+    const [first, , last] = [-1, -2, -3].map(bytesAfterRewrite);
+    expect(last).toBe(first);
+  });
+
   it('stay within their budget', () => {
     const engine = numbered(2000, { cacheBytes: 100_000 });
     for (let n = 0; n < 1000; n++) expect(idsOf(engine, { term: { n } })).toEqual([String(n)]);

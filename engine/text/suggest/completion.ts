@@ -140,7 +140,8 @@ export const completion: Suggester = (text, json, context, fetcher) => {
     const column = segment.column(path);
     const entries = segment.data.cache.get(
       'column',
-      `/completions/${segment.id}:${path}`,
+      segment.id,
+      `/completions/${path}`,
       Entries,
       () => new Entries(column, tester.options),
     );
