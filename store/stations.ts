@@ -32,10 +32,17 @@ function addsNothing({ name, location, capacity }: Station, old: Station | undef
 
 export class Stations {
   private readonly upsert;
+  private readonly bySystem;
 
   constructor(private readonly database: Database) {
     const given = (name: string) => sql.placeholder(name);
     const newOrOld = (name: string) => sql.raw(`coalesce(excluded.${name}, ${name})`);
+    this.bySystem = database
+      .select()
+      .from(stations)
+      .where(eq(stations.system, given('system')))
+      .orderBy(asc(stations.id))
+      .prepare();
     this.upsert = database
       .insert(stations)
       .values({
@@ -54,13 +61,7 @@ export class Stations {
   }
 
   list(system: string): Station[] {
-    const rows = this.database
-      .select()
-      .from(stations)
-      .where(eq(stations.system, system))
-      .orderBy(asc(stations.id))
-      .all();
-    return rows.map(({ id, name, lat, lon, capacity }) => ({
+    return this.bySystem.all({ system }).map(({ id, name, lat, lon, capacity }) => ({
       id,
       name: name ?? undefined,
       location: lat === null || lon === null ? undefined : { lat, lon },

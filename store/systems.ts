@@ -7,14 +7,22 @@ export type System = typeof systems.$inferSelect;
 export type NewSystem = typeof systems.$inferInsert;
 
 export class Systems {
-  constructor(private readonly database: Database) {}
+  private readonly byId;
+
+  constructor(private readonly database: Database) {
+    this.byId = database
+      .select()
+      .from(systems)
+      .where(eq(systems.id, sql.placeholder('id')))
+      .prepare();
+  }
 
   list(): System[] {
     return this.database.select().from(systems).orderBy(asc(systems.id)).all();
   }
 
   find(id: string): System | undefined {
-    return this.database.select().from(systems).where(eq(systems.id, id)).get();
+    return this.byId.get({ id });
   }
 
   get(id: string): System {

@@ -48,9 +48,12 @@ export const fill = defineReport({
   summary: 'fill ratio inside and outside the centre',
   parameters,
   async run(scope, options) {
-    const totals = await fillTotals(scope, options, scope.range);
+    const [totals, unlocated] = await Promise.all([
+      fillTotals(scope, options, scope.range),
+      options.split === 'zones' ? noteUnlocated(scope) : 0,
+    ]);
     const previous = options.compare === 'previous' ? await previousTotals(scope, options) : undefined;
-    const unlocated = options.split === 'zones' ? await noteUnlocated(scope) : 0;
+
     const hasNoDocks = totals.length > 0 && totals.every(({ rated }) => rated === 0);
     if (hasNoDocks)
       scope.notes.push('The source does not count free docks, so there are bike counts but no fill ratio.');

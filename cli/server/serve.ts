@@ -74,7 +74,7 @@ export async function serve(input: unknown): Promise<void> {
   checkRules(rules);
   const basemap = readBasemap(process.env.RACKWATCH_BASEMAP);
   // Where memory is plentiful V8 lets each thread's heap grow to four times what is alive before it collects.
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=80');
   const log = createLog();
   const stopped = stopSignal();
 

@@ -80,6 +80,13 @@ export function withChildren(body: JsonObject, bucket: Bucket<unknown> | undefin
 export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Children) =>
   withChildren({ doc_count: bucket?.count ?? 0 }, bucket, children);
 
+/** For an aggregation that has one bucket, and so one share in each segment. */
+export const soleBucketBody = (shares: readonly Share[], children: Children) =>
+  bucketBody(
+    { key: 0, count: shares.reduce((sum, { count }) => sum + count, 0), inner: shares.map(({ inner }) => inner) },
+    children,
+  );
+
 /** Buckets under different parents share their keys, and printing a date is slow. */
 const printed = new WeakMap<Values, Map<Term, string | undefined>>();
 

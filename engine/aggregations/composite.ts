@@ -131,7 +131,7 @@ export const composite: BucketParser = (json, context, children): Aggregation<Sh
     const all = takesAll && collectAtOnce(column, children, leaf, rows);
     if (all) {
       for (const { key, count, inner } of source.descending ? all.reverse() : all)
-        shares.push({ key: [...prefix, key], count, inner });
+        shares.push({ key: prefix.concat(key), count, inner });
       return;
     }
     const { groups, missing } = column.partition(rows);

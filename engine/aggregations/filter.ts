@@ -5,26 +5,26 @@ import { cachedMatch } from '../query/query';
 import { type Leaf, perLeaf, type SearchContext } from '../search/context';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';
-import { bucketBody, mergeShares, type Share, shareOf } from './buckets';
+import { bucketBody, mergeShares, type Share, shareOf, soleBucketBody } from './buckets';
 
 function matcher(json: unknown, context: SearchContext): (leaf: Leaf) => RowSet {
   const planFor = context.query(json);
   return perLeaf((leaf) => cachedMatch(planFor(leaf), leaf.segment));
 }
 
-export const filter: BucketParser = (json, context, children): Aggregation<Share[]> => {
+export const filter: BucketParser = (json, context, children): Aggregation<Share> => {
   const match = matcher(json, context);
   const { collectGroups } = children;
   return {
-    collect: (leaf, rows) => [shareOf(0, children, leaf, rows.and(match(leaf)))],
+    collect: (leaf, rows) => shareOf(0, children, leaf, rows.and(match(leaf))),
     collectGroups:
       collectGroups &&
       ((leaf, groups) => {
         const matching = groups.within(match(leaf));
         const innerOf = collectGroups(leaf, matching);
-        return (cell) => [{ key: 0, count: matching.sizes[cell] ?? 0, inner: innerOf(cell) }];
+        return (cell) => ({ key: 0, count: matching.sizes[cell] ?? 0, inner: innerOf(cell) });
       }),
-    reduce: (partials) => bucketBody(mergeShares(partials).get(0), children),
+    reduce: (shares) => soleBucketBody(shares, children),
   };
 };
 

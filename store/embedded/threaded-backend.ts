@@ -1,4 +1,5 @@
 import { crc32 } from 'node:zlib';
+import { LRUCache } from 'lru-cache';
 import type { JsonObject } from '@/engine/json';
 import type { TableRequest } from '@/engine/search/table';
 import type { Table } from '@/engine/table';
@@ -21,6 +22,7 @@ export class ThreadedBackend implements Backend {
   private readonly writer: EngineThread;
   private readonly readers: EngineThread[];
   private readonly queue = new Set<Waiter>();
+  private readonly lastReaders = new LRUCache<number, EngineThread>({ max: 2000 });
 
   constructor(file: string) {
     this.writer = new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES });
@@ -35,11 +37,12 @@ export class ThreadedBackend implements Backend {
     return this.writer.call('write', [operations]);
   }
 
-  /** The same question goes to the same reader, whose cache holds its partial answers. */
+  /** A question goes back to the reader whose cache holds its partial answers. A new one takes whichever is free. */
   search(expression: string, body: JsonObject, signal?: AbortSignal) {
-    const preferred = this.readers[crc32(expression + JSON.stringify([body.query, body.aggs])) % READERS];
-    return this.read(preferred, (reader) => {
+    const question = crc32(expression + JSON.stringify([body.query, body.aggs]));
+    return this.read(this.lastReaders.get(question), (reader) => {
       signal?.throwIfAborted();
+      this.lastReaders.set(question, reader);
       return reader.call('search', [expression, body], signal);
     });
   }
@@ -86,13 +89,19 @@ export class ThreadedBackend implements Backend {
         this.dispatch();
       }, PATIENCE_MS);
       this.queue.add(waiter);
-      this.dispatch();
+      // Not at once, so that searches which are asked together are shared out together.
+      queueMicrotask(() => this.dispatch());
     });
   }
 
   private dispatch(): void {
     for (const waiter of this.queue) {
-      const reader = (waiter.preferred ? [waiter.preferred] : this.readers).find(({ isIdle }) => isIdle);
+      if (!this.readers.some(({ isIdle }) => isIdle)) return;
+      const isWanted = (reader: EngineThread) => Number([...this.queue].some(({ preferred }) => preferred === reader));
+      const choices = waiter.preferred
+        ? [waiter.preferred]
+        : this.readers.toSorted((a, b) => isWanted(a) - isWanted(b));
+      const reader = choices.find(({ isIdle }) => isIdle);
       if (reader && this.queue.delete(waiter)) waiter.start(reader);
     }
   }
