@@ -58,7 +58,11 @@ export class Indices {
 
   /** Drops indices and gives their disk space back. An alias is not followed. */
   delete(expression: string, options?: ResolveOptions): void {
-    this.change(expression, (index) => this.storage.catalogue.remove(index), { ...options, aliases: false });
+    const { catalogue } = this.storage;
+    // By name alone, so that an index which is too damaged to open can still be dropped.
+    this.storage.write(() => {
+      for (const index of catalogue.list(expression, { ...options, aliases: false })) catalogue.remove(index);
+    });
     releaseSpace(this.storage.database);
   }
 
@@ -99,9 +103,9 @@ export class Indices {
     this.change(expression, (index) => forceMerge(this.storage, index));
   }
 
-  private change(expression: string, apply: (index: IndexView) => void, options?: ResolveOptions): void {
+  private change(expression: string, apply: (index: IndexView) => void): void {
     this.storage.write(() => {
-      for (const index of this.storage.catalogue.resolve(expression, options)) apply(index);
+      for (const index of this.storage.catalogue.resolve(expression)) apply(index);
     });
   }
 }

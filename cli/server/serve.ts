@@ -1,3 +1,4 @@
+import { Console } from 'node:console';
 import { once } from 'node:events';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -75,6 +76,8 @@ export async function serve(input: unknown): Promise<void> {
   const basemap = readBasemap(process.env.RACKWATCH_BASEMAP);
   // Where memory is plentiful V8 lets each thread's heap grow to four times what is alive before it collects.
   setFlagsFromString('--heap-growing-percent=80');
+  // Next reports its progress through the console, and stdout is for results.
+  globalThis.console = new Console(process.stderr);
   const log = createLog();
   const stopped = stopSignal();
 
@@ -115,7 +118,7 @@ export async function serve(input: unknown): Promise<void> {
         log[poll.outcome === 'failed' ? 'warn' : 'debug']({ system, ...poll }, 'poll');
       },
     });
-    const rest = new RestThreads(store);
+    const rest = new RestThreads(store.folder);
     let engine: Listener | undefined;
     try {
       if (enginePort !== undefined) {

@@ -72,7 +72,12 @@ export class Catalogue {
   }
 
   /** The indices named by an expression such as `a,logs-*,-logs-old`, in order of name. */
-  resolve(expression: string, options: ResolveOptions = {}): IndexView[] {
+  resolve(expression: string, options?: ResolveOptions): IndexView[] {
+    return this.list(expression, options).map((each) => this.view(each));
+  }
+
+  /** The same, with none of them opened. */
+  list(expression: string, options: ResolveOptions = {}): IndexRef[] {
     const found = new Map<string, IndexRef>();
     const parts = expression === '' || expression === '_all' ? ['*'] : expression.split(',');
     parts.forEach((part, position) => {
@@ -95,7 +100,7 @@ export class Catalogue {
       for (const match of matches) found.set(match.name, match);
     });
     if (found.size === 0 && options.allowNoIndices === false) throw indexNotFound(expression);
-    return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1)).map((each) => this.view(each));
+    return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
   }
 
   insert(name: string, settings: JsonObject, mapping: Mapping, now: number): IndexView {
@@ -115,10 +120,10 @@ export class Catalogue {
     return this.view({ id: index.id, name: index.name, generation });
   }
 
-  remove(index: IndexView): void {
+  remove(index: IndexRef): void {
     this.onChange(index.name);
     this.database.delete(indices).where(eq(indices.id, index.id)).run();
-    this.segments.retire(index.segments, []);
+    this.segments.retire(this.views.get(index.id)?.segments ?? [], []);
     this.views.delete(index.id);
   }
 

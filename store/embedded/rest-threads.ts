@@ -1,8 +1,6 @@
 import { join } from 'node:path';
 import { isWrite, type RestReply, type RestRequest } from '@/engine/rest/rest';
-import { DAY } from '@/engine/time/duration';
-import { dayOfIndex } from '../observation';
-import { ENGINE_FILE, type Store } from '../store';
+import { ENGINE_FILE, SYSTEMS_FILE } from '../store';
 import { EngineThread, WRITER_CACHE_BYTES } from './thread';
 
 /** A thread that is given one request at a time, so that one dropped while it waits is never started. */
@@ -34,26 +32,17 @@ export class RestThreads {
   private readonly reader: Lane;
   private readonly writer: Lane;
 
-  constructor(private readonly store: Store) {
-    const file = join(store.folder, ENGINE_FILE);
-    this.reader = new Lane(new EngineThread(file));
-    this.writer = new Lane(new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES }));
+  constructor(folder: string) {
+    const [file, systemsFile] = [join(folder, ENGINE_FILE), join(folder, SYSTEMS_FILE)];
+    this.reader = new Lane(new EngineThread({ file, systemsFile }));
+    this.writer = new Lane(new EngineThread({ file, systemsFile, cacheBytes: WRITER_CACHE_BYTES }));
   }
 
-  async handle(request: RestRequest, signal?: AbortSignal): Promise<RestReply> {
-    const { reply, changed } = await (isWrite(request) ? this.writer : this.reader).send(request, signal);
-    for (const index of changed) this.recordChange(index);
-    return reply;
+  handle(request: RestRequest, signal?: AbortSignal): Promise<RestReply> {
+    return (isWrite(request) ? this.writer : this.reader).send(request, signal);
   }
 
   async close(): Promise<void> {
     await Promise.all([this.reader.close(), this.writer.close()]);
-  }
-
-  /** Reports keep what they work out from a day until they are told that it has changed. */
-  private recordChange(index: string): void {
-    const [system = '', day] = [/bikes-(\w+)-/.exec(index)?.[1], dayOfIndex(index)];
-    if (day === undefined || !this.store.systems.find(system)) return;
-    this.store.changes.record(system, [{ first: day * DAY, last: (day + 1) * DAY - 1 }]);
   }
 }

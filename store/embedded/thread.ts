@@ -1,6 +1,5 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import type { EngineOptions } from '@/engine/engine';
 import { EngineError } from '@/engine/errors';
 import { PACKAGE_ROOT } from '@/engine/storage/database';
 import type { Calls, Reply, WorkerSetup } from './worker';
@@ -17,10 +16,7 @@ export class EngineThread {
   private lastId = 0;
   private isClosed = false;
 
-  constructor(
-    private readonly file: string,
-    private readonly options: Pick<EngineOptions, 'cacheBytes'> = {},
-  ) {}
+  constructor(private readonly setup: WorkerSetup) {}
 
   get isIdle(): boolean {
     return this.waiting.size === 0;
@@ -49,7 +45,7 @@ export class EngineThread {
   }
 
   private start(): Worker {
-    const workerData: WorkerSetup = { file: this.file, options: this.options, cancelled: this.cancelled };
+    const workerData = { ...this.setup, cancelled: this.cancelled };
     const worker = new Worker(join(PACKAGE_ROOT, 'dist', 'engine-worker.js'), { workerData });
     worker.on('message', ({ id, result, error }: Reply) => {
       const call = this.waiting.get(id);

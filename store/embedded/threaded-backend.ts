@@ -25,8 +25,8 @@ export class ThreadedBackend implements Backend {
   private readonly lastReaders = new LRUCache<number, EngineThread>({ max: 2000 });
 
   constructor(file: string) {
-    this.writer = new EngineThread(file, { cacheBytes: WRITER_CACHE_BYTES });
-    this.readers = Array.from({ length: READERS }, () => new EngineThread(file));
+    this.writer = new EngineThread({ file, cacheBytes: WRITER_CACHE_BYTES });
+    this.readers = Array.from({ length: READERS }, () => new EngineThread({ file }));
   }
 
   putTemplate(name: string, body: JsonObject) {

@@ -1,18 +1,19 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { Engine, type EngineOptions } from '@/engine/engine';
+import { Engine } from '@/engine/engine';
 import { EngineError } from '@/engine/errors';
 import type { JsonObject } from '@/engine/json';
 import { errorReply, handleRest, type RestReply, type RestRequest } from '@/engine/rest/rest';
 import { codeOf, messageOf } from '../errors';
-import { dayOfIndex } from '../observation';
+import { ChangeWatcher } from './change-watcher';
 import { EmbeddedBackend } from './embedded-backend';
 
 // The far side of `EngineThread`.
 
 export interface WorkerSetup {
   file: string;
-  options: EngineOptions;
-  cancelled: Int32Array;
+  cacheBytes?: number;
+  /** Given to a thread that answers REST requests, which change observations behind the store's back. */
+  systemsFile?: string;
 }
 
 export interface Reply {
@@ -21,9 +22,9 @@ export interface Reply {
   error?: { message: string; code?: string; type?: string; status?: number };
 }
 
-const { file, options, cancelled }: WorkerSetup = workerData;
-const changedIndices = new Set<string>();
-const engine = new Engine(file, { ...options, onChange: (index) => changedIndices.add(index) });
+const { file, cacheBytes, systemsFile, cancelled }: WorkerSetup & { cancelled: Int32Array } = workerData;
+const watcher = systemsFile === undefined ? undefined : new ChangeWatcher(systemsFile);
+const engine = new Engine(file, { cacheBytes, onChange: (index) => watcher?.beforeCommit(index) });
 const backend = new EmbeddedBackend(engine);
 
 let currentId = 0;
@@ -33,23 +34,14 @@ const signal = {
   },
 };
 
-function answer(request: RestRequest): RestReply {
+function rest(request: RestRequest): RestReply {
   try {
     return handleRest(engine, request, () => signal.aborted);
   } catch (error) {
     return errorReply(new EngineError(500, 'exception', messageOf(error)));
+  } finally {
+    watcher?.afterRequest(engine);
   }
-}
-
-/** Also says which indices of observations the request changed, even if it then failed. */
-function rest(request: RestRequest): { reply: RestReply; changed: string[] } {
-  changedIndices.clear();
-  const reply = answer(request);
-  const changed = [...changedIndices].filter((index) => dayOfIndex(index) !== undefined);
-  // A report made before the next refresh would be kept as if it had seen the change.
-  for (const index of changed)
-    if (engine.indices.resolve(index, { ignoreUnavailable: true }).length > 0) engine.indices.refresh(index);
-  return { reply, changed };
 }
 
 const calls = {
@@ -62,7 +54,10 @@ const calls = {
   listIndices: backend.listIndices.bind(backend),
   deleteIndices: backend.deleteIndices.bind(backend),
   compact: backend.compact.bind(backend),
-  close: backend.close.bind(backend),
+  close() {
+    engine.close();
+    watcher?.close();
+  },
 };
 
 export type Calls = typeof calls;

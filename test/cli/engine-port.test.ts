@@ -1,7 +1,10 @@
 import { request } from 'node:http';
+import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { expect, it, onTestFinished } from 'vitest';
+import { ChangeWatcher } from '@/store/embedded/change-watcher';
 import { RestThreads } from '@/store/embedded/rest-threads';
+import { openEngine, restOf } from '../engine/support';
 import { rackwatch } from '../support/command';
 import { serveEngine } from '../support/engine-server';
 import { scratchFolder } from '../support/scratch';
@@ -71,7 +74,7 @@ it('is refused together with a cluster', async () => {
 
 async function cityOnThreads(observations) {
   const store = await cityWith(observations);
-  const threads = new RestThreads(store);
+  const threads = new RestThreads(store.folder);
   onTestFinished(() => threads.close());
   const post = (url, body, signal) => threads.handle({ method: 'POST', url, body: JSON.stringify(body) }, signal);
   return { store, threads, post };
@@ -88,6 +91,17 @@ it('keeps reports in step with what is written and deleted through it', async ()
   expect(await emptyMinutes()).toBe(before - 1);
   await threads.handle({ method: 'DELETE', url: '/bikes-city-2024.09.02' });
   expect(await emptyMinutes()).toBe(0);
+});
+
+it('marks a day as changed before the write is committed, so that a crash cannot leave its reports stale', async () => {
+  const store = await cityWith(minutes(11));
+  const watcher = new ChangeWatcher(join(store.folder, 'systems.db'));
+  onTestFinished(() => watcher.close());
+  const emptyMinutes = async () => (await rowsOf(store, 'city', 'outages'))[0].empty_minutes;
+  const before = await emptyMinutes();
+  const engine = openEngine(join(store.folder, 'engine.db'), { onChange: (index) => watcher.beforeCommit(index) });
+  restOf(engine)(`POST /bikes-city/_update/a@${START}?refresh=true`, { doc: { bicycles: 5 } });
+  expect(await emptyMinutes()).toBe(before - 1);
 });
 
 it('cancels a search that is no longer wanted, and goes on to the next', async () => {

@@ -31,6 +31,10 @@ describe('a server with no data', () => {
     ]);
   });
 
+  it('prints nothing but its addresses on stdout', () => {
+    expect(server.output.stdout).toMatch(/^The engine is at \S+\nRackwatch is at \S+\n$/);
+  });
+
   it('gives the same CSV as the command line', async () => {
     const { body, headers } = await send(`${server.url}/api/systems/demo/fill?by=hour-of-day&radius=800&format=csv`);
     expect(body).toBe(

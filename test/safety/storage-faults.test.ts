@@ -83,7 +83,7 @@ it('a damaged segment is named by verify, never answered from, and never backed 
   expect(await rackwatch(folder, ['backup', join(scratchFolder(), 'copy')])).toMatchObject({ code: 1, stderr: named });
 });
 
-it('a damaged summary, which could make a search pass a segment by, is refused too', async () => {
+it('a damaged summary, which could make a search pass a segment by, is refused too, and its day can be dropped', async () => {
   const { folder } = await cityWith(batchAt(1));
   inEngineFile(folder, (sqlite) => sqlite.exec("update segments set summaries = replace(summaries, '[157', '[158')"));
   const named = expect.stringMatching(/summary of segment \d+ in index \[bikes-city-2020.01.01\] fails its checksum/);
@@ -92,6 +92,10 @@ it('a damaged summary, which could make a search pass a segment by, is refused t
     code: 1,
     stderr: named,
   });
+
+  const { engineUrl } = await startServer(folder, { args: ['--engine-port', '0'] });
+  expect((await fetch(`${engineUrl}/bikes-city-2020.01.01`, { method: 'DELETE' })).status).toBe(200);
+  expect((await rackwatch(folder, ['verify'])).code).toBe(0);
 });
 
 it('any change to the bytes of a column is refused', async () => {
