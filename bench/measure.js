@@ -38,7 +38,7 @@ export function usageOf(pid) {
   return { resident: megabytes('VmRSS'), peak: megabytes('VmHWM'), seconds: (user + system) / 100 };
 }
 
-export function startNode(args, data) {
+function startNode(args, data) {
   const env = {
     ...process.env,
     RACKWATCH_DATA: data,

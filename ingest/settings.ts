@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { DAY, MINUTE, SECOND } from '@/engine/time/duration';
+import { wholeDay } from '@/store/changes';
 import { UserError } from '@/store/errors';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems';
@@ -47,7 +48,7 @@ export async function applySettings(store: Store, system: System, settings: Sett
     const days = await store.observations.days(id);
     store.changes.record(
       id,
-      days.map(({ day }) => ({ first: day * DAY, last: (day + 1) * DAY - 1 })),
+      days.map(({ day }) => wholeDay(day)),
     );
   }
   return saved;

@@ -13,6 +13,8 @@ export interface Period {
   last: number;
 }
 
+export const wholeDay = (day: number): Period => ({ first: day * DAY, last: (day + 1) * DAY - 1 });
+
 /** Tells what is worked out from observations which days have changed under it. */
 export class Changes {
   private readonly bump;

@@ -2,9 +2,8 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { Engine } from '@/engine/engine';
 import { type Database, openDatabase } from '@/engine/storage/database';
-import { DAY } from '@/engine/time/duration';
 import type { Backend } from './backend';
-import { Changes } from './changes';
+import { Changes, wholeDay } from './changes';
 import { Digests } from './digests';
 import { EmbeddedBackend } from './embedded/embedded-backend';
 import { dayOf } from './observation';
@@ -65,7 +64,7 @@ export class Store {
   async dropDays(system: string, days: DayIndex[]): Promise<void> {
     const last = days.at(-1);
     if (!last) return;
-    const periods = days.map(({ day }) => ({ first: day * DAY, last: (day + 1) * DAY - 1 }));
+    const periods = days.map(({ day }) => wholeDay(day));
     this.changes.record(system, periods);
     await this.backend.deleteIndices(days.map(({ name }) => name));
     this.changes.record(system, periods);

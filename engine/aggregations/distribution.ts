@@ -13,7 +13,7 @@ import { parseValues, type Values, valueOptions } from './values';
 type Tally = Map<Term, number>;
 
 /** Counts each distinct value, and hands the counts over all segments to `reply`. */
-export function tallied(
+function tallied(
   values: Values,
   context: SearchContext,
   reply: (tally: Tally) => Record<string, unknown>,

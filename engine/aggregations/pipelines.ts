@@ -19,7 +19,7 @@ export type PipelineParser = (json: unknown, context: SearchContext) => Pipeline
 
 const gapPolicy = z.enum(['skip', 'insert_zeros']).default('skip');
 
-export const headOf = (path: string) => path.split(/[>.[]/)[0] ?? '';
+const headOf = (path: string) => path.split(/[>.[]/)[0] ?? '';
 
 /** The number at a path such as `_count`, `mean`, `stats.max`, `inside>p[99.0]` or `zones['inside']>mean`; NaN for a gap. */
 function numberAt(bucket: JsonObject, path: string, policy: z.infer<typeof gapPolicy>): number {

@@ -3,7 +3,7 @@ import { toNumber } from '../json';
 import type { GeoPoint } from './point';
 
 /** The mean radius that Lucene uses. */
-export const EARTH_RADIUS_METRES = 6_371_008.7714;
+const EARTH_RADIUS_METRES = 6_371_008.7714;
 
 const RADIANS = Math.PI / 180;
 

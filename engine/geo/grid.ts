@@ -2,7 +2,7 @@ import { illegalArgument } from '../errors';
 import { parseDistance } from './distance';
 import { GEOHASH_DIGITS, type GeoPoint } from './point';
 
-export const MAX_GEOHASH_LENGTH = 12;
+const MAX_GEOHASH_LENGTH = 12;
 
 /** The degrees that a geohash of this length spans. */
 function cellSize(length: number): GeoPoint {

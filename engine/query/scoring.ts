@@ -47,12 +47,7 @@ export function explainRow(query: Query, target: Target, row: number): Explanati
 }
 
 /** Visits those of `rows` that `query` matches, by their index among `rows`. */
-export function forEachMatch(
-  query: Query,
-  target: Target,
-  rows: RowSet,
-  visit: (index: number, score: number) => void,
-): void {
+function forEachMatch(query: Query, target: Target, rows: RowSet, visit: (index: number, score: number) => void): void {
   const matched = rows.and(rowsOf(query, target.segment));
   const scores = scoresOf(query, target, matched);
   const { bounds } = rows;

@@ -14,7 +14,7 @@ const PATTERNS: [Token['kind'] | 'space', RegExp][] = [
   ['symbol', /\+\+|--|&&|\|\||\?:|\?\.|[-+*/%=!<>]=|[-+*/%=!<>?:.,;()[\]{}]/y],
 ];
 
-export function tokenise(source: string): Token[] {
+function tokenise(source: string): Token[] {
   const tokens: Token[] = [];
   for (let position = 0; position < source.length; ) {
     const start = position;

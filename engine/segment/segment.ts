@@ -18,7 +18,7 @@ export const META = {
 const bound = z.union([z.number(), z.string()]);
 
 /** What is known of a column without loading it. */
-export const columnSummary = z.object({
+const columnSummary = z.object({
   name: z.string(),
   /** Whether every row has a value. */
   full: z.boolean(),

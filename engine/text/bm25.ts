@@ -8,7 +8,7 @@ const K1 = 1.2;
 const B = 0.75;
 
 /** Lucene keeps a length in one byte: exact up to 40, and from there on with four significant bits. */
-export function storedLength(length: number): number {
+function storedLength(length: number): number {
   const exact = 24;
   if (length < exact) return length;
   const shift = Math.max(0, 28 - Math.clz32(length - exact));

@@ -9,7 +9,7 @@ import type { Term } from '../term';
 import type { Token } from './analysis/token';
 
 /** Where one term occurs. */
-export class Posting {
+class Posting {
   /** The cells of the column that hold it, ascending. */
   readonly cells: number[] = [];
   /** The rows that hold it, and its occurrences in them all. Deleted rows count, as they do in Lucene. */

@@ -14,7 +14,7 @@ const MAX_MERGED_BYTES = 48 * 2 ** 20;
 const tierOf = (segment: Segment) => Math.floor(Math.log(Math.max(1, segment.live.size)) / Math.log(FAN_IN));
 
 /** The segments to merge next. They are always the newest, so an unsorted index keeps its order of arrival. */
-export function chooseMerge(segments: readonly Segment[]): Segment[] {
+function chooseMerge(segments: readonly Segment[]): Segment[] {
   let rows = 0;
   let tier = 0;
   let peers = 0;

@@ -1,7 +1,6 @@
 import type { Engine } from '@/engine/engine';
 import { type Database, openDatabase } from '@/engine/storage/database';
-import { DAY } from '@/engine/time/duration';
-import { Changes } from '../changes';
+import { Changes, wholeDay } from '../changes';
 import { dayOfIndex } from '../observation';
 import { Systems } from '../systems';
 
@@ -38,6 +37,6 @@ export class ChangeWatcher {
   private record(index: string): void {
     const [system = '', day = 0] = [/bikes-(\w+)-/.exec(index)?.[1], dayOfIndex(index)];
     if (!new Systems(this.database).find(system)) return;
-    new Changes(this.database).record(system, [{ first: day * DAY, last: (day + 1) * DAY - 1 }]);
+    new Changes(this.database).record(system, [wholeDay(day)]);
   }
 }

@@ -21,7 +21,7 @@ export const MAPPINGS = {
 };
 
 const HOUR = 3_600_000;
-export const ZONES = ['UTC', 'Europe/Oslo', 'America/Santiago', 'Asia/Kathmandu', '-03:30'];
+const ZONES = ['UTC', 'Europe/Oslo', 'America/Santiago', 'Asia/Kathmandu', '-03:30'];
 // Oslo's clocks change on the first two, Santiago's at midnight on the others.
 const CLOCK_CHANGES = ['2024-03-31T01:00Z', '2024-10-27T01:00Z', '2024-04-07T03:00Z', '2024-09-08T04:00Z'].map(
   Date.parse,

@@ -3,7 +3,7 @@ import { openEnginePort } from '@/cli/server/engine-port';
 import { Engine } from '@/engine/engine';
 import { handleRest } from '@/engine/rest/rest';
 
-export const OPEN_RULES = { host: '127.0.0.1', token: undefined, publicRead: false };
+const OPEN_RULES = { host: '127.0.0.1', token: undefined, publicRead: false };
 
 /** The engine's port on loopback, over an empty engine in this thread. Resolves to its address. */
 export async function serveEngine({ closeWith = onTestFinished, ...options } = {}) {

@@ -12,7 +12,7 @@ const STATIONS = [
   ['St.Hanshaugen', 1200],
 ];
 
-export const stationsNamed = (named) =>
+const stationsNamed = (named) =>
   named.map(([name, metres], i) =>
     seen(`s${i}`, '2024-09-02T10:00:00Z', 1, 1, { name, location: metresNorth(metres) }),
   );

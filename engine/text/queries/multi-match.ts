@@ -33,7 +33,7 @@ const CLAUSES = {
   bool_prefix: 'match_bool_prefix',
 };
 
-export const multiMatchType = z.enum(['best_fields', 'most_fields', 'phrase', 'phrase_prefix', 'bool_prefix'], {
+const multiMatchType = z.enum(['best_fields', 'most_fields', 'phrase', 'phrase_prefix', 'bool_prefix'], {
   error: ({ input }) => `the type [${input}] is not supported`,
 });
 
