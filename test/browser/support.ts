@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { findChromium } from '@/scripts/chromium';
+import { launchChromium } from '@/scripts/chromium';
 import { startServer } from '../support/command';
 import { csvRows } from '../support/real-data';
 import { scratchFolder } from '../support/scratch';
@@ -13,26 +12,28 @@ const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.mi
 export function startDashboard(prepare = async () => ({})) {
   const site = { data: scratchFolder() };
   let browser;
+  let context;
   beforeAll(async () => {
-    site.server = await startServer(site.data, { closeWith: () => {}, ...(await prepare(site.data)) });
-    browser = await chromium.launch({
-      executablePath: await findChromium(),
-      args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'],
+    const options = await prepare(site.data);
+    [site.server, browser] = await Promise.all([
+      startServer(site.data, { closeWith: () => {}, ...options }),
+      launchChromium(),
+    ]);
+    // One for the whole file, so that scripts are fetched and compiled once.
+    context = await browser.newContext({
+      // Far from any system's zone, so that a time shown in the browser's own would be noticed.
+      timezoneId: 'Pacific/Auckland',
+      // With no graphics card, a loading animation takes more of the processor than the page that it stands for.
+      reducedMotion: 'reduce',
     });
   });
   afterAll(() => Promise.all([browser?.close(), site.server?.stop()]));
 
   /** Any console error that `allowed` does not match fails the test. */
-  site.open = async (path, { width = 1360, allowed = /$^/, before = async () => {}, ...options } = {}) => {
-    // Far from any system's zone, so that a time shown in the browser's own would be noticed.
-    const context = await browser.newContext({
-      viewport: { width, height: 900 },
-      timezoneId: 'Pacific/Auckland',
-      // With no graphics card, a loading animation takes more of the processor than the page that it stands for.
-      reducedMotion: 'reduce',
-      ...options,
-    });
+  site.open = async (path, { width = 1360, colorScheme, allowed = /$^/, before = async () => {} } = {}) => {
     const page = await context.newPage();
+    await page.setViewportSize({ width, height: 900 });
+    await page.emulateMedia({ colorScheme });
     page.setDefaultTimeout(40_000);
     const errors = [];
     page.on(
@@ -44,7 +45,8 @@ export function startDashboard(prepare = async () => ({})) {
     );
     page.on('pageerror', (error) => errors.push(error.message));
     onTestFinished(async () => {
-      await context.close();
+      await page.close();
+      await context.clearCookies();
       expect(errors).toEqual([]);
     });
     await before(page);

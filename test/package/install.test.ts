@@ -1,9 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { cpSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { chromium } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
-import { findChromium } from '@/scripts/chromium';
+import { launchChromium } from '@/scripts/chromium';
 import { ROOT } from '@/scripts/setup';
 import { pixelsNear } from '../browser/support';
 import { rackwatch, startServer } from '../support/command';
@@ -47,12 +46,9 @@ it('installed outside the checkout, it serves the dashboard with its map, import
   const [home, data] = [install(), scratchFolder()];
   const options = { program: [join(home, 'node_modules/.bin/rackwatch')], cwd: home };
   const { url } = await startServer(data, options);
-  const browser = await chromium.launch({
-    executablePath: await findChromium(),
-    args: ['--use-angle=swiftshader', '--enable-unsafe-swiftshader'],
-  });
+  const browser = await launchChromium();
   onTestFinished(() => browser.close());
-  const page = await browser.newPage();
+  const page = await browser.newPage({ reducedMotion: 'reduce' });
   await page.goto(url);
   await page.locator('.insight').waitFor();
   await expect.poll(() => pixelsNear(page.locator('.map'), [62, 176, 163])).toBeGreaterThan(20);
