@@ -8,7 +8,10 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: [APART.includes(mode) ? `test/${mode}/**/*.test.ts` : 'test/**/*.test.ts'],
     exclude: APART.filter((name) => name !== mode).map((name) => `test/${name}/**`),
+    globalSetup: 'test/support/scratch-root.ts',
     maxWorkers: 2,
+    // No test changes a module, and loading and warming the engine again for each file would take minutes in all.
+    isolate: false,
     testTimeout: 300_000,
     hookTimeout: 300_000,
     expect: { poll: { timeout: 40_000 }, requireAssertions: true },

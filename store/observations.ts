@@ -34,6 +34,7 @@ export interface Selection extends TimeRange {
   order?: 'time' | 'station';
   /** The fields that are wanted; all unless said. */
   fields?: (keyof Observation)[];
+  pageSize?: number;
   signal?: AbortSignal;
 }
 
@@ -101,7 +102,15 @@ export class Observations {
 
   /** Every selected observation, a page at a time, a day after another. */
   async *read(system: string, selection: Selection = {}): AsyncGenerator<Observation[]> {
-    const { from = 0, to = Number.POSITIVE_INFINITY, filters = [], order, fields, signal } = selection;
+    const {
+      from = 0,
+      to = Number.POSITIVE_INFINITY,
+      filters = [],
+      order,
+      fields,
+      pageSize = PAGE_SIZE,
+      signal,
+    } = selection;
     const request = {
       query: { bool: { filter: [...timeFilter(selection), ...filters] } },
       sort: order === 'station' ? ['station', 'timestamp'] : ['timestamp', 'station'],
@@ -111,10 +120,10 @@ export class Observations {
       if (day < dayOf(from) || day > dayOf(to - 1)) continue;
       const table = await this.backend.readTable(indexOf(system, day), request, signal);
       const observationAt = observationReader(table);
-      for (let start = 0; start < table.rowCount; start += PAGE_SIZE) {
+      for (let start = 0; start < table.rowCount; start += pageSize) {
         signal?.throwIfAborted();
         const page: Observation[] = [];
-        for (let row = start; row < Math.min(table.rowCount, start + PAGE_SIZE); row++) page.push(observationAt(row));
+        for (let row = start; row < Math.min(table.rowCount, start + pageSize); row++) page.push(observationAt(row));
         yield page;
         await takeTurns();
       }

@@ -4,6 +4,9 @@ import { dayOf, dayText, indexOf } from '../observation';
 import type { Store } from '../store';
 import { agree, type ReindexProgress } from './agreement';
 
+/** Each write ends in a refresh, which is dear on a cluster; and rows that come in the index's order need no sorting. */
+const COPY_PAGES = { order: 'station', pageSize: 50_000 } as const;
+
 export interface MoveOptions {
   deleteSource?: boolean;
   onProgress?(progress: ReindexProgress): void;
@@ -30,7 +33,12 @@ export async function moveSystem(
     result.observations += documents;
     if (await agree({ backend: source.backend, index }, { backend: target.backend, index })) continue;
     let copied = 0;
-    for await (const page of source.observations.read(id, { from: day * DAY, to: (day + 1) * DAY, signal })) {
+    for await (const page of source.observations.read(id, {
+      from: day * DAY,
+      to: (day + 1) * DAY,
+      ...COPY_PAGES,
+      signal,
+    })) {
       const { created, replaced } = await target.observations.write(system, page);
       copied += created + replaced;
     }

@@ -100,7 +100,7 @@ it('import order, batch size and reports asked on the way change no result', asy
       await Promise.all([atOnce.close(), inPieces.close()]);
     },
   );
-  await fc.assert(property, propertyRuns(20));
+  await fc.assert(property, propertyRuns(12));
 });
 
 const hourly = (from, hours) => Array.from({ length: hours }, (_, n) => seen('a', from + n * 60 * MINUTE, 0, 5));

@@ -5,7 +5,7 @@ import { Monitor } from '@/cli/server/monitoring';
 import { rackwatch, startServer } from '../support/command';
 import { startGbfs } from '../support/feed-server';
 import { scratchFolder } from '../support/scratch';
-import { openStore } from '../support/store';
+import { cityWith, openStore, seen } from '../support/store';
 
 /** Unlike fetch, this can send any Host and Origin, as a browser would for another site's page. */
 const send = (url, { body, ...options } = {}) =>
@@ -99,7 +99,7 @@ it.each([
   'with a token and %j, reading without it gives %i; changes and the engine always need it',
   async (flags, readStatus) => {
     const token = 'a-token-of-some-length';
-    const { url, engineUrl } = await startServer(scratchFolder(), {
+    const { url, engineUrl } = await startServer((await cityWith([seen('a', '2024-09-02T08:00Z', 1, 1)])).folder, {
       args: ['--engine-port', '0', ...flags],
       env: { RACKWATCH_TOKEN: token },
     });
@@ -107,7 +107,7 @@ it.each([
       const change = { method: 'PATCH', body: '{"every":"5m"}', headers };
       return [
         await send(`${url}/api/systems`, { headers }),
-        await send(`${url}/api/systems/demo`, change),
+        await send(`${url}/api/systems/city`, change),
         await send(engineUrl, { headers }),
       ].map(({ status }) => status);
     };

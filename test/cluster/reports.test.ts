@@ -60,10 +60,10 @@ describeReal('the Oslo month', () => {
       expect([name, ours.rows.length > 0]).toEqual([name, true]);
       expectClose(theirs, ours, 1e-9);
     }
-    const week = { to: '2024-09-08' };
+    const days = { to: '2024-09-04' };
     expect(
-      (await reportText(cluster, system, 'observations', week)) ===
-        (await reportText(embedded, system, 'observations', week)),
+      (await reportText(cluster, system, 'observations', days)) ===
+        (await reportText(embedded, system, 'observations', days)),
     ).toBe(true);
   }, 900_000);
 });

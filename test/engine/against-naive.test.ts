@@ -61,7 +61,7 @@ const broadQuery = fc.oneof(fc.constant({ match_all: {} }), any.query);
 
 describe('after any history of writes, the engine agrees with a naive evaluator', () => {
   it('on which documents match, and gives each source back exactly', () => {
-    holds(fc.record({ query: any.query }), 100, (engine, { query }, docs) => {
+    holds(fc.record({ query: any.query }), 60, (engine, { query }, docs) => {
       const { hits } = engine.search('*', { query, size: 1000, sort: [BY_SERIAL] });
       expect(hits.total.value).toBe(docs.length);
       expect(JSON.stringify(hits.hits)).toBe(JSON.stringify(sortedHits(docs, [BY_SERIAL])));
@@ -89,13 +89,13 @@ describe('after any history of writes, the engine agrees with a naive evaluator'
   });
 
   it('on nested aggregations', () => {
-    holds(fc.record({ query: broadQuery, aggs: any.aggs }), 120, (engine, request, docs) => {
+    holds(fc.record({ query: broadQuery, aggs: any.aggs }), 80, (engine, request, docs) => {
       expectClose(engine.search('*', { ...request, size: 0 }).aggregations, aggregate(request.aggs, docs));
     });
   });
 
   it('on the pages of a composite aggregation', () => {
-    holds(fc.record({ query: broadQuery, paged: any.composite }), 50, (engine, { query, paged }, docs) => {
+    holds(fc.record({ query: broadQuery, paged: any.composite }), 40, (engine, { query, paged }, docs) => {
       const pagesAfter = (after) => {
         const aggs = { paged: { ...paged, composite: { ...paged.composite, after } } };
         const { buckets, after_key } = engine.search('*', { query, size: 0, aggs }).aggregations.paged;

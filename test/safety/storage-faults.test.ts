@@ -117,7 +117,7 @@ it('any change to the bytes of a column is refused', async () => {
 
 it.each(['engine.db', 'systems.db'])('a %s from a newer format is refused untouched', async (name) => {
   const data = scratchFolder();
-  await rackwatch(data, ['demo']);
+  await rackwatch(data, ['import', 'town', noisyTable(10)]);
   const sqlite = new Sqlite(join(data, name));
   sqlite.pragma('user_version = 99');
   sqlite.close();

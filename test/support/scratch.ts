@@ -1,13 +1,9 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
+import { inject } from 'vitest';
 
-const root = mkdtempSync(join(tmpdir(), 'rackwatch-test-'));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
-
-/** A new empty folder, removed when the test file ends. */
-export const scratchFolder = () => mkdtempSync(join(root, 'scratch-'));
+/** A new empty folder, removed when the tests end. */
+export const scratchFolder = () => mkdtempSync(join(inject('scratchRoot'), 'scratch-'));
 
 export function scratchFile(name, content) {
   const path = join(scratchFolder(), name);
