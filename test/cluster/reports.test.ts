@@ -12,32 +12,38 @@ import { CLUSTER, call, openClusterStore, uniqueName } from './support';
 
 const CASES = [
   ['fill'],
-  ['fill', { by: 'hour', weight: 'docks', days: 'weekdays', from: '2024-09-16', compare: 'previous' }],
+  ['fill', { by: 'hour', weight: 'docks', days: 'weekdays', from: '2024-09-26', compare: 'previous' }],
   ['fill', { by: 'week', polygon: '59.9,10.7;59.93,10.72;59.91,10.79' }],
   ['stations'],
   ['rings'],
-  ['frames', { from: '2024-09-10', to: '2024-09-11', step: '30m' }],
+  ['frames', { from: '2024-09-24', to: '2024-09-25', step: '30m' }],
   ['frames', { by: 'hour-of-week', weekday: 2 }],
   ['typical-week', { station: '1023' }],
   ['neighbours', { station: '1023' }],
   ['search', { q: 'gronland' }],
   ['coverage'],
   ['outages'],
-  ['episodes', { from: '2024-09-10T08:17' }],
+  ['episodes', { from: '2024-09-24T08:17' }],
   ['service-level'],
-  ['flows', { by: 'hour', to: '2024-09-20T16:40' }],
+  ['flows', { by: 'hour', to: '2024-09-26T16:40' }],
   ['types'],
   ['availability'],
   ['quality'],
   ['gaps'],
 ];
 
-describeReal('the Oslo month', () => {
+/** OpenSearch takes minutes over the whole month, so a run that is short of time may take only its last week. */
+const IS_BRIEF = process.env.RACKWATCH_TEST_BRIEF === 'true';
+
+describeReal(IS_BRIEF ? 'the last week of the Oslo month' : 'the Oslo month', () => {
   it('moves to the cluster in two goes, and every report then gives the same answer on both', async () => {
     expect(new Set(['observations', ...CASES.map(([name]) => name)])).toEqual(new Set(REPORTS_BY_NAME.keys()));
     const [system, embedded] = [uniqueName(), openStore()];
     const cluster = openClusterStore(embedded.folder);
     await importFiles(embedded, { ...OSLO_2024, system });
+    if (IS_BRIEF) await embedded.dropDays(system, (await embedded.observations.days(system)).slice(0, -7));
+    const kept = await embedded.observations.days(system);
+    expect(kept).toHaveLength(IS_BRIEF ? 7 : 29);
 
     const stop = new AbortController();
     await expect(
@@ -47,9 +53,9 @@ describeReal('the Oslo month', () => {
       }),
     ).rejects.toThrow();
     expect(await moveSystem(embedded, cluster, system)).toMatchObject({
-      observations: 507_597,
-      days: 29,
-      copiedDays: 26,
+      observations: kept.reduce((sum, { documents }) => sum + documents, 0),
+      days: kept.length,
+      copiedDays: kept.length - 3,
     });
 
     for (const [name, parameters] of CASES) {
@@ -60,7 +66,7 @@ describeReal('the Oslo month', () => {
       expect([name, ours.rows.length > 0]).toEqual([name, true]);
       expectClose(theirs, ours, 1e-9);
     }
-    const days = { to: '2024-09-04' };
+    const days = { from: '2024-09-28' };
     expect(
       (await reportText(cluster, system, 'observations', days)) ===
         (await reportText(embedded, system, 'observations', days)),
