@@ -32,18 +32,20 @@ const CASES = [
   ['gaps'],
 ];
 
-/** OpenSearch takes minutes over the whole month, so a run that is short of time may take only its last week. */
+/** OpenSearch takes minutes over the whole month, so a run that is short of time may take only five of its days. */
 const IS_BRIEF = process.env.RACKWATCH_TEST_BRIEF === 'true';
 
-describeReal(IS_BRIEF ? 'the last week of the Oslo month' : 'the Oslo month', () => {
+describeReal(IS_BRIEF ? 'five days of the Oslo month' : 'the Oslo month', () => {
   it('moves to the cluster in two goes, and every report then gives the same answer on both', async () => {
     expect(new Set(['observations', ...CASES.map(([name]) => name)])).toEqual(new Set(REPORTS_BY_NAME.keys()));
     const [system, embedded] = [uniqueName(), openStore()];
     const cluster = openClusterStore(embedded.folder);
     await importFiles(embedded, { ...OSLO_2024, system });
-    if (IS_BRIEF) await embedded.dropDays(system, (await embedded.observations.days(system)).slice(0, -7));
+    const names = (await embedded.observations.days(system)).map(({ name }) => name);
+    // The day that is left out between them gives `gaps` something to find.
+    if (IS_BRIEF) await embedded.backend.deleteIndices(names.filter((name) => !/09\.2[45689]$/.test(name)));
     const kept = await embedded.observations.days(system);
-    expect(kept).toHaveLength(IS_BRIEF ? 7 : 29);
+    expect(kept).toHaveLength(IS_BRIEF ? 5 : 29);
 
     const stop = new AbortController();
     await expect(
