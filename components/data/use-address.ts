@@ -1,5 +1,6 @@
-import { parseAsString, useQueryStates } from 'nuqs';
-import { useCallback, useMemo } from 'react';
+import { usePathname, useSearchParams } from 'next/navigation';
+import { useSyncExternalStore } from 'react';
+import { changeAddress, currentQuery, onAddressChange } from './address';
 
 /** Changes to the same thing within this time are one gesture, and so one step for Back. */
 const GESTURE_MS = 700;
@@ -7,22 +8,29 @@ let lastChange = { names: '', at: 0 };
 
 export type AddressChange<Name extends string> = Partial<Record<Name, string | null>>;
 
+function change(changes: AddressChange<string>, isContinuous = false): void {
+  const names = Object.keys(changes).join();
+  const continues = isContinuous && names === lastChange.names && Date.now() - lastChange.at < GESTURE_MS;
+  if (changeAddress(changes, continues)) lastChange = { names, at: Date.now() };
+}
+
 /** Part of the view's state. All of it lives in the address, so links and Back work. `isContinuous` marks dragging and typing. */
-export function useAddress<const Name extends string>(...names: Name[]) {
-  const key = names.join();
-  const parsers = useMemo(() => Object.fromEntries(key.split(',').map((name) => [name, parseAsString])), [key]);
-  const [values, setValues] = useQueryStates(parsers);
-  const change = useCallback(
-    (changes: AddressChange<Name>, isContinuous = false) => {
-      const changed = Object.keys(changes).join();
-      const continues = isContinuous && changed === lastChange.names && Date.now() - lastChange.at < GESTURE_MS;
-      lastChange = { names: changed, at: Date.now() };
-      void setValues(changes, { history: continues ? 'replace' : 'push' });
-    },
-    [setValues],
+export function useAddress<const Name extends string>(
+  ...names: Name[]
+): [get: (name: Name) => string | undefined, change: (changes: AddressChange<Name>, isContinuous?: boolean) => void] {
+  const [path, routed] = [usePathname(), useSearchParams()];
+  // As text, so that a change to other names renders nothing here.
+  const part = (query: URLSearchParams) =>
+    new URLSearchParams([...query].filter(([key]) => names.some((name) => name === key))).toString();
+  const values = new URLSearchParams(
+    useSyncExternalStore(
+      onAddressChange,
+      // A page is rendered before the address becomes its own.
+      () => part(location.pathname === path ? currentQuery() : routed),
+      () => part(routed),
+    ),
   );
-  const get = (name: Name) => values[name] ?? undefined;
-  return [get, change] as const;
+  return [(name) => values.get(name) ?? undefined, change];
 }
 
 /** One of a few choices, the first being the default, which the address leaves out. */

@@ -1,7 +1,6 @@
 'use client';
 
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
-import { NuqsAdapter } from 'nuqs/adapters/next/app';
 import { type ReactNode, useState, useSyncExternalStore } from 'react';
 import { type Site, SiteContext } from '../data/contexts';
 
@@ -40,10 +39,8 @@ export function Providers({ basemap, systems, theme: initialTheme, children }: P
   }
 
   return (
-    <NuqsAdapter>
-      <QueryClientProvider client={client}>
-        <SiteContext value={{ basemap, systems, isDark, toggleTheme }}>{children}</SiteContext>
-      </QueryClientProvider>
-    </NuqsAdapter>
+    <QueryClientProvider client={client}>
+      <SiteContext value={{ basemap, systems, isDark, toggleTheme }}>{children}</SiteContext>
+    </QueryClientProvider>
   );
 }

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { rackwatch } from '../support/command';
 import { rack, STATION_LIST, startGbfs, status } from '../support/feed-server';
 import { scratchFile } from '../support/scratch';
@@ -52,24 +52,33 @@ it('a new poll reaches the page, the radius moves a station, and the CSV equals 
   await page.getByRole('slider', { name: 'Radius' }).fill('1500');
   await page.getByText('Inside 1.5 km').waitFor();
   await rackwatch(site.data, ['add', 'live', '--every', '1d']);
-  await page.waitForTimeout(4500);
-  await settled(page);
+  expect(addressOf(page).radius).toBe('1500');
 
-  const rows = await downloadRows(page, 'Fill ratio');
-  expect([addressOf(page).radius, rows[0].zone, rows[0].observations]).toEqual(['1500', 'inside', '2']);
-  const ratios = ['inside', 'outside'].flatMap((zone) =>
-    rows.filter((row) => row.zone === zone).map((row) => Number(row.fill_ratio)),
-  );
-  const heights = (await drawnLines(card(page, 'Fill ratio'))).flat();
-  const zero = Number(await card(page, 'Fill ratio').locator('.recharts-xAxis line').first().getAttribute('y1'));
-  const scale = ratios[0] / (zero - heights[0]);
-  expect(heights.map((height) => ((zero - height) * scale).toFixed(3))).toEqual(
-    ratios.map((ratio) => ratio.toFixed(3)),
+  // The last poll may still be on its way to the page.
+  await vi.waitFor(
+    async () => {
+      await settled(page);
+      const rows = await downloadRows(page, 'Fill ratio');
+      expect(rows[0]).toMatchObject({ zone: 'inside', observations: '2' });
+      const ratios = ['inside', 'outside'].flatMap((zone) =>
+        rows.filter((row) => row.zone === zone).map((row) => Number(row.fill_ratio)),
+      );
+      const heights = (await drawnLines(card(page, 'Fill ratio'))).flat();
+      const zero = Number(await card(page, 'Fill ratio').locator('.recharts-xAxis line').first().getAttribute('y1'));
+      const scale = ratios[0] / (zero - heights[0]);
+      expect(heights.map((height) => (zero - height) * scale)).toEqual(ratios.map((ratio) => expect.closeTo(ratio, 3)));
+    },
+    { timeout: 60_000, interval: 1000 },
   );
 
-  const [x, y] = await middleOf(page.locator('.map-handle[data-kind="centre"]'));
-  await page.mouse.move(x, y, { steps: 3 });
-  await expect.poll(() => page.getByRole('tooltip').textContent()).toBe(`${MARKUP}10 bikes, 0 free docks`);
+  const tooltipsAtCentre = async () => {
+    await map.scrollIntoViewIfNeeded();
+    const [x, y] = await middleOf(page.locator('.map-handle[data-kind="centre"]'));
+    await page.mouse.move(x + 1, y);
+    await page.mouse.move(x, y);
+    return map.getByRole('tooltip').allTextContents();
+  };
+  await expect.poll(tooltipsAtCentre).toEqual([`${MARKUP}10 bikes, 0 free docks`]);
 });
 
 it('a city is found by name, tested and recorded; then its settings are changed and it is removed', async () => {

@@ -30,13 +30,13 @@ async function openMap(query = '', options = {}) {
   return page;
 }
 
-const insideCurve = async (page) => (await drawnLines(card(page, 'Fill ratio')))[0].join();
+const insideCurve = async (page) => (await drawnLines(card(page, 'Fill ratio')))[0]?.join() ?? '';
 
 it('with no basemap the racks, the circle and a scale still draw; with one, it draws beneath them', async () => {
   const page = await openMap();
   const map = page.locator('.map');
   await expect.poll(() => pixelsNear(map, HALF_FULL)).toBeGreaterThan(50);
-  expect(await pixelsNear(map, ZONE)).toBeGreaterThan(350);
+  await expect.poll(() => pixelsNear(map, ZONE)).toBeGreaterThan(350);
   expect(JSON.parse(await download(page, 'GeoJSON: Racks')).features).toHaveLength(120);
 
   // A GeoJSON source goes through MapLibre's worker, as tiles do.
@@ -61,12 +61,13 @@ it('with no basemap the racks, the circle and a scale still draw; with one, it d
     response.writeHead(200, { 'access-control-allow-origin': '*' }).end(JSON.stringify(style));
   await page.reload();
   await expect.poll(() => pixelsNear(map, [255, 0, 255])).toBeGreaterThan(100_000);
-  expect(await pixelsNear(map, HALF_FULL)).toBeGreaterThan(50);
+  await expect.poll(() => pixelsNear(map, HALF_FULL)).toBeGreaterThan(50);
   delete basemap.routes['/style.json'];
 });
 
 it('the chart follows while the edge is still being dragged, and the keyboard moves the centre', async () => {
   const page = await openMap();
+  await expect.poll(() => insideCurve(page)).not.toBe('');
   const before = await insideCurve(page);
   const [x, y] = await middleOf(page.getByRole('button', { name: /^Edge/ }));
   await page.mouse.move(x, y);
@@ -93,13 +94,8 @@ it('a polygon is drawn by mouse and keyboard, saved under a name, and used on an
   await page.getByText('Inside North & <b>').waitFor();
   await page.getByRole('link', { name: 'Overview' }).click();
   await page.getByRole('heading', { name: 'The week, hour by hour' }).waitFor();
-  expect([
-    addressOf(page),
-    await page
-      .getByRole('button', { name: /^Corner/ })
-      .first()
-      .waitFor(),
-  ]).toEqual([{ zone: 'North & <b>' }, undefined]);
+  await expect.poll(() => page.getByRole('button', { name: /^Corner/ }).count()).toBe(3);
+  expect(addressOf(page)).toEqual({ zone: 'North & <b>' });
 });
 
 it('time plays from batches, over the typical week and real time, and hexagons cover the city', async () => {
@@ -112,7 +108,7 @@ it('time plays from batches, over the typical week and real time, and hexagons c
   await page.getByRole('button', { name: 'Play' }).press('Enter');
   await expect.poll(() => Number(addressOf(page).at)).toBeGreaterThan(26);
   await page.getByRole('button', { name: 'Pause' }).press('Enter');
-  expect(asked.filter((weekday) => weekday !== '3')).toEqual(['2']);
+  expect([asked[0], asked]).toEqual(['2', [...new Set(asked)]]);
 
   await page.getByRole('radio', { name: 'Real time' }).check();
   await page.getByRole('slider', { name: 'Time' }).fill('200');
@@ -123,6 +119,20 @@ it('time plays from batches, over the typical week and real time, and hexagons c
   await page.getByRole('checkbox', { name: 'Hexagons' }).check();
   await expect.poll(() => pixelsNear(map, [237, 236, 230])).toBeLessThan(ground * 0.85);
   expect(await seriousFindings(page)).toEqual([]);
+});
+
+it('a link is followed while time plays, however long its page takes to come', async () => {
+  const page = await openMap('?time=week&at=20');
+  await page.route('**/stations?_rsc=*', async (route) => {
+    const clickedAt = Number(addressOf(page).at);
+    await page.waitForURL((url) => Number(url.searchParams.get('at')) > clickedAt + 1);
+    await route.continue();
+  });
+  await page.getByRole('button', { name: 'Play' }).press('Enter');
+  await page.getByRole('link', { name: 'Stations', exact: true }).press('Enter');
+  await page.getByRole('heading', { name: 'All stations' }).waitFor();
+  await settled(page);
+  expect(page.url()).toBe(`${site.server.url}/s/demo/stations`);
 });
 
 it("with no WebGL a table stands in, and the map's code is never fetched", async () => {

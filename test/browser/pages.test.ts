@@ -38,18 +38,15 @@ it.each([...PAGES.map((page) => `/s/demo${page}`), '/systems'])(
 
 it('the overview is steered by keyboard, kept in the address, and undone by Back', async () => {
   const page = await site.open('/s/demo');
-  const pointCounts = async () =>
-    (await settled(page).then(() => drawnLines(card(page, 'Fill ratio')))).map(({ length }) => length);
-  expect([await pointCounts(), await page.locator('.insight').textContent()]).toEqual([
-    [168, 168],
-    expect.stringContaining('the centre fills'),
-  ]);
+  const pointCounts = async () => (await drawnLines(card(page, 'Fill ratio'))).map(({ length }) => length);
+  await expect.poll(pointCounts).toEqual([168, 168]);
+  expect(await page.locator('.insight').textContent()).toContain('the centre fills');
   await page.getByRole('radio', { name: 'Every day' }).press('ArrowRight');
-  expect(await pointCounts()).toEqual([120, 120]);
+  await expect.poll(pointCounts).toEqual([120, 120]);
   await page.getByRole('group', { name: 'Time axis' }).getByRole('radio', { name: 'Week' }).press('ArrowRight');
   await page.getByRole('group', { name: 'Date range' }).getByRole('radio', { name: 'Week', exact: true }).check();
   await page.getByRole('checkbox', { name: /Compare/ }).press('Space');
-  expect(await pointCounts()).toEqual([24, 24, 24, 24]);
+  await expect.poll(pointCounts).toEqual([24, 24, 24, 24]);
   expect(addressOf(page)).toEqual({
     days: 'weekdays',
     by: 'hour-of-day',
@@ -58,9 +55,39 @@ it('the overview is steered by keyboard, kept in the address, and undone by Back
   });
   expect(Object.keys((await downloadRows(page, 'Fill ratio'))[0])).toContain('previous_fill_ratio');
   await page.reload();
-  expect(await pointCounts()).toHaveLength(4);
+  await expect.poll(pointCounts).toEqual([24, 24, 24, 24]);
   await page.goBack();
   await expect.poll(pointCounts).toEqual([24, 24]);
+});
+
+it('quick changes are all kept, each is a step for Back, and a link to the open page resets it', async () => {
+  const page = await site.open('/s/demo/stations');
+  const addresses = await page.evaluate(async () => {
+    const written = [];
+    navigation.addEventListener('currententrychange', () => written.push(location.search.replace(/=[^&]*/g, '')));
+    for (const text of ['Weekends', 'Week', 'Mean fill']) {
+      [...document.querySelectorAll('label, button')].find((each) => each.textContent === text).click();
+      await new Promise((resolve) => setTimeout(resolve));
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000));
+    return written;
+  });
+  expect(addresses).toEqual(['?days', '?days&from', '?days&from&sort']);
+
+  const sortedBy = () => page.locator('th[aria-sort]').textContent();
+  await page.goBack();
+  await expect.poll(sortedBy).toContain('Station');
+  await page.goForward();
+  await expect.poll(sortedBy).toContain('Mean fill');
+  await page.getByRole('link', { name: 'Stations', exact: true }).click();
+  await expect.poll(sortedBy).toContain('Station');
+  expect(Object.keys(addressOf(page)).sort()).toEqual(['days', 'from']);
+
+  await page.getByRole('radio', { name: 'Weekdays' }).check();
+  await page.getByRole('link', { name: 'Quality' }).click();
+  await page.waitForURL('**/quality?*');
+  await page.goBack();
+  await expect.poll(() => page.getByRole('radio', { name: 'Weekdays' }).isChecked()).toBe(true);
 });
 
 it('a gap in the data is a gap in the line', async () => {
@@ -100,6 +127,7 @@ it('a late reply never replaces a newer one; an empty range and a failure each s
 it("the stations table sorts, its CSV is in the same order, and it leads to a station's page", async () => {
   const page = await site.open('/s/demo/stations');
   await page.getByRole('button', { name: 'Mean fill' }).press('Enter');
+  await page.waitForURL(/sort=/);
   await settled(page);
   const [rows, names] = [await downloadRows(page, 'All stations'), await page.locator('tbody a').allTextContents()];
   expect([rows.length, rows.slice(0, 50).map(({ name }) => name)]).toEqual([120, names]);
@@ -133,7 +161,7 @@ it("a contract's numbers can be changed, and a breach opens its stretch of the s
   await expect.poll(breaches).toBeGreaterThan(before);
   await card(page, 'Breaches').locator('tbody tr').first().getByRole('link').last().click();
   await page.getByText(/^Shaded:/).waitFor();
-  expect(await card(page, 'History').locator('.recharts-reference-area').count()).toBe(1);
+  await expect.poll(() => card(page, 'History').locator('.recharts-reference-area').count()).toBe(1);
 });
 
 it('a chart opens its own query in the console, which runs, charts, exports and explains', async () => {

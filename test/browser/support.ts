@@ -93,7 +93,7 @@ export const drawnLines = (chart) =>
   chart
     .locator('.recharts-line-curve')
     .evaluateAll((paths) =>
-      paths.map((path) => [...path.getAttribute('d').matchAll(/,([-\d.]+)/g)].map((match) => Number(match[1]))),
+      paths.map((path) => [...(path.getAttribute('d') ?? '').matchAll(/,([-\d.]+)/g)].map((match) => Number(match[1]))),
     );
 
 /** How many of an element's pixels are near a colour. */
