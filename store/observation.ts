@@ -56,9 +56,10 @@ export const rebuiltIndexOf = (system: string, day: number, stamp: number) =>
   `rebuilt-${indexOf(system, day)}-${stamp}`;
 export const rebuiltPattern = (system: string) => `rebuilt-${aliasOf(system)}-*`;
 
-export function dayOfIndex(index: string): number | undefined {
-  const date = /^(?:rebuilt-)?bikes-\w+-(\d{4}\.\d\d\.\d\d)(-|$)/.exec(index)?.[1];
-  return date === undefined ? undefined : dayOf(Date.parse(date.replaceAll('.', '-')));
+/** Undefined for an index that is not a day of observations. */
+export function parseIndexName(index: string): { system: string; day: number } | undefined {
+  const [, system, date] = /^(?:rebuilt-)?bikes-(\w+)-(\d{4}\.\d\d\.\d\d)(?:-|$)/.exec(index) ?? [];
+  return system && date ? { system, day: dayOf(Date.parse(date.replaceAll('.', '-'))) } : undefined;
 }
 
 const TWO_DIGITS = Array.from({ length: 60 }, (_, n) => String(n).padStart(2, '0'));

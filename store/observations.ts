@@ -8,12 +8,12 @@ import type { Changes, Period } from './changes';
 import {
   aliasOf,
   dayOf,
-  dayOfIndex,
   indexOf,
   mappingsOf,
   OBSERVATION_FIELDS,
   OBSERVATION_SETTINGS,
   type Observation,
+  parseIndexName,
 } from './observation';
 import { observationReader, toTable } from './observation-table';
 import type { System } from './systems';
@@ -83,7 +83,7 @@ export class Observations {
     const indices = await this.backend.listIndices(aliasOf(system));
     return indices
       .flatMap((index) => {
-        const day = dayOfIndex(index.name);
+        const day = parseIndexName(index.name)?.day;
         return day === undefined ? [] : { ...index, day };
       })
       .sort((a, b) => a.day - b.day);

@@ -5,7 +5,6 @@ import type { Term } from '../term';
 import { compileRegex } from '../text/pattern';
 import { partitionOf } from './partition';
 import type { Values } from './values';
-import { isWhole } from './values';
 
 const namesOrPattern = z.union([z.array(scalar), z.string()]);
 const partition = z
@@ -26,7 +25,7 @@ function tester(given: NonNullable<Options['include']>, values: Values): (term: 
     return (term) => names.has(String(term)) || names.has(values.text(term) ?? String(term));
   }
   if (typeof given === 'object') {
-    return (term) => partitionOf(term, isWhole(values), given.num_partitions) === given.partition;
+    return (term) => partitionOf(term, values.about.isWhole, given.num_partitions) === given.partition;
   }
   if (kind !== 'text' || type === 'ip')
     throw illegalArgument(`[terms] does not support a pattern on a field of type [${type}]: list the values`);

@@ -3,7 +3,7 @@ import { count, read } from '../json';
 import type { Aggregation, BucketParser } from './aggregation';
 import { collectByKey, keyedBody, mergeShares, parseOrder, type Share } from './buckets';
 import { filteredTerms, termFilterOptions } from './term-filter';
-import { isWhole, parseValues, valueOptions } from './values';
+import { parseValues, valueOptions } from './values';
 
 const schema = valueOptions.extend({
   size: count.pipe(z.number().min(1)).default(10),
@@ -24,7 +24,7 @@ export const terms: BucketParser = (json, context, children): Aggregation<Share[
     describe: (partials) => ({
       type: isText ? 'StringTermsAggregator' : 'NumericTermsAggregator',
       debug: {
-        result_strategy: isText ? 'terms' : isWhole(keys) ? 'long_terms' : 'double_terms',
+        result_strategy: isText ? 'terms' : keys.about.isWhole ? 'long_terms' : 'double_terms',
         total_buckets: mergeShares(partials).size,
       },
     }),

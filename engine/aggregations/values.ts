@@ -36,6 +36,7 @@ export class Values {
     readonly about: {
       type: string;
       kind: TermKind;
+      isWhole: boolean;
       format?: DateFormat;
       printNumber?: (value: number) => string;
       zone: TimeZone;
@@ -67,8 +68,8 @@ export class Values {
   }
 }
 
-export const isWhole = ({ about }: Values) =>
-  ['byte', 'short', 'integer', 'long', 'date', 'boolean'].includes(about.type);
+/** Whether a `value_type` stands for whole numbers. */
+export const isWholeType = (valueType: unknown) => ['long', 'date', 'boolean'].includes(String(valueType));
 
 function scriptNumber(value: Value): number {
   return value instanceof Instant ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
@@ -80,7 +81,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   // Scores depend on the query and on the whole index.
   if (scores) context.isVolatile = true;
   const paths = [...new Set([...script.fields, ...(path === undefined ? [] : [path])])];
-  const truncates = ['long', 'date', 'boolean'].includes(about.type) && path === undefined;
+  const truncates = about.isWhole && path === undefined;
   const toTerm = (value: Value) =>
     about.kind === 'text' ? toText(value) : truncates ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
   const key = JSON.stringify([json, path, about.kind, truncates]);
@@ -149,11 +150,12 @@ export function parseValues(
   const isDate = type === 'date' || name === 'date_histogram' || name === 'date_range';
   const pattern = options.format;
   if (pattern !== undefined && !isDate && (kind !== 'number' || !PRINTS_NUMBERS.has(name)))
-    throw illegalArgument(`[${name}] supports [format] on dates only`);
+    throw illegalArgument(`[${name}] does not support [format] on values of type [${type}]`);
   const dates = () => (pattern === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(pattern));
   const about = {
     type,
     kind,
+    isWhole: field?.isWhole ?? isWholeType(value_type),
     format: isDate ? dates() : undefined,
     printNumber: isDate || pattern === undefined ? undefined : decimalPrinter(pattern),
     zone: TimeZone.of(options.time_zone ?? 'UTC'),

@@ -1,21 +1,25 @@
 import type { Engine } from '@/engine/engine';
 import { type Database, openDatabase } from '@/engine/storage/database';
 import { Changes, wholeDay } from '../changes';
-import { dayOfIndex } from '../observation';
+import { parseIndexName } from '../observation';
 import { Systems } from '../systems';
 
 /** Tells the reports which days a REST request changes, as they keep what they work out from a day until told. */
 export class ChangeWatcher {
   private readonly database: Database;
+  private readonly systems: Systems;
+  private readonly changes: Changes;
   private readonly changed = new Set<string>();
 
   constructor(systemsFile: string) {
     this.database = openDatabase(systemsFile, 'store/migrations');
+    this.systems = new Systems(this.database);
+    this.changes = new Changes(this.database);
   }
 
   /** In case the process dies just after the commit. */
   beforeCommit(index: string): void {
-    if (dayOfIndex(index) === undefined || this.changed.has(index)) return;
+    if (!parseIndexName(index) || this.changed.has(index)) return;
     this.record(index);
     this.changed.add(index);
   }
@@ -35,8 +39,7 @@ export class ChangeWatcher {
   }
 
   private record(index: string): void {
-    const [system = '', day = 0] = [/bikes-(\w+)-/.exec(index)?.[1], dayOfIndex(index)];
-    if (!new Systems(this.database).find(system)) return;
-    new Changes(this.database).record(system, [wholeDay(day)]);
+    const name = parseIndexName(index);
+    if (name && this.systems.find(name.system)) this.changes.record(name.system, [wholeDay(name.day)]);
   }
 }

@@ -97,12 +97,15 @@ export class ThreadedBackend implements Backend {
   private dispatch(): void {
     for (const waiter of this.queue) {
       if (!this.readers.some(({ isIdle }) => isIdle)) return;
-      const isWanted = (reader: EngineThread) => Number([...this.queue].some(({ preferred }) => preferred === reader));
-      const choices = waiter.preferred
-        ? [waiter.preferred]
-        : this.readers.toSorted((a, b) => isWanted(a) - isWanted(b));
-      const reader = choices.find(({ isIdle }) => isIdle);
-      if (reader && this.queue.delete(waiter)) waiter.start(reader);
+      const reader = waiter.preferred ?? this.spareReader();
+      if (reader?.isIdle && this.queue.delete(waiter)) waiter.start(reader);
     }
+  }
+
+  /** An idle reader, and if there is a choice one that no search is waiting for. */
+  private spareReader(): EngineThread | undefined {
+    const wanted = new Set([...this.queue].map(({ preferred }) => preferred));
+    const idle = this.readers.filter(({ isIdle }) => isIdle);
+    return idle.find((reader) => !wanted.has(reader)) ?? idle[0];
   }
 }

@@ -3,6 +3,8 @@ import { Engine } from '@/engine/engine';
 import { EngineError } from '@/engine/errors';
 import type { JsonObject } from '@/engine/json';
 import { errorReply, handleRest, type RestReply, type RestRequest } from '@/engine/rest/rest';
+import type { TableRequest } from '@/engine/search/table';
+import type { Table } from '@/engine/table';
 import { codeOf, messageOf } from '../errors';
 import { ChangeWatcher } from './change-watcher';
 import { EmbeddedBackend } from './embedded-backend';
@@ -44,13 +46,23 @@ function rest(request: RestRequest): RestReply {
   }
 }
 
+/** Memory that moves to the other thread with the next reply. A copy would double it until the next collection. */
+const handedOver: ArrayBuffer[] = [];
+
+async function readTable(index: string, request: TableRequest): Promise<Table> {
+  const table = await backend.readTable(index, request);
+  for (const { codes } of table.columns.values())
+    if (codes.buffer instanceof ArrayBuffer) handedOver.push(codes.buffer);
+  return table;
+}
+
 const calls = {
   rest,
   putTemplate: backend.putTemplate.bind(backend),
   write: backend.write.bind(backend),
   search: (expression: string, body: JsonObject) => backend.search(expression, body, signal),
   writeTables: backend.writeTables.bind(backend),
-  readTable: backend.readTable.bind(backend),
+  readTable,
   listIndices: backend.listIndices.bind(backend),
   deleteIndices: backend.deleteIndices.bind(backend),
   compact: backend.compact.bind(backend),
@@ -64,7 +76,7 @@ export type Calls = typeof calls;
 
 parentPort?.on('message', async ({ id, name, args }: { id: number; name: keyof Calls; args: unknown[] }) => {
   currentId = id;
-  const reply = (body: Omit<Reply, 'id'>) => parentPort?.postMessage({ id, ...body });
+  const reply = (body: Omit<Reply, 'id'>) => parentPort?.postMessage({ id, ...body }, handedOver.splice(0));
   try {
     reply({ result: await Reflect.apply(calls[name], undefined, args) });
   } catch (error) {

@@ -1,3 +1,4 @@
+import { isWholeType } from '../../aggregations/values';
 import { isObject, type JsonObject, mapValues } from '../../json';
 import type { Field } from '../../mapping/field';
 
@@ -12,12 +13,9 @@ type FieldLookup = (path: string) => Field | undefined;
 function kindOf(type: string, options: unknown, fieldAt: FieldLookup): string {
   if (type !== 'terms' || !isObject(options)) return OTHER_NAMES.get(type) ?? type;
   const field = fieldAt(String(options.field));
-  if (
-    (field?.kind ?? (options.value_type === undefined || options.value_type === 'string' ? 'text' : 'number')) ===
-    'text'
-  )
-    return 'sterms';
-  return (field?.isWhole ?? ['long', 'date', 'boolean'].includes(String(options.value_type))) ? 'lterms' : 'dterms';
+  const { value_type: valueType = 'string' } = options;
+  if (field ? field.kind === 'text' : valueType === 'string') return 'sterms';
+  return (field?.isWhole ?? isWholeType(valueType)) ? 'lterms' : 'dterms';
 }
 
 /** Renames the keys of `holder` that `requested`, an `aggs` or a `suggest` object, asks for. */
