@@ -67,8 +67,12 @@ export class ByteReader {
   }
 
   text(): string {
-    const start = this.skip(this.unsigned());
-    return this.buffer.toString('utf8', start, this.position);
+    return this.bytes(this.unsigned()).toString();
+  }
+
+  /** The next bytes, not copied. */
+  bytes(size: number): Buffer {
+    return this.buffer.subarray(this.skip(size), this.position);
   }
 
   /** A count, then that many signed gaps between numbers that fit 32 bits. Opening a segment is mostly this loop. */

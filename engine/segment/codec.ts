@@ -6,12 +6,15 @@ import { ByteReader, ByteWriter } from './bytes';
 import { Column } from './column';
 import { Dictionary } from './dictionary';
 import { type RowSet, RowSetBuilder } from './row-set';
+import { sharedTerms } from './shared-terms';
 
 // The layouts in this file are the stored format, described in docs/architecture.md. Add to them; never change them.
 const WHOLE = 0;
 const DOUBLES = 1;
 const TEXT = 2;
 const POINTS = 3;
+
+const POINT_BYTES = 16;
 
 /** Below this, the zigzagged gap between two whole numbers is still exact in a double. */
 const MAX_WHOLE = 2 ** 50;
@@ -69,12 +72,20 @@ function writeTerms(writer: ByteWriter, terms: readonly Term[]): void {
 
 const texts = z.array(z.string());
 
-function readTerms(reader: ByteReader, label: string): Term[] {
+const readTexts = (bytes: Buffer) => texts.parse(JSON.parse(bytes.toString()));
+
+const readPoints = (bytes: Buffer) =>
+  Array.from({ length: bytes.length / POINT_BYTES }, (_, i) => ({
+    lat: bytes.readDoubleLE(i * POINT_BYTES),
+    lon: bytes.readDoubleLE(i * POINT_BYTES + 8),
+  }));
+
+function readTerms(reader: ByteReader, label: string): readonly Term[] {
   const layout = reader.unsigned();
   if (layout === WHOLE) return readGaps(reader);
   if (layout === DOUBLES) return reader.list(() => reader.double());
-  if (layout === TEXT) return texts.parse(JSON.parse(reader.text()));
-  if (layout === POINTS) return reader.list(() => ({ lat: reader.double(), lon: reader.double() }));
+  if (layout === TEXT) return sharedTerms(layout, reader.bytes(reader.unsigned()), readTexts);
+  if (layout === POINTS) return sharedTerms(layout, reader.bytes(reader.unsigned() * POINT_BYTES), readPoints);
   throw corruptData(`${label} has the unknown layout ${layout}`);
 }
 

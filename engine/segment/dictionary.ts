@@ -65,7 +65,7 @@ export class Dictionary {
   /** False for any that has lists, which are too rare to be worth comparing. */
   equals({ terms, lists }: Dictionary): boolean {
     if (terms.length !== this.terms.length || lists.length + this.lists.length > 0) return false;
-    return terms.every((term, i) => compareTerms(term, this.terms[i] ?? term) === 0);
+    return terms === this.terms || terms.every((term, i) => compareTerms(term, this.terms[i] ?? term) === 0);
   }
 
   /** By cell: 1 if any of its terms passes the test, and otherwise 0. */

@@ -11,12 +11,12 @@ import type { Token } from './analysis/token';
 /** Where one term occurs. */
 class Posting {
   /** The cells of the column that hold it, ascending. */
-  readonly cells: number[] = [];
+  cells: number[] = [];
   /** The rows that hold it, and its occurrences in them all. Deleted rows count, as they do in Lucene. */
   documents = 0;
   occurrences = 0;
-  private readonly starts: number[] = [];
-  private readonly positions: number[] = [];
+  private starts: number[] = [];
+  private positions: number[] = [];
 
   add(cell: number, position: number): void {
     if (this.cells.at(-1) !== cell) {
@@ -24,6 +24,13 @@ class Posting {
       this.starts.push(this.positions.length);
     }
     this.positions.push(position);
+  }
+
+  /** An array that has grown keeps room for at least 16 more, and most terms occur once. A copy keeps none. */
+  trim(): void {
+    this.cells = this.cells.slice();
+    this.starts = this.starts.slice();
+    this.positions = this.positions.slice();
   }
 
   /** `entry` is an index into `cells`. */
@@ -65,13 +72,14 @@ export class Postings {
 
   constructor(column: Column, rowCount: number, field: Field, checkpoint: () => void) {
     const { dictionary } = column;
-    this.runs = Array.from({ length: dictionary.cellCount }, () => []);
+    const runs = Array.from({ length: dictionary.cellCount }, (): number[] => []);
     this.lengths = new Int32Array(dictionary.cellCount);
     const rowCounts = new Int32Array(dictionary.cellCount);
     column.scan(RowSet.all(rowCount), (start, end, cell) => {
-      at(this.runs, cell).push(start, end);
+      at(runs, cell).push(start, end);
       rowCounts[cell] = at(rowCounts, cell) + end - start;
     });
+    this.runs = runs.map((bounds) => bounds.slice());
     let tokenCount = 0;
     for (let cell = MISSING + 1; cell < dictionary.cellCount; cell++) {
       checkpoint();
@@ -93,6 +101,7 @@ export class Postings {
       this.lengths[cell] = length;
       if (length > 0) this.documents += rows;
     }
+    for (const posting of this.terms.values()) posting.trim();
     this.bytes = tokenCount * 24 + this.terms.size * 300 + dictionary.cellCount * 80 + column.ends.length * 16;
   }
 

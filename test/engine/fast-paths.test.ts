@@ -91,6 +91,25 @@ it('what is remembered from one dictionary is used only for an equal one', () =>
   fc.assert(property, propertyRuns(15));
 });
 
+it('columns with the same names or places share one decoded copy, and others do not', () => {
+  const reread = (terms) =>
+    decodeColumn(encodeColumn(Column.pack(new Dictionary(terms, []), Int32Array.of(1, 2))), 'test').dictionary.terms;
+  const place = (lat) => ({ lat, lon: 10.7 });
+  for (const [terms, other] of [
+    [
+      ['Alder', 'Birch'],
+      ['Alder', 'Birck'],
+    ],
+    [
+      [place(59.9), place(60)],
+      [place(59.9), place(60.1)],
+    ],
+  ]) {
+    expect(reread(terms)).toBe(reread(terms));
+    expect([reread(terms), reread(other)]).toEqual([terms, other]);
+  }
+});
+
 it('totals, derived columns and the codec agree with a row at a time', () => {
   const property = fc.property(column, rows, fc.constantFrom(1, 7), ({ packed, plain }, chosen, width) => {
     expect({ ...Summary.of(packed, RowSet.of(chosen)) }).toEqual(summaryOf(chosen.map((row) => plain[row])));
