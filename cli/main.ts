@@ -50,6 +50,9 @@ process.stdout.on('error', (error) => {
   process.exit(codeOf(error) === 'EPIPE' ? 0 : 1);
 });
 
+// A log that cannot be written must not stop the recording, and there is nowhere left to tell of it.
+process.stderr.on('error', () => {});
+
 try {
   await program.parseAsync();
 } catch (error) {

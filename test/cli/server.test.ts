@@ -1,6 +1,6 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
 import { Monitor } from '@/cli/server/monitoring';
 import { rackwatch, startServer } from '../support/command';
 import { startGbfs } from '../support/feed-server';
@@ -119,6 +119,17 @@ it.each([
     ]);
   },
 );
+
+it('a server whose log has lost its reader goes on recording, and stops when told to', async () => {
+  const [feed, data] = [await startGbfs(), scratchFolder()];
+  await rackwatch(data, ['add', 'town', feed.url, '--every', '1s']);
+  const server = await startServer(data, { env: { RACKWATCH_LOG: 'debug' }, closeWith: () => {} });
+  onTestFinished(() => server.child.kill('SIGKILL'));
+  server.child.stderr.destroy();
+  const polled = feed.count('/station_status');
+  await expect.poll(() => feed.count('/station_status')).toBeGreaterThan(polled + 3);
+  expect((await server.stop()).code).toBe(0);
+});
 
 it('health turns bad when good polls stop, and good again when one succeeds', () => {
   const store = openStore();
