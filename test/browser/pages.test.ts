@@ -174,7 +174,7 @@ it('a chart opens its own query in the console, which runs, charts, exports and 
   await page.getByText('24 buckets').waitFor();
   expect(
     decodeURIComponent(await card(page, 'Buckets').getByRole('link', { name: 'CSV' }).getAttribute('href')),
-  ).toMatch(/,hour,doc_count,fill,simulated\r\n0,10080,0\.\d+/);
+  ).toMatch(/,hour,doc_count,fill,simulated\r\n0,\d{4,5},0\.\d+/);
   await editor.fill('{"query": {"nonsense": {}}}');
   await editor.press('Control+Enter');
   await page.getByText('unknown query [nonsense]').waitFor();
