@@ -56,9 +56,9 @@ export const csvImportPeak = (rows) =>
     return (await runNode(['dist/cli.js', 'import', 'city', file, '--timezone', 'UTC'], join(folder, 'data'))).peak;
   });
 
-/** One simulated GBFS system of 500 stations on loopback, which any number of systems can poll. */
-async function withFeed(work) {
-  const moments = simulate(1, { stations: 500 });
+/** One simulated GBFS system of 500 stations on loopback, which any number of systems can poll. It moves on a minute every `pace` ms. */
+async function withFeed(pace, work) {
+  const moments = simulate(Number.POSITIVE_INFINITY, { stations: 500 });
   let [stations, status] = [];
   const advance = () => {
     stations = moments.next().value;
@@ -91,7 +91,7 @@ async function withFeed(work) {
     response.end(url === '/station_status' ? status : url === '/station_information' ? list : discovery),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
-  const timer = setInterval(advance, 1000);
+  const timer = setInterval(advance, pace);
   return work({ url: `http://127.0.0.1:${server.address().port}/gbfs.json`, headers: {} }).finally(() => {
     clearInterval(timer);
     server.close().closeAllConnections();
@@ -99,7 +99,7 @@ async function withFeed(work) {
 }
 
 const whilePolling = (systems, every, work) =>
-  withFeed((feed) =>
+  withFeed(every, (feed) =>
     inNewFolder(async (folder) => {
       await withStore(folder, async (store) => {
         for (let n = 0; n < systems; n++) {
@@ -129,10 +129,10 @@ export const pollingLoad = () =>
     return (((end.seconds - start.seconds) / (end.made - start.made)) * 100) / 60;
   });
 
-/** Fifty clients ask without pause while five systems are polled. Gives the server's median memory in each quarter of the run. */
-export const soak = (seconds) =>
-  whilePolling(5, 2000, async (url, pid) => {
-    while ((await pollsMade(url)) < 10) await sleep(1000);
+/** Fifty clients ask without pause while systems are polled each minute. Gives the server's median memory in each quarter. */
+export const soak = (systems, seconds) =>
+  whilePolling(systems, 60_000, async (url, pid) => {
+    while ((await pollsMade(url)) < systems) await sleep(1000);
     const reports = [
       'fill',
       'stations?limit=50',
@@ -144,11 +144,12 @@ export const soak = (seconds) =>
     ];
     const end = Date.now() + seconds * 1000;
     const result = { requests: 0, errors: 0, memory: [] };
-    const client = async (_, n) => {
-      for (let turn = n; Date.now() < end; turn++, result.requests++) {
+    const client = async () => {
+      while (Date.now() < end) {
+        const turn = result.requests++;
         const report = reports[turn % reports.length];
         const response = await fetch(
-          `${url}/api/systems/s${turn % 5}/${report === 'fill' ? `fill?radius=${300 + (turn % 500)}` : report}`,
+          `${url}/api/systems/s${turn % systems}/${report === 'fill' ? `fill?radius=${300 + (turn % 997)}` : report}`,
         );
         await response.text();
         if (!response.ok) result.errors++;

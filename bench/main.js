@@ -96,9 +96,10 @@ const SECTIONS = {
   },
 
   async soak() {
-    const { requests, errors, polls, memory } = await soak(360);
+    // Eight polls merge into one segment, so memory rises and falls every eight minutes. Each quarter is one such round.
+    const { requests, errors, polls, memory } = await soak(100, 4 * 8 * 60);
     note(
-      'Six minutes of 50 clients during polling',
+      '50 clients for 32 minutes, polling 100 systems',
       `${figure(requests)} requests, ${polls} polls, ${errors} errors; ${memory.map(figure).join(', ')} MB by quarter`,
     );
     // The caches fill in the first quarter.
