@@ -172,9 +172,14 @@ it('a chart opens its own query in the console, which runs, charts, exports and 
   expect(await editor.inputValue()).toContain('"700m"');
   await page.getByRole('button', { name: 'Fill by hour of day' }).click();
   await page.getByText('24 buckets').waitFor();
+  // 10,080 rows, unless a clock change in the demo's three weeks adds or takes some.
+  const { first } = await (await fetch(`${site.server.url}/api/systems/demo`)).json();
+  const clock = new Intl.DateTimeFormat('en-GB', { timeZone: 'Europe/Amsterdam', hour: '2-digit' });
+  const hours = Array.from({ length: 21 * 96 }, (_, step) => clock.format(Date.parse(first) + step * 900_000));
+  const midnightRows = 120 * hours.filter((hour) => hour === '00').length;
   expect(
     decodeURIComponent(await card(page, 'Buckets').getByRole('link', { name: 'CSV' }).getAttribute('href')),
-  ).toMatch(/,hour,doc_count,fill,simulated\r\n0,\d{4,5},0\.\d+/);
+  ).toMatch(new RegExp(String.raw`,hour,doc_count,fill,simulated\r\n0,${midnightRows},0\.\d+`));
   await editor.fill('{"query": {"nonsense": {}}}');
   await editor.press('Control+Enter');
   await page.getByText('unknown query [nonsense]').waitFor();
