@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { decimalPrinter } from '../decimal-format';
 import { illegalArgument } from '../errors';
 import { parsePoint } from '../geo/point';
-import { parseNumber } from '../mapping/field';
+import { type Field, parseNumber } from '../mapping/field';
 import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn, type ScriptMemory } from '../script/script-column';
@@ -68,8 +68,9 @@ export class Values {
   }
 }
 
-/** Whether a `value_type` stands for whole numbers. */
-export const isWholeType = (valueType: unknown) => ['long', 'date', 'boolean'].includes(String(valueType));
+/** A mapped field decides; failing that, the `value_type` that was asked for. */
+export const givesWholeNumbers = (field: Field | undefined, valueType: unknown) =>
+  field?.isWhole ?? ['long', 'date', 'boolean'].includes(String(valueType));
 
 function scriptNumber(value: Value): number {
   return value instanceof Instant ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
@@ -155,7 +156,7 @@ export function parseValues(
   const about = {
     type,
     kind,
-    isWhole: field?.isWhole ?? isWholeType(value_type),
+    isWhole: givesWholeNumbers(field, value_type),
     format: isDate ? dates() : undefined,
     printNumber: isDate || pattern === undefined ? undefined : decimalPrinter(pattern),
     zone: TimeZone.of(options.time_zone ?? 'UTC'),

@@ -1,4 +1,4 @@
-import { isWholeType } from '../../aggregations/values';
+import { givesWholeNumbers } from '../../aggregations/values';
 import { isObject, type JsonObject, mapValues } from '../../json';
 import type { Field } from '../../mapping/field';
 
@@ -15,7 +15,7 @@ function kindOf(type: string, options: unknown, fieldAt: FieldLookup): string {
   const field = fieldAt(String(options.field));
   const { value_type: valueType = 'string' } = options;
   if (field ? field.kind === 'text' : valueType === 'string') return 'sterms';
-  return (field?.isWhole ?? isWholeType(valueType)) ? 'lterms' : 'dterms';
+  return givesWholeNumbers(field, valueType) ? 'lterms' : 'dterms';
 }
 
 /** Renames the keys of `holder` that `requested`, an `aggs` or a `suggest` object, asks for. */
