@@ -79,6 +79,7 @@ export class Postings {
       at(runs, cell).push(start, end);
       rowCounts[cell] = at(rowCounts, cell) + end - start;
     });
+    // Copied to drop their spare room, as a posting's arrays are.
     this.runs = runs.map((bounds) => bounds.slice());
     let tokenCount = 0;
     for (let cell = MISSING + 1; cell < dictionary.cellCount; cell++) {
