@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { UserError } from '@/store/errors';
-import { fold } from '@/store/fold';
+import { UserError } from '@/lib/errors';
+import { fold } from '@/lib/fold';
 import { wholeBetween } from './parameters';
 import type { Cell, Column, Row } from './report';
 

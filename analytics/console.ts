@@ -1,5 +1,5 @@
-import { isObject, type JsonObject } from '@/engine/json';
-import { aliasOf } from '@/store/observation';
+import { isObject, type JsonObject } from '@/lib/json';
+import { aliasOf } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
 import { FORMATS } from './formats';
 import type { Cell, Row } from './report';

@@ -1,8 +1,8 @@
 import { stringify } from 'csv-stringify/sync';
-import { UserError } from '@/store/errors';
-import { oneOf } from '@/store/values';
+import { UserError } from '@/lib/errors';
+import { oneOf } from '@/lib/values';
+import type { Answer } from './registry';
 import type { Cell, Column, Row } from './report';
-import type { Answer } from './reports';
 
 /** Text that a spreadsheet would run as a formula gets an apostrophe, which import takes off again. */
 const guard = (text: string) => (/^'*[-=+@\t\r]/.test(text) ? `'${text}` : text);

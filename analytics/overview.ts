@@ -1,12 +1,12 @@
-import type { GeoPoint } from '@/engine/geo/point';
-import { TimeZone } from '@/engine/time/zone';
-import { localIso } from '@/store/observation';
-import type { Poll } from '@/store/poll-log';
-import { middleOf } from '@/store/stations';
+import type { GeoPoint } from '@/lib/geo/point';
+import { TimeZone } from '@/lib/time/zone';
+import { formatSpan } from '@/lib/values';
+import { localIso } from '@/store/observations/observation';
+import { middleOf } from '@/store/stations/stations';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
-import { formatSpan } from '@/store/values';
-import type { Zone } from '@/store/zones';
+import type { Poll } from '@/store/systems/poll-log';
+import type { System } from '@/store/systems/systems';
+import type { Zone } from '@/store/systems/zones';
 
 export type Health = 'not recorded' | 'waiting' | 'recording' | 'frozen' | 'failing' | 'stopped';
 

@@ -1,7 +1,7 @@
-import type { GeoPoint } from '@/engine/geo/point';
-import { toNumber } from '@/engine/json';
-import { DateFormat } from '@/engine/time/date-format';
-import { numberBetween, parseLatLon, typed } from '@/store/values';
+import type { GeoPoint } from '@/lib/geo/point';
+import { toNumber } from '@/lib/json';
+import { DateFormat } from '@/lib/time/date-format';
+import { numberBetween, parseLatLon, typed } from '@/lib/values';
 
 const MAX_METRES = 20_000_000;
 const MAX_CORNERS = 500;

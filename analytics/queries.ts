@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import type { JsonObject } from '@/engine/json';
-import { aliasOf } from '@/store/observation';
-import { plural } from '@/store/values';
+import type { JsonObject } from '@/lib/json';
+import { plural } from '@/lib/values';
+import { aliasOf } from '@/store/observations/observation';
 import type { Scope } from './scope';
 
 // The clauses, aggregations and reply shapes that reports share.

@@ -1,5 +1,5 @@
 import type { z } from 'zod';
-import { readValues } from '@/store/values';
+import { readValues } from '@/lib/values';
 import { arrangement } from './arrange';
 import { type Scope, scopeParameters } from './scope';
 

@@ -8,7 +8,7 @@ import type { Metadata } from 'next';
 import { cookies } from 'next/headers';
 import type { ReactNode } from 'react';
 import { Providers } from '@/components/shell/providers';
-import { services } from './services';
+import { services } from '@/server/bridge';
 
 export const metadata: Metadata = {
   title: { default: 'Rackwatch', template: '%s · Rackwatch' },

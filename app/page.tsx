@@ -1,5 +1,5 @@
 import { redirect } from 'next/navigation';
-import { services } from './services';
+import { services } from '@/server/bridge';
 
 export default function Home() {
   const systems = services().systemNames();

@@ -1,19 +1,19 @@
+import type { REPORTS } from '@/analytics/registry';
 import type { Report } from '@/analytics/report';
-import type { REPORTS } from '@/analytics/reports';
 
 // The shapes of what the routes send. Types only: this is all that components may import from the server side.
 
 export type { ConsoleReply } from '@/analytics/console';
 export type { Health, SystemOverview } from '@/analytics/overview';
-export type { StationType } from '@/analytics/station-types';
-export type { StationState } from '@/analytics/stations';
-export type { GeoPoint } from '@/engine/geo/point';
+export type { StationType } from '@/analytics/reports/station-types';
+export type { StationState } from '@/analytics/reports/stations';
 export type { CatalogueEntry } from '@/ingest/feeds/catalogue';
 export type { ImportEvent } from '@/ingest/files/import-files';
 export type { ImportSummary } from '@/ingest/files/summary';
-export type { Poll } from '@/store/poll-log';
+export type { GeoPoint } from '@/lib/geo/point';
+export type { AddedSystem, Basemap, SystemName } from '@/server/bridge';
 export type { Area } from '@/store/schema';
-export type { AddedSystem, Basemap, SystemName } from './services';
+export type { Poll } from '@/store/systems/poll-log';
 
 type Reports = typeof REPORTS;
 export type ReportName = keyof Reports;

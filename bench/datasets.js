@@ -1,9 +1,9 @@
 import { cpSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { stationOf } from '@/ingest/common/reading';
 import { SimulatedCity } from '@/ingest/demo/simulator';
 import { importFiles } from '@/ingest/files/import-files';
-import { stationOf } from '@/ingest/reading';
 import { Store } from '@/store/store';
 
 export const DAY = 86_400_000;

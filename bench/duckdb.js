@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, renameSync, rmSync, writeSync } from 'node:fs';
 import { DuckDBInstance } from '@duckdb/node-api';
-import { TimeZone } from '@/engine/time/zone';
-import { localHour } from '@/store/observation';
+import { TimeZone } from '@/lib/time/zone';
+import { localHour } from '@/store/observations/observation';
 import { CITY, withStore } from './datasets.js';
 
 export async function openDuckDb(file) {

@@ -1,7 +1,7 @@
-import { documentAt } from '@/engine/table';
-import { TimeZone } from '@/engine/time/zone';
-import { mappingsOf } from '@/store/observation';
-import { toTable } from '@/store/observation-table';
+import { documentAt } from '@/lib/table';
+import { TimeZone } from '@/lib/time/zone';
+import { mappingsOf } from '@/store/observations/observation';
+import { toTable } from '@/store/observations/observation-table';
 import { CITY, withStore } from './datasets.js';
 import { timed } from './measure.js';
 

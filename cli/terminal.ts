@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline/promises';
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
 
 /** Names come from feeds and files. Without control characters, they cannot steer the terminal. */
 export const printable = (text: string) =>

@@ -1,16 +1,16 @@
 import { totalmem } from 'node:os';
+import type { JsonObject } from '@/lib/json';
+import type { Table } from '@/lib/table';
+import { parseDuration } from '@/lib/time/duration';
 import type { ResolveOptions } from './catalogue/catalogue';
+import { Storage } from './catalogue/storage';
 import { Indices } from './indices';
-import type { JsonObject } from './json';
-import { SearchContext } from './search/context';
+import { SearchContext } from './query/context';
 import { explainDocument, type GetOptions, getDocument } from './search/get';
 import { OpenScrolls } from './search/scroll';
 import { runSearch, type SearchResult } from './search/search';
 import { readTable, type TableRequest } from './search/table';
 import { SegmentCache } from './segment/cache';
-import { Storage } from './storage/storage';
-import type { Table } from './table';
-import { parseDuration } from './time/duration';
 import { type BulkItem, type Operation, runBulk } from './write/bulk';
 import { type TableResult, writeTable } from './write/table';
 

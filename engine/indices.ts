@@ -1,10 +1,10 @@
+import type { JsonObject } from '@/lib/json';
+import { releaseSpace } from '@/lib/sqlite';
 import type { ResolveOptions } from './catalogue/catalogue';
 import { type IndexView, isRefreshDue } from './catalogue/index-view';
 import { parseSettings, updatedSettings } from './catalogue/settings';
+import type { Storage } from './catalogue/storage';
 import type { Template, TemplateKind } from './catalogue/templates';
-import type { JsonObject } from './json';
-import { releaseSpace } from './storage/database';
-import type { Storage } from './storage/storage';
 import { forceMerge, mergeAsNeeded, refresh } from './write/merge';
 
 export interface IndexInfo {

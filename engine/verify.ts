@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
-import { EngineError } from './errors';
+import { checkIntegrity } from '@/lib/sqlite';
+import { Storage } from './catalogue/storage';
+import { EngineError } from './common/errors';
 import { SegmentCache } from './segment/cache';
 import type { Column } from './segment/column';
 import { type Segment, summarise } from './segment/segment';
-import { checkIntegrity } from './storage/database';
 import { indices } from './storage/schema';
-import { Storage } from './storage/storage';
 
 export interface Verdict {
   indices: number;

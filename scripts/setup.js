@@ -65,7 +65,8 @@ const SERVER_SOURCE = [
   'engine',
   'ingest',
   'store',
-  'app/services.ts',
+  'lib',
+  'server',
   'package.json',
   'scripts/setup.js',
 ];
@@ -97,7 +98,7 @@ export function buildCommand() {
   const entryPoints = {
     cli: 'cli/main.ts',
     engine: 'engine/public-entry.ts',
-    'engine-worker': 'store/embedded/worker.ts',
+    'engine-worker': 'store/backends/embedded/worker.ts',
   };
   return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), () => bundle(entryPoints, 'dist'));
 }

@@ -1,4 +1,4 @@
-import { codeOf, messageOf } from './errors';
+import { codeOf, messageOf } from '@/lib/errors';
 
 const CAUSES: [code: RegExp, advice: string][] = [
   [

@@ -1,5 +1,5 @@
 import { index, integer, primaryKey, real, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import type { GeoPoint } from '@/engine/geo/point';
+import type { GeoPoint } from '@/lib/geo/point';
 
 /** Both parts may hold keys, and so are never shown. */
 export interface FeedAddress {

@@ -1,10 +1,10 @@
-import { obtain } from '@/engine/arrays';
-import { calendarRounding } from '@/engine/time/rounding';
-import { TimeZone } from '@/engine/time/zone';
-import type { Observation } from '@/store/observation';
-import type { TimeRange } from '@/store/observations';
+import { obtain } from '@/lib/arrays';
+import { calendarRounding } from '@/lib/time/rounding';
+import { TimeZone } from '@/lib/time/zone';
+import type { Observation } from '@/store/observations/observation';
+import type { TimeRange } from '@/store/observations/observations';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
+import type { System } from '@/store/systems/systems';
 import { type Digest, FILL_UNITS, KINDS, type Kind, SMALL_MOVE } from './digest';
 import { appendSpan } from './spans';
 

@@ -1,4 +1,4 @@
-import { obtain } from '@/engine/arrays';
+import { obtain } from '@/lib/arrays';
 import { appendSpan, intersect } from './spans';
 
 /**

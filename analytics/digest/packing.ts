@@ -1,6 +1,6 @@
 import { deflateRawSync, inflateRawSync } from 'node:zlib';
-import { ByteReader, ByteWriter } from '@/engine/segment/bytes';
-import { DAY, SECOND } from '@/engine/time/duration';
+import { ByteReader, ByteWriter } from '@/lib/bytes';
+import { DAY, SECOND } from '@/lib/time/duration';
 import { isSpanKind, type Kind, type Records, WIDTHS } from './digest';
 
 /** Raise this when the packing or a definition changes: days are then digested again as they are asked for. */

@@ -1,9 +1,9 @@
-import { obtain } from '@/engine/arrays';
-import { DAY, HOUR } from '@/engine/time/duration';
-import { calendarRounding } from '@/engine/time/rounding';
-import { isoWeekday } from '@/engine/time/wall-time';
-import { dayOf, localHour } from '@/store/observation';
-import type { TimeRange } from '@/store/observations';
+import { obtain } from '@/lib/arrays';
+import { DAY, HOUR } from '@/lib/time/duration';
+import { calendarRounding } from '@/lib/time/rounding';
+import { isoWeekday } from '@/lib/time/wall-time';
+import { dayOf, localHour } from '@/store/observations/observation';
+import type { TimeRange } from '@/store/observations/observations';
 import type { Scope } from '../scope';
 import { derive } from './derive';
 import { appendSpans, type HourKind, type Records, recordsOf, type SpanKind, WIDTHS } from './digest';

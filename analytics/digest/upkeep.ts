@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { DAY } from '@/engine/time/duration';
-import { calendarRounding } from '@/engine/time/rounding';
-import { TimeZone } from '@/engine/time/zone';
-import type { DayChange } from '@/store/changes';
+import { DAY } from '@/lib/time/duration';
+import { calendarRounding } from '@/lib/time/rounding';
+import { TimeZone } from '@/lib/time/zone';
+import type { DayChange } from '@/store/observations/changes';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
+import type { System } from '@/store/systems/systems';
 import { derive } from './derive';
 import { type Digest, KINDS, type Kind, type Records, recordsOf, splice } from './digest';
 import { DIGEST_FORMAT, pack, unpack } from './packing';

@@ -1,4 +1,4 @@
-import { obtain } from '@/engine/arrays';
+import { obtain } from '@/lib/arrays';
 import { keyText, type Totals } from './totals';
 
 /** What the two curves show, in figures and in a sentence. */

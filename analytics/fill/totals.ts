@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import type { JsonObject } from '@/engine/json';
-import type { TimeRange } from '@/store/observations';
+import type { JsonObject } from '@/lib/json';
+import type { TimeRange } from '@/store/observations/observations';
 import { BY_HOUR_OF_WEEK, byCalendar, byField, fillScript, groups, has, metric, USABLE } from '../queries';
 import { LOCATED, type Scope, type Side } from '../scope';
 

@@ -1,4 +1,4 @@
-import { type Services, services } from '../services';
+import { type Services, services } from '@/server/bridge';
 
 const MAX_BODY_BYTES = 2 ** 20;
 const MAX_DEPTH = 200;

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { formatSpan, plural } from '@/store/values';
-import { withStore } from '../open-store';
+import { formatSpan, plural } from '@/lib/values';
+import { withStore } from '@/server/open-store';
 import { repeated, say, warn } from '../terminal';
 
 export function addCommand(program: Command): void {

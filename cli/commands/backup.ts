@@ -1,10 +1,10 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import type { Verdict } from '@/engine/verify';
-import { backUp, holdsData, restore, verifyFolder } from '@/store/backup';
-import { UserError } from '@/store/errors';
-import { plural } from '@/store/values';
-import { dataFolder } from '../open-store';
+import { UserError } from '@/lib/errors';
+import { plural } from '@/lib/values';
+import { dataFolder } from '@/server/open-store';
+import { backUp, holdsData, restore, verifyFolder } from '@/store/upkeep/backup';
 import { confirm, ProgressBar, say, warn } from '../terminal';
 
 function contents({ rows, segments }: Verdict): string {

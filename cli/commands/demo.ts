@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { createDemo } from '@/ingest/demo/demo';
-import { withStore } from '../open-store';
+import { withStore } from '@/server/open-store';
 import { say } from '../terminal';
 
 export function demoCommand(program: Command): void {

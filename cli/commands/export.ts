@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import * as z from 'zod';
 import { FORMATS, formatName } from '@/analytics/formats';
-import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/reports';
-import { readValues } from '@/store/values';
-import { withStore } from '../open-store';
+import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/registry';
+import { readValues } from '@/lib/values';
+import { withStore } from '@/server/open-store';
 import { printable, warn } from '../terminal';
 
 const common = z.object({ system: z.string(), format: formatName.default('csv') });

@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
-import { TimeZone } from '@/engine/time/zone';
 import type { ImportEvent } from '@/ingest/files/import-files';
 import type { ImportSummary } from '@/ingest/files/summary';
-import { localIso } from '@/store/observation';
-import { plural } from '@/store/values';
-import { withStore } from '../open-store';
+import { TimeZone } from '@/lib/time/zone';
+import { plural } from '@/lib/values';
+import { withStore } from '@/server/open-store';
+import { localIso } from '@/store/observations/observation';
 import { ProgressBar, repeated, say, stopSignal, warn } from '../terminal';
 
 function show(event: ImportEvent, bar: ProgressBar): void {

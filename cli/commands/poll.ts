@@ -1,11 +1,11 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
+import { plural } from '@/lib/values';
+import { withStore } from '@/server/open-store';
 import { explain } from '@/store/explain';
-import type { Poll } from '@/store/poll-log';
 import type { Store } from '@/store/store';
-import { plural } from '@/store/values';
-import { withStore } from '../open-store';
+import type { Poll } from '@/store/systems/poll-log';
 import { repeated, say, stopSignal, warn } from '../terminal';
 
 function report(system: string, { outcome, stations, message }: Poll): void {

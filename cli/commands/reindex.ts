@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { isObject, type JsonObject } from '@/engine/json';
-import { EmbeddedBackend } from '@/store/embedded/embedded-backend';
-import { messageOf, UserError } from '@/store/errors';
-import type { ReindexProgress } from '@/store/reindex/agreement';
-import { moveSystem } from '@/store/reindex/move';
-import { type IndexAdmin, rebuildSystem } from '@/store/reindex/rebuild';
+import { messageOf, UserError } from '@/lib/errors';
+import { isObject, type JsonObject } from '@/lib/json';
+import { oneOf, plural, readValues } from '@/lib/values';
+import { withStore } from '@/server/open-store';
+import { EmbeddedBackend } from '@/store/backends/embedded/embedded-backend';
 import type { Store } from '@/store/store';
-import { oneOf, plural, readValues } from '@/store/values';
-import { withStore } from '../open-store';
+import type { ReindexProgress } from '@/store/upkeep/reindex/agreement';
+import { moveSystem } from '@/store/upkeep/reindex/move';
+import { type IndexAdmin, rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { formatBytes, ProgressBar, say, stopSignal } from '../terminal';
 
 const schema = z.object({
@@ -37,7 +37,7 @@ async function adminOf({ backend }: Store): Promise<IndexAdmin> {
       updateAliases: async (actions) => void indices.updateAliases(actions),
     };
   }
-  const { ClusterBackend } = await import('@/store/cluster/cluster-backend');
+  const { ClusterBackend } = await import('@/store/backends/cluster/cluster-backend');
   if (backend instanceof ClusterBackend) return backend;
   throw new Error('this backend cannot be reindexed');
 }

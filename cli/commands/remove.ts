@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import * as z from 'zod';
-import { keepSpan } from '@/ingest/settings';
-import { dayText } from '@/store/observation';
-import type { DayIndex } from '@/store/observations';
-import { plural, readValues } from '@/store/values';
-import { withStore } from '../open-store';
+import { keepSpan } from '@/ingest/common/settings';
+import { plural, readValues } from '@/lib/values';
+import { withStore } from '@/server/open-store';
+import { dayText } from '@/store/observations/observation';
+import type { DayIndex } from '@/store/observations/observations';
 import { confirm, formatBytes, repeated, say } from '../terminal';
 
 function describeDays(days: DayIndex[]): string {

@@ -9,7 +9,7 @@ export function serveCommand(program: Command): void {
     .option('--engine-port <port>', 'also answer Elasticsearch requests on this port')
     .option('--public-read', 'let anyone read the dashboard without the token')
     .action(async (options: unknown) => {
-      const { serve } = await import('../server/serve');
+      const { serve } = await import('@/server/serve');
       await serve(options);
     });
 }

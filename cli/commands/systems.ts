@@ -1,10 +1,10 @@
 import type { Command } from 'commander';
 import { describeSystem, type SystemOverview } from '@/analytics/overview';
-import { TimeZone } from '@/engine/time/zone';
-import { localIso } from '@/store/observation';
-import type { Poll } from '@/store/poll-log';
-import { plural } from '@/store/values';
-import { withStore } from '../open-store';
+import { TimeZone } from '@/lib/time/zone';
+import { plural } from '@/lib/values';
+import { withStore } from '@/server/open-store';
+import { localIso } from '@/store/observations/observation';
+import type { Poll } from '@/store/systems/poll-log';
 import { formatBytes, say, sayTable, warn } from '../terminal';
 
 const POLLS_SHOWN = 20;

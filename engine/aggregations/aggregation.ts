@@ -1,5 +1,5 @@
-import type { JsonObject } from '../json';
-import type { Leaf, SearchContext } from '../search/context';
+import type { JsonObject } from '@/lib/json';
+import type { Leaf, SearchContext } from '../query/context';
 import type { Groups } from '../segment/groups';
 import type { RowSet } from '../segment/row-set';
 

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { obtain } from '../arrays';
-import { illegalArgument } from '../errors';
-import { direction, type JsonObject, oneOrMany, read, setOwn, soleEntry } from '../json';
-import type { Leaf } from '../search/context';
+import { obtain } from '@/lib/arrays';
+import { direction, type JsonObject, oneOrMany, read, setOwn, soleEntry } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { compareTerms, type Term } from '../common/term';
+import type { Leaf } from '../query/context';
 import type { Column } from '../segment/column';
 import { Groups } from '../segment/groups';
 import type { RowSet } from '../segment/row-set';
-import { compareTerms, type Term } from '../term';
 import type { Children } from './aggregation';
 import type { Values } from './values';
 

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { at, firstWhere } from '../arrays';
-import { illegalArgument } from '../errors';
-import { flag, numeric, read } from '../json';
+import { at, firstWhere } from '@/lib/arrays';
+import { flag, numeric, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import type { Term } from '../common/term';
+import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';
-import type { SearchContext } from '../search/context';
-import type { Term } from '../term';
 import type { Aggregation, MetricParser } from './aggregation';
 import { parseValues, type Values, valueOptions } from './values';
 

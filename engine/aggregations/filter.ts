@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { flag, jsonObject, read } from '../json';
+import { flag, jsonObject, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { cachedMatch } from '../query/query';
-import { type Leaf, perLeaf, type SearchContext } from '../search/context';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';
 import { bucketBody, mergeShares, type Share, shareOf, soleBucketBody } from './buckets';

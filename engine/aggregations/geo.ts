@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { geohash, geotile, parseGeohashLength } from '../geo/grid';
-import { type GeoPoint, parsePoint } from '../geo/point';
-import { count, flag, read } from '../json';
-import type { SearchContext } from '../search/context';
+import { geohash, geotile, parseGeohashLength } from '@/lib/geo/grid';
+import { type GeoPoint, parsePoint } from '@/lib/geo/point';
+import { count, flag, read } from '@/lib/json';
+import { compareTerms } from '../common/term';
+import type { SearchContext } from '../query/context';
 import { Summary } from '../segment/summary';
-import { compareTerms } from '../term';
 import type { Aggregation, BucketParser, MetricParser } from './aggregation';
 import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
 import { parseValues, type ValueOptions, valueOptions } from './values';

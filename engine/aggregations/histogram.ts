@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { count, flag, read } from '../json';
+import { count, flag, read } from '@/lib/json';
+import { parseDateMath } from '@/lib/time/date-math';
+import type { Rounding } from '@/lib/time/rounding';
+import { illegalArgument } from '../common/errors';
 import { parseNumber } from '../mapping/field';
+import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';
-import type { SearchContext } from '../search/context';
-import { parseDateMath } from '../time/date-math';
-import type { Rounding } from '../time/rounding';
 import type { Aggregation, BucketParser, Children } from './aggregation';
 import { collectByKey, emptyBucket, keyedBody, mergeShares, parseOrder, type Share } from './buckets';
 import { dateIntervalOptions, dateRounding, numberIntervalOptions, numberRounding, roundedValues } from './intervals';

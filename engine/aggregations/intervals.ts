@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { numeric } from '../json';
-import { parseDuration } from '../time/duration';
-import { type CalendarUnit, calendarRounding, fixedRounding, type Rounding, shifted } from '../time/rounding';
-import { TimeZone } from '../time/zone';
+import { numeric } from '@/lib/json';
+import { parseDuration } from '@/lib/time/duration';
+import { type CalendarUnit, calendarRounding, fixedRounding, type Rounding, shifted } from '@/lib/time/rounding';
+import { TimeZone } from '@/lib/time/zone';
+import { illegalArgument } from '../common/errors';
 import type { Values } from './values';
 
 export const numberIntervalOptions = { interval: numeric.pipe(z.number().positive()), offset: numeric.default(0) };

@@ -1,5 +1,5 @@
-import { read } from '../json';
-import { perLeaf } from '../search/context';
+import { read } from '@/lib/json';
+import { perLeaf } from '../query/context';
 import { rowsWithValue } from '../segment/derive';
 import { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';

@@ -1,4 +1,4 @@
-import type { Term } from '../term';
+import type { Term } from '../common/term';
 
 // The hashes are Elasticsearch's own, so that a term falls in the same partition here as on a cluster.
 

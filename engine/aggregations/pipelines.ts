@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { isObject, type JsonObject, mapValues, oneOrMany, read } from '../json';
+import { isObject, type JsonObject, mapValues, oneOrMany, read } from '@/lib/json';
+import { parseDuration } from '@/lib/time/duration';
+import { illegalArgument } from '../common/errors';
+import type { SearchContext } from '../query/context';
 import { Script } from '../script/script';
 import { Double, doubleText, toDouble } from '../script/values';
-import type { SearchContext } from '../search/context';
-import { parseDuration } from '../time/duration';
 
 /** Works on the finished buckets of the aggregation that it is in. */
 export interface Pipeline {

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { haversineMetres, metresPerUnit } from '../geo/distance';
-import { parsePoint } from '../geo/point';
-import { flag, read } from '../json';
+import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
+import { parsePoint } from '@/lib/geo/point';
+import { flag, read } from '@/lib/json';
+import { parseDateMath } from '@/lib/time/date-math';
 import { parseNumber } from '../mapping/field';
+import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';
-import type { SearchContext } from '../search/context';
-import { parseDateMath } from '../time/date-math';
 import type { Aggregation, BucketParser, Children } from './aggregation';
 import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
 import { parseValues, type Values, valueOptions } from './values';

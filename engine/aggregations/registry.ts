@@ -1,7 +1,8 @@
-import { illegalArgument, parsingError } from '../errors';
-import { isObject, type JsonObject, jsonObject, read, setOwn, soleEntry } from '../json';
-import { LIMITS } from '../limits';
-import type { Leaf, SearchContext } from '../search/context';
+import { isObject, type JsonObject, jsonObject, read, setOwn, soleEntry } from '@/lib/json';
+import { illegalArgument, parsingError } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import type { Leaf, SearchContext } from '../query/context';
+import { topHits } from '../search/top-hits';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser, Children, MetricParser } from './aggregation';
 import { composite } from './composite';
@@ -14,7 +15,6 @@ import { inRunningOrder, PIPELINES, type Pipeline } from './pipelines';
 import { dateRange, geoDistance, range } from './range';
 import { extendedStats, STATISTICS, valueCount } from './statistics';
 import { terms } from './terms';
-import { topHits } from './top-hits';
 import { weightedAvg } from './weighted-avg';
 
 const METRICS = new Map<string, MetricParser>(

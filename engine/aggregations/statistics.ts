@@ -1,6 +1,6 @@
-import { at } from '../arrays';
-import { illegalArgument } from '../errors';
-import { type JsonObject, numeric, read } from '../json';
+import { at } from '@/lib/arrays';
+import { type JsonObject, numeric, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
 import { doubleText } from '../script/values';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { count, scalar } from '../json';
-import type { Term } from '../term';
-import { compileRegex } from '../text/pattern';
+import { count, scalar } from '@/lib/json';
+import { compileRegex } from '../analysis/pattern';
+import { illegalArgument } from '../common/errors';
+import type { Term } from '../common/term';
 import { partitionOf } from './partition';
 import type { Values } from './values';
 

@@ -1,21 +1,21 @@
 import * as z from 'zod';
-import { decimalPrinter } from '../decimal-format';
-import { illegalArgument } from '../errors';
-import { parsePoint } from '../geo/point';
+import { parsePoint } from '@/lib/geo/point';
+import { DateFormat } from '@/lib/time/date-format';
+import { TimeZone } from '@/lib/time/zone';
+import { decimalPrinter } from '../common/decimal-format';
+import { illegalArgument } from '../common/errors';
+import type { Term, TermKind } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';
+import { tokensOf } from '../mapping/postings';
+import { type Leaf, perLeaf, type SearchContext } from '../query/context';
+import { Scores } from '../query/scores';
 import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn, type ScriptMemory } from '../script/script-column';
 import { Instant, toDouble, toText, type Value } from '../script/values';
-import { type Leaf, perLeaf, type SearchContext } from '../search/context';
-import { Scores } from '../search/scores';
 import type { Column } from '../segment/column';
 import { deriver } from '../segment/derive';
 import type { RowSet } from '../segment/row-set';
-import type { Term, TermKind } from '../term';
-import { tokensOf } from '../text/postings';
-import { DateFormat } from '../time/date-format';
-import { TimeZone } from '../time/zone';
 
 /** The options by which an aggregation says what it works on. */
 export const valueOptions = z.strictObject({

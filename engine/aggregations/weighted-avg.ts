@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { read } from '../json';
+import { read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
 import { RowSet } from '../segment/row-set';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';

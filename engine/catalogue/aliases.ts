@@ -1,11 +1,11 @@
 import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
-import { EngineError, illegalArgument } from '../errors';
-import { flag, type JsonObject, jsonObject, oneOrMany, read, scalar, soleEntry, withoutUndefined } from '../json';
-import { SearchContext } from '../search/context';
-import type { Database } from '../storage/database';
+import { flag, type JsonObject, jsonObject, oneOrMany, read, scalar, soleEntry, withoutUndefined } from '@/lib/json';
+import type { Database } from '@/lib/sqlite';
+import { matchesWildcard } from '@/lib/wildcard';
+import { EngineError, illegalArgument } from '../common/errors';
+import { SearchContext } from '../query/context';
 import { aliases, indices } from '../storage/schema';
-import { matchesWildcard } from '../wildcard';
 import type { Catalogue } from './catalogue';
 import type { IndexView } from './index-view';
 import { checkName, invalidName } from './names';

@@ -1,13 +1,13 @@
 import { type Column, eq, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
-import { illegalArgument, indexNotFound } from '../errors';
-import type { JsonObject } from '../json';
+import type { JsonObject } from '@/lib/json';
+import type { Database } from '@/lib/sqlite';
+import { matchesWildcard } from '@/lib/wildcard';
+import { Analysis } from '../analysis/analysis';
+import { illegalArgument, indexNotFound } from '../common/errors';
 import { Mapping } from '../mapping/mapping';
-import type { Database } from '../storage/database';
+import type { SegmentStore } from '../segment/segment-store';
 import { aliases, indices } from '../storage/schema';
-import type { SegmentStore } from '../storage/segment-store';
-import { Analysis } from '../text/analysis/analysis';
-import { matchesWildcard } from '../wildcard';
 import type { IndexView } from './index-view';
 import { parseSettings } from './settings';
 

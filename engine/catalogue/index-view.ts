@@ -1,7 +1,7 @@
-import type { JsonObject } from '../json';
+import type { JsonObject } from '@/lib/json';
 import type { Mapping } from '../mapping/mapping';
 import type { Segment } from '../segment/segment';
-import type { StoredSegment } from '../storage/segment-store';
+import type { StoredSegment } from '../segment/segment-store';
 import type { IndexSettings } from './settings';
 
 /** An index as it stood at one generation. */

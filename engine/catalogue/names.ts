@@ -1,4 +1,4 @@
-import { EngineError } from '../errors';
+import { EngineError } from '../common/errors';
 
 function fault(name: string): string | undefined {
   if (name === '' || name === '.' || name === '..') return "must not be empty, '.' or '..'";

@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { count, direction, isObject, type JsonObject, oneOrMany, read } from '../json';
-import { LIMITS } from '../limits';
+import { count, direction, isObject, type JsonObject, oneOrMany, read } from '@/lib/json';
+import { parseDuration } from '@/lib/time/duration';
+import { isAnalysisSetting } from '../analysis/analysis';
+import { illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import type { Mapping } from '../mapping/mapping';
 import type { SortField } from '../segment/ids';
-import { isAnalysisSetting } from '../text/analysis/analysis';
-import { parseDuration } from '../time/duration';
 
 export interface IndexSettings {
   /** Milliseconds until a write is seen by searches without a refresh; Infinity for never. */

@@ -1,13 +1,13 @@
 import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { EngineError, illegalArgument, invalidRequest } from '../errors';
-import { count, type JsonObject, jsonObject, mapValues, numeric, oneOrMany, read } from '../json';
+import { count, type JsonObject, jsonObject, mapValues, numeric, oneOrMany, read } from '@/lib/json';
+import type { Database } from '@/lib/sqlite';
+import { matchesWildcard } from '@/lib/wildcard';
+import { Analysis } from '../analysis/analysis';
+import { EngineError, illegalArgument, invalidRequest } from '../common/errors';
 import { expandDots, mergeDefinitions } from '../mapping/definition';
 import { Mapping } from '../mapping/mapping';
-import type { Database } from '../storage/database';
 import { templates } from '../storage/schema';
-import { Analysis } from '../text/analysis/analysis';
-import { matchesWildcard } from '../wildcard';
 import { parseAlias } from './aliases';
 import { flattenSettings, parseSettings } from './settings';
 

@@ -1,6 +1,6 @@
-import { illegalArgument } from '../errors';
-import { isObject, type JsonObject } from '../json';
-import { LIMITS } from '../limits';
+import { isObject, type JsonObject } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
 
 // Mappings as JSON, before they are checked.
 

@@ -1,14 +1,14 @@
-import { obtain } from '../arrays';
-import { EngineError, mapperError } from '../errors';
-import { isObject, type JsonObject, show } from '../json';
-import { LIMITS } from '../limits';
-import type { Term } from '../term';
-import { completionEntries } from '../text/suggest/completion-field';
+import { obtain } from '@/lib/arrays';
+import { isObject, type JsonObject, show } from '@/lib/json';
+import { EngineError, mapperError } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import type { Term } from '../common/term';
+import { Shape, type Spelling, spellingOf } from '../segment/shape';
+import { completionEntries } from './completion-field';
 import { definitionAt } from './definition';
 import type { Field } from './field';
 import { type Mapping, ObjectField } from './mapping';
 import { packSequence } from './sequence';
-import { Shape, type Spelling, spellingOf } from './shape';
 
 export interface ColumnValue<Mark> {
   readonly field: { readonly path: string };

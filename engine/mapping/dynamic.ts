@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { mapperError } from '../errors';
-import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, toNumber } from '../json';
-import { LIMITS } from '../limits';
-import { compileRegex } from '../text/pattern';
-import { DateFormat } from '../time/date-format';
-import { matchesWildcard } from '../wildcard';
+import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, toNumber } from '@/lib/json';
+import { DateFormat } from '@/lib/time/date-format';
+import { matchesWildcard } from '@/lib/wildcard';
+import { compileRegex } from '../analysis/pattern';
+import { mapperError } from '../common/errors';
+import { LIMITS } from '../common/limits';
 
 export const dynamicOptions = z.object({
   date_detection: flag.default(true),

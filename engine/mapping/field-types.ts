@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { mapperError } from '../errors';
-import { parsePoint } from '../geo/point';
-import { count, flag, type JsonObject, jsonObject, oneOrMany, read } from '../json';
-import type { Analysis } from '../text/analysis/analysis';
-import { completionOptions, parseCompletionOptions } from '../text/suggest/completion-field';
-import { DateFormat } from '../time/date-format';
+import { parsePoint } from '@/lib/geo/point';
+import { count, flag, type JsonObject, jsonObject, oneOrMany, read } from '@/lib/json';
+import { DateFormat } from '@/lib/time/date-format';
+import type { Analysis } from '../analysis/analysis';
+import { mapperError } from '../common/errors';
+import { completionOptions, parseCompletionOptions } from './completion-field';
 import type { Field } from './field';
 import {
   fraction,

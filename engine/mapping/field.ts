@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { illegalArgument, mapperError } from '../errors';
-import { type JsonObject, jsonObject, read, show } from '../json';
-import type { Term, TermKind } from '../term';
-import type { Analysis } from '../text/analysis/analysis';
-import type { Analyzer } from '../text/analysis/analyzer';
-import type { CompletionOptions } from '../text/suggest/completion-field';
-import type { DateFormat } from '../time/date-format';
+import { type JsonObject, jsonObject, read, show } from '@/lib/json';
+import type { DateFormat } from '@/lib/time/date-format';
+import type { Analysis } from '../analysis/analysis';
+import type { Analyzer } from '../analysis/analyzer';
+import { illegalArgument, mapperError } from '../common/errors';
+import type { Term, TermKind } from '../common/term';
+import type { CompletionOptions } from './completion-field';
 import { commonOptions, FIELD_TYPES } from './field-types';
 
 export { parseNumber } from './values';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { illegalArgument, mapperError } from '../errors';
-import { flag, type JsonObject, jsonObject, read } from '../json';
-import { LIMITS } from '../limits';
-import { Analysis } from '../text/analysis/analysis';
-import { matchesWildcard } from '../wildcard';
+import { flag, type JsonObject, jsonObject, read } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
+import { Analysis } from '../analysis/analysis';
+import { illegalArgument, mapperError } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import { expandDots, isLeafDefinition, mergeDefinitions } from './definition';
 import { DynamicRules, dynamicOptions } from './dynamic';
 import { ALL_FIELD, checkRedefinition, type Field, parseField } from './field';

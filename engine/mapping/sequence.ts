@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { Term } from '../term';
+import type { Term } from '../common/term';
 
 // A column keeps a row's strings as a set. Text and nested objects need their order and their repeats too, so a row's
 // values become one term: the value itself if it is alone, or else this mark and a JSON array. Part of the stored format.

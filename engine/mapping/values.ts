@@ -1,7 +1,7 @@
 import { isIP, SocketAddress } from 'node:net';
-import { illegalArgument } from '../errors';
-import { show, toNumber } from '../json';
-import { LIMITS } from '../limits';
+import { show, toNumber } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
 
 // How each type of field reads a value. All throw if the field cannot hold it.
 

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { EngineError, parsingError } from '../errors';
-import { jsonObject, oneOrMany, read } from '../json';
-import { LIMITS } from '../limits';
+import { jsonObject, oneOrMany, read } from '@/lib/json';
+import { EngineError, parsingError } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { cachedMatch, MATCH_ALL, MATCH_NONE, planned, type Query, type QueryParser } from './query';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { jsonObject, numeric, oneOrMany, read } from '../json';
+import { jsonObject, numeric, oneOrMany, read } from '@/lib/json';
 import { combine } from './bool';
 import type { Query, QueryParser } from './query';
 import { bestPlusShare, scored } from './scoring';

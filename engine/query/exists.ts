@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { queryError } from '../errors';
-import { read } from '../json';
+import { read } from '@/lib/json';
+import { queryError } from '../common/errors';
 import { META } from '../segment/segment';
 import { combine } from './bool';
 import { MATCH_ALL, planned, type Query, type QueryParser, termsWhere } from './query';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { at } from '../arrays';
-import { illegalArgument, parsingError } from '../errors';
-import { type JsonObject, jsonObject, numeric, read, soleEntry } from '../json';
+import { at } from '@/lib/arrays';
+import { type JsonObject, jsonObject, numeric, read, soleEntry } from '@/lib/json';
+import { illegalArgument, parsingError } from '../common/errors';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { MATCH_ALL, type QueryContext, type QueryParser, rowsOf } from './query';

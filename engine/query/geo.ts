@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { illegalArgument, parsingError, queryError } from '../errors';
-import { haversineMetres, parseDistance } from '../geo/distance';
-import { type GeoPoint, parsePoint } from '../geo/point';
-import { polygonContains } from '../geo/polygon';
-import { flag, jsonObject, numeric, read, soleEntry } from '../json';
+import { haversineMetres, parseDistance } from '@/lib/geo/distance';
+import { type GeoPoint, parsePoint } from '@/lib/geo/point';
+import { polygonContains } from '@/lib/geo/polygon';
+import { flag, jsonObject, numeric, read, soleEntry } from '@/lib/json';
+import { illegalArgument, parsingError, queryError } from '../common/errors';
 import { fieldFor, MATCH_NONE, type QueryParser, termsWhere } from './query';
 
 interface Area {

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { at, obtain } from '../arrays';
-import { queryError } from '../errors';
-import { flag, jsonObject, read } from '../json';
-import { NestedSegment } from '../segment/nested';
+import { at, obtain } from '@/lib/arrays';
+import { flag, jsonObject, read } from '@/lib/json';
+import { queryError } from '../common/errors';
+import { NestedSegment } from '../mapping/nested-segment';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { MATCH_NONE, type QueryParser, rowsOf, type Scorer, type Shard, type Target } from './query';

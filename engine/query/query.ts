@@ -1,14 +1,12 @@
+import type { Token } from '../analysis/token';
 import type { IndexSettings } from '../catalogue/settings';
-import { queryError } from '../errors';
+import { queryError } from '../common/errors';
+import type { Term, TermKind } from '../common/term';
 import type { Field } from '../mapping/field';
 import { isMetadataField, type Mapping } from '../mapping/mapping';
 import { selector } from '../segment/derive';
-
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
-import type { Term, TermKind } from '../term';
-
-import type { Token } from '../text/analysis/token';
 
 /** The searchable segments of one index, over which the rarity of a term is judged. */
 export interface Shard {

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { parsingError, queryError } from '../errors';
-import { flag, read, scalar, soleEntry } from '../json';
+import { flag, read, scalar, soleEntry } from '@/lib/json';
+import { DateFormat, type DateReading } from '@/lib/time/date-format';
+import { parseDateMath } from '@/lib/time/date-math';
+import { TimeZone } from '@/lib/time/zone';
+import { parsingError, queryError } from '../common/errors';
+import { compareTerms, type Term } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';
 import { toHalfFloat } from '../mapping/values';
-import { compareTerms, type Term } from '../term';
-import { anyToken } from '../text/queries/tokens';
-import { DateFormat, type DateReading } from '../time/date-format';
-import { parseDateMath } from '../time/date-math';
-import { TimeZone } from '../time/zone';
 import { fieldFor, MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser, termsWhere } from './query';
+import { anyToken } from './text/tokens';
 
 export interface Bound {
   term: Term;

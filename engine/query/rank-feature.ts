@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { obtain } from '../arrays';
-import { illegalArgument } from '../errors';
-import { numeric, read } from '../json';
+import { obtain } from '@/lib/arrays';
+import { numeric, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import type { Term } from '../common/term';
 import { RowSet } from '../segment/row-set';
-import type { Term } from '../term';
 import { MATCH_NONE, type QueryParser, type Shard, termsWhere } from './query';
 import { ofValues } from './score-functions';
 import { scored } from './scoring';

@@ -1,11 +1,7 @@
 import * as z from 'zod';
-import { illegalArgument, parsingError } from '../errors';
-import { isObject, numeric, read, soleEntry } from '../json';
-import { LIMITS } from '../limits';
-import { match, matchBoolPrefix, matchPhrase, matchPhrasePrefix } from '../text/queries/match';
-import { multiMatch } from '../text/queries/multi-match';
-import { fuzzy, prefix, wildcard } from '../text/queries/patterns';
-import { queryString } from '../text/queries/query-string';
+import { isObject, numeric, read, soleEntry } from '@/lib/json';
+import { illegalArgument, parsingError } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import { bool } from './bool';
 import { constantScore, disMax } from './compound';
 import { exists } from './exists';
@@ -19,6 +15,10 @@ import { rankFeature } from './rank-feature';
 import { boosted } from './scoring';
 import { script, scriptScore } from './script';
 import { term, terms } from './term';
+import { match, matchBoolPrefix, matchPhrase, matchPhrasePrefix } from './text/match';
+import { multiMatch } from './text/multi-match';
+import { fuzzy, prefix, wildcard } from './text/patterns';
+import { queryString } from './text/query-string';
 
 const nothing = z.strictObject({});
 const constant =

@@ -1,14 +1,14 @@
 import * as z from 'zod';
-import { illegalArgument, parsingError } from '../errors';
-import { haversineMetres, parseDistance } from '../geo/distance';
-import { parsePoint } from '../geo/point';
-import { jsonObject, numeric, read, soleEntry } from '../json';
+import { haversineMetres, parseDistance } from '@/lib/geo/distance';
+import { parsePoint } from '@/lib/geo/point';
+import { jsonObject, numeric, read, soleEntry } from '@/lib/json';
+import { parseDateMath } from '@/lib/time/date-math';
+import { parseDuration } from '@/lib/time/duration';
+import { illegalArgument, parsingError } from '../common/errors';
+import type { Term } from '../common/term';
 import { checkDocValues, type Field, parseNumber } from '../mapping/field';
 import { DECAY_CURVES } from '../script/score-helpers';
 import { ColumnCursor } from '../segment/column';
-import type { Term } from '../term';
-import { parseDateMath } from '../time/date-math';
-import { parseDuration } from '../time/duration';
 import type { QueryContext } from './query';
 import { type ScoreFunction, scoreScript } from './script';
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { at } from '../arrays';
+import { at } from '@/lib/arrays';
 import { RowSet } from '../segment/row-set';
 import {
   type Explanation,

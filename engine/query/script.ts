@@ -1,13 +1,13 @@
 import * as z from 'zod';
-import { at } from '../arrays';
-import { illegalArgument } from '../errors';
-import { jsonObject, numeric, read } from '../json';
+import { at } from '@/lib/arrays';
+import { jsonObject, numeric, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { DocumentReader } from '../mapping/document-reader';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn } from '../script/script-column';
 import { doubleText, toBoolean, toDouble } from '../script/values';
 import { rowsWithValue } from '../segment/derive';
-import { DocumentReader } from '../segment/document-reader';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import type { QueryContext, QueryParser } from './query';

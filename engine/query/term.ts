@@ -1,15 +1,15 @@
 import { BlockList, isIPv6 } from 'node:net';
 import * as z from 'zod';
-import { illegalArgument, parsingError } from '../errors';
-import { isObject, read, scalar, soleEntry } from '../json';
+import { isObject, read, scalar, soleEntry } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
+import { illegalArgument, parsingError } from '../common/errors';
 import type { Field } from '../mapping/field';
 import { META } from '../segment/segment';
-import { anyToken, tokenQuery } from '../text/queries/tokens';
-import { matchesWildcard } from '../wildcard';
 import { combine } from './bool';
 import { idsQuery } from './ids';
 import { fieldFor, MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser, termsWhere } from './query';
 import { queryTerm, rangeQuery } from './range';
+import { anyToken, tokenQuery } from './text/tokens';
 
 /** An address, or a subnet such as `10.0.0.0/8`. */
 function inSubnet(field: Field, value: unknown): Query {

@@ -1,7 +1,7 @@
+import { type JsonObject, jsonObject, read } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
+import { illegalArgument, invalidRequest } from '../common/errors';
 import type { Engine } from '../engine';
-import { illegalArgument, invalidRequest } from '../errors';
-import { type JsonObject, jsonObject, read } from '../json';
 import { readJson } from './json-reader';
 
 export interface Answer<Body = unknown> {

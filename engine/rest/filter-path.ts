@@ -1,6 +1,6 @@
-import { isObject } from '../json';
+import { isObject } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
 import { Double } from '../script/values';
-import { matchesWildcard } from '../wildcard';
 
 /** Each filter as the steps that are still to match, joined by dots; an empty one has matched. */
 type Filters = Set<string>;

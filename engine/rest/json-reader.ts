@@ -1,5 +1,5 @@
-import { EngineError, illegalArgument } from '../errors';
-import { LIMITS } from '../limits';
+import { EngineError, illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import { isExactInteger } from '../mapping/values';
 import { hintForBadJson, relaxedJson } from './legacy/json';
 

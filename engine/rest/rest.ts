@@ -1,6 +1,6 @@
+import { checkPatternLength } from '../analysis/pattern';
+import { EngineError, illegalArgument } from '../common/errors';
 import type { Engine } from '../engine';
-import { EngineError, illegalArgument } from '../errors';
-import { checkPatternLength } from '../text/pattern';
 import { type Answer, Call } from './call';
 import { filterPaths } from './filter-path';
 import { writeJson } from './json-writer';

@@ -1,4 +1,4 @@
-import { EngineError, illegalArgument } from '../errors';
+import { EngineError, illegalArgument } from '../common/errors';
 import type { Route } from './call';
 
 interface Entry {

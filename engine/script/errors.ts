@@ -1,4 +1,4 @@
-import { EngineError } from '../errors';
+import { EngineError } from '../common/errors';
 
 export const compileError = (reason: string, position: number) =>
   new EngineError(400, 'script_exception', `compile error at character ${position + 1}: ${reason}`);

@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../common/limits';
 import { MATH_CONSTANTS, MATH_FUNCTIONS, type ScriptFunction } from './math';
 import { METHOD_NAMES } from './methods';
 import { SCORE_HELPERS } from './score-helpers';

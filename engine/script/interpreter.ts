@@ -1,4 +1,4 @@
-import { LIMITS } from '../limits';
+import { LIMITS } from '../common/limits';
 import { runtimeError } from './errors';
 import { callMethod, position, readMember } from './methods';
 import { operate } from './operators';

@@ -1,6 +1,6 @@
-import { haversineMetres } from '../geo/distance';
-import { DAY } from '../time/duration';
-import { type DateParts, isoWeekday, partsOf } from '../time/wall-time';
+import { haversineMetres } from '@/lib/geo/distance';
+import { DAY } from '@/lib/time/duration';
+import { type DateParts, isoWeekday, partsOf } from '@/lib/time/wall-time';
 import { runtimeError } from './errors';
 import { areEqual, boundedText } from './operators';
 import {

@@ -1,8 +1,8 @@
-import { illegalArgument } from '../errors';
-import type { JsonObject } from '../json';
+import type { JsonObject } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues } from '../mapping/field';
 import type { Mapping } from '../mapping/mapping';
-import type { DocumentReader } from '../segment/document-reader';
 import { runtimeError } from './errors';
 import { type Script, scriptValue } from './script';
 import type { Value } from './values';

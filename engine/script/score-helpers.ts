@@ -1,7 +1,7 @@
-import { haversineMetres, parseDistance } from '../geo/distance';
-import { parsePoint } from '../geo/point';
-import { DateFormat } from '../time/date-format';
-import { parseDuration } from '../time/duration';
+import { haversineMetres, parseDistance } from '@/lib/geo/distance';
+import { parsePoint } from '@/lib/geo/point';
+import { DateFormat } from '@/lib/time/date-format';
+import { parseDuration } from '@/lib/time/duration';
 import type { ScriptFunction } from './math';
 import { cannotCast, Instant, Point, toDouble, toText, type Value } from './values';
 

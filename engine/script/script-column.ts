@@ -1,11 +1,11 @@
-import { at, obtain } from '../arrays';
-import { EngineError } from '../errors';
+import { at, obtain } from '@/lib/arrays';
+import { EngineError } from '../common/errors';
+import type { Term } from '../common/term';
 import type { Mapping } from '../mapping/mapping';
 import type { Column } from '../segment/column';
 import { PairCombiner } from '../segment/pair-combiner';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
-import type { Term } from '../term';
 import { runtimeError } from './errors';
 import { type Script, scriptValue } from './script';
 import type { Value } from './values';

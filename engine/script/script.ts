@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { type JsonObject, jsonObject, read } from '../json';
-import { LIMITS } from '../limits';
+import { type JsonObject, jsonObject, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import type { Term } from '../common/term';
 import type { Field } from '../mapping/field';
-import type { Term } from '../term';
 import { Interpreter } from './interpreter';
 import { ScriptParser } from './parser';
 import type { Statement } from './tree';

@@ -1,7 +1,7 @@
+import { obtain } from '@/lib/arrays';
+import type { JsonObject } from '@/lib/json';
 import type { Aggregation } from '../aggregations/aggregation';
-import { obtain } from '../arrays';
 import type { IndexView } from '../catalogue/index-view';
-import type { JsonObject } from '../json';
 
 interface Step {
   name: string;

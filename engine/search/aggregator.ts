@@ -1,9 +1,9 @@
+import type { JsonObject } from '@/lib/json';
 import { Aggregations } from '../aggregations/registry';
-import type { JsonObject } from '../json';
+import type { Leaf, SearchContext } from '../query/context';
 import type { Query } from '../query/query';
 import type { SegmentCache } from '../segment/cache';
 import type { RowSet } from '../segment/row-set';
-import type { Leaf, SearchContext } from './context';
 
 /** One segment's partial aggregates, as the cache holds them. */
 class Partials {

@@ -1,10 +1,10 @@
 import * as z from 'zod';
-import { obtain } from '../arrays';
+import { obtain } from '@/lib/arrays';
+import { flag, type JsonObject } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
-import { illegalArgument } from '../errors';
-import { flag, type JsonObject } from '../json';
+import { illegalArgument } from '../common/errors';
+import { DocumentReader, type SourceFilter } from '../mapping/document-reader';
 import type { Explanation } from '../query/query';
-import { DocumentReader, type SourceFilter } from '../segment/document-reader';
 import type { Segment } from '../segment/segment';
 import { PRIMARY_TERM } from '../write/versions';
 import { type FieldFetcher, fetchFields, fieldFetchers, fieldOptions } from './fields';

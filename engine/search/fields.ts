@@ -1,17 +1,17 @@
 import * as z from 'zod';
+import { isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '@/lib/json';
+import { DateFormat } from '@/lib/time/date-format';
 import type { IndexView } from '../catalogue/index-view';
-import { decimalPrinter } from '../decimal-format';
-import { illegalArgument } from '../errors';
-import { isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '../json';
+import { decimalPrinter } from '../common/decimal-format';
+import { illegalArgument } from '../common/errors';
+import type { Term } from '../common/term';
+import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues, type Field } from '../mapping/field';
+import { tokensOf } from '../mapping/postings';
 import { unpackSequence } from '../mapping/sequence';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { toJson } from '../script/values';
-import type { DocumentReader } from '../segment/document-reader';
-import type { Term } from '../term';
-import { tokensOf } from '../text/postings';
-import { DateFormat } from '../time/date-format';
 
 const formatted = z.preprocess(
   (json) => (isObject(json) ? json : { field: json }),

@@ -1,12 +1,12 @@
 import * as z from 'zod';
-import { flag, jsonObject } from '../json';
+import { flag, jsonObject } from '@/lib/json';
+import { type Leaf, perLeaf, type SearchContext } from '../query/context';
+import { Scores } from '../query/scores';
 import { explainRow, shortFloat } from '../query/scoring';
 import type { RowSet } from '../segment/row-set';
-import { Highlighter } from '../text/highlight/highlighter';
-import { type Leaf, perLeaf, type SearchContext } from './context';
 import { Fetcher, fetchOptions, type Hit } from './fetch';
+import { Highlighter } from './highlight/highlighter';
 import { type Candidate, LeafSorter } from './leaf-sorter';
-import { Scores } from './scores';
 import { byScore, compareSortValues, parseSort, type SortKey, type SortValue } from './sort';
 
 export type { Hit };

@@ -1,8 +1,8 @@
-import { at, firstWhere } from '../arrays';
+import { at, firstWhere } from '@/lib/arrays';
+import type { Leaf } from '../query/context';
 import { type Column, ColumnCursor } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
 import { RowSet } from '../segment/row-set';
-import type { Leaf } from './context';
 import { compareSortValue, compareSortValues, type SortKey, type SortValue } from './sort';
 
 /** A matching row, with what it sorts by. */

@@ -1,9 +1,9 @@
-import { obtain } from '../arrays';
+import { obtain } from '@/lib/arrays';
+import { type JsonObject, show } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
-import { type JsonObject, show } from '../json';
+import type { Leaf, SearchContext } from '../query/context';
 import { cachedMatch, MATCH_ALL, MATCH_NONE, planned, type Query } from '../query/query';
 import { AggregationProfile } from './aggregation-profile';
-import type { Leaf, SearchContext } from './context';
 
 /** What one step cost over the segments of an index. */
 class Cost {

@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
-import { firstWhere } from '../arrays';
-import { EngineError } from '../errors';
-import { LIMITS } from '../limits';
+import { firstWhere } from '@/lib/arrays';
+import { EngineError } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import type { Leaf, SearchContext } from '../query/context';
 import type { RowSet } from '../segment/row-set';
-import type { Leaf, SearchContext } from './context';
 import type { HitList, Hits } from './hits';
 import type { Candidate } from './leaf-sorter';
 

@@ -1,16 +1,16 @@
 import * as z from 'zod';
-import { illegalArgument } from '../errors';
-import { count, flag, type JsonObject, jsonObject, numeric, read } from '../json';
-import { LIMITS } from '../limits';
+import { count, flag, type JsonObject, jsonObject, numeric, read } from '@/lib/json';
+import { illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import type { SearchContext } from '../query/context';
 import { cachedMatch, planned } from '../query/query';
-import { suggest } from '../text/suggest/registry';
 import { aggregator } from './aggregator';
-import type { SearchContext } from './context';
 import { HitList, type Hits, hitOptions } from './hits';
 import type { Candidate } from './leaf-sorter';
 import { Profile } from './profile';
 import { type LeafMatch, Scroll } from './scroll';
 import { parseSearchAfter } from './sort';
+import { suggest } from './suggest/registry';
 
 const schema = z.strictObject({
   ...hitOptions.shape,

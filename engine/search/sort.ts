@@ -1,18 +1,18 @@
 import * as z from 'zod';
-import { at } from '../arrays';
-import { illegalArgument, queryError } from '../errors';
-import { haversineMetres, metresPerUnit } from '../geo/distance';
-import { parsePoint } from '../geo/point';
-import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../json';
+import { at } from '@/lib/arrays';
+import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
+import { parsePoint } from '@/lib/geo/point';
+import { direction, flag, oneOrMany, read, scalar, soleEntry } from '@/lib/json';
+import { illegalArgument, queryError } from '../common/errors';
+import { compareTerms, type Term } from '../common/term';
+import { pointsIn } from '../mapping/completion-field';
+import { DocumentReader } from '../mapping/document-reader';
 import { parseNumber } from '../mapping/field';
+import type { Leaf, SearchContext } from '../query/context';
+import type { Scores } from '../query/scores';
 import { Column } from '../segment/column';
 import { computedColumn } from '../segment/computed';
 import { deriver } from '../segment/derive';
-import { DocumentReader } from '../segment/document-reader';
-import { compareTerms, type Term } from '../term';
-import { pointsIn } from '../text/suggest/completion-field';
-import type { Leaf, SearchContext } from './context';
-import type { Scores } from './scores';
 
 /** A row's value for one sort field; null if it has none. */
 export type SortValue = Term | null;

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { isObject, type JsonObject, oneOrMany, read } from '../json';
-import type { SourceFilter } from '../segment/document-reader';
-import { matchesWildcard } from '../wildcard';
+import { isObject, type JsonObject, oneOrMany, read } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
+import type { SourceFilter } from '../mapping/document-reader';
 
 const patterns = oneOrMany(z.string()).default([]);
 const schema = z.strictObject({ includes: patterns, excludes: patterns, include: patterns, exclude: patterns });

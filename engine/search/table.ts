@@ -1,9 +1,9 @@
-import { illegalArgument } from '../errors';
+import type { Table, TableColumn } from '@/lib/table';
+import { illegalArgument } from '../common/errors';
+import type { SearchContext } from '../query/context';
 import { rowsOf } from '../query/query';
 import { RowSet } from '../segment/row-set';
 import { SegmentBuilder } from '../segment/segment-builder';
-import type { Table, TableColumn } from '../table';
-import type { SearchContext } from './context';
 
 export interface TableRequest {
   query: unknown;

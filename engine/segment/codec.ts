@@ -1,8 +1,8 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import * as z from 'zod';
-import { corruptData } from '../errors';
-import type { Term } from '../term';
-import { ByteReader, ByteWriter } from './bytes';
+import { ByteReader, ByteWriter } from '@/lib/bytes';
+import { corruptData } from '../common/errors';
+import type { Term } from '../common/term';
 import { Column } from './column';
 import { Dictionary } from './dictionary';
 import { type RowSet, RowSetBuilder } from './row-set';

@@ -1,5 +1,5 @@
-import { obtain } from '../arrays';
-import type { Term } from '../term';
+import { obtain } from '@/lib/arrays';
+import type { Term } from '../common/term';
 import type { Column } from './column';
 import { type Dictionary, MISSING } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';

@@ -1,4 +1,4 @@
-import type { Term } from '../term';
+import type { Term } from '../common/term';
 import type { Translation } from './derive';
 import { Dictionary, MISSING } from './dictionary';
 import { RowSet, RowSetBuilder } from './row-set';

@@ -1,4 +1,4 @@
-import type { Term } from '../term';
+import type { Term } from '../common/term';
 import type { Column } from './column';
 import { columnOf } from './derive';
 import { MISSING } from './dictionary';

@@ -1,5 +1,5 @@
-import { lookUpAll } from '../arrays';
-import type { Term } from '../term';
+import { lookUpAll } from '@/lib/arrays';
+import type { Term } from '../common/term';
 import { Column } from './column';
 import type { Dictionary } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';

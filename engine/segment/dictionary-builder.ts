@@ -1,5 +1,5 @@
-import { at, obtain } from '../arrays';
-import { compareTerms, type Term } from '../term';
+import { at, obtain } from '@/lib/arrays';
+import { compareTerms, type Term } from '../common/term';
 import { Dictionary, MISSING } from './dictionary';
 
 /** Hands out a draft cell for each distinct term or list as it comes, and puts them in order at the end. */

@@ -1,5 +1,5 @@
-import { at, firstWhere, obtain } from '../arrays';
-import { compareTerms, type Term } from '../term';
+import { at, firstWhere, obtain } from '@/lib/arrays';
+import { compareTerms, type Term } from '../common/term';
 
 /** The cell of a row that has no value. */
 export const MISSING = 0;

@@ -1,5 +1,5 @@
-import { at, firstWhere, obtain } from '../arrays';
-import { compareTerms, type Term, type TermKind } from '../term';
+import { at, firstWhere, obtain } from '@/lib/arrays';
+import { compareTerms, type Term, type TermKind } from '../common/term';
 import type { Column } from './column';
 import { MISSING } from './dictionary';
 import { type ColumnSummary, META, type Segment } from './segment';

@@ -1,4 +1,4 @@
-import { firstWhere } from '../arrays';
+import { firstWhere } from '@/lib/arrays';
 
 /**
  * A bitset of a segment's rows, run-length coded: ascending pairs of start and end, the end excluded.

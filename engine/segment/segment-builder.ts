@@ -1,12 +1,12 @@
-import { obtain } from '../arrays';
+import { obtain } from '@/lib/arrays';
+import type { Term } from '../common/term';
 import type { ParsedDocument } from '../mapping/document';
-import type { Shape } from '../mapping/shape';
-import type { Term } from '../term';
 import { Column } from './column';
 import { ColumnBuilder, type LooseColumn } from './column-builder';
 import type { SortField } from './ids';
 import { RowSet } from './row-set';
 import { META, type Segment } from './segment';
+import type { Shape } from './shape';
 
 export interface BuiltSegment {
   rowCount: number;

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
-import type { Term } from '../term';
+import type { Term } from '../common/term';
 
 /** Sized by encoded bytes: room for the ids, names and places of some 80,000 stations. */
 const decoded = new LRUCache<string, readonly Term[]>({ maxSize: 4 * 2 ** 20, maxEntrySize: 2 ** 18 });

@@ -1,4 +1,4 @@
-import { at } from '../arrays';
+import { at } from '@/lib/arrays';
 import { type Column, runAt } from './column';
 import { MISSING } from './dictionary';
 import { STRETCH } from './groups';

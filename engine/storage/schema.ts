@@ -1,5 +1,5 @@
 import { blob, index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core';
-import type { JsonObject } from '../json';
+import type { JsonObject } from '@/lib/json';
 import type { ColumnSummary } from '../segment/segment';
 
 // Ids are never reused, as caches in this and other processes are keyed by them.

@@ -1,10 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { obtain } from '../arrays';
+import { obtain } from '@/lib/arrays';
+import { isObject, type JsonObject } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
-import { EngineError, illegalArgument, indexNotFound, isRefusal, mapperError, versionConflict } from '../errors';
-import { isObject, type JsonObject } from '../json';
-import { LIMITS } from '../limits';
-import type { Storage } from '../storage/storage';
+import type { Storage } from '../catalogue/storage';
+import { EngineError, illegalArgument, indexNotFound, isRefusal, mapperError, versionConflict } from '../common/errors';
+import { LIMITS } from '../common/limits';
 import { type Envelope, IndexWriter, type Slot } from './index-writer';
 import { planUpdate } from './update';
 import { type Conditions, nextVersion } from './versions';

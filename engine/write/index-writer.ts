@@ -1,15 +1,15 @@
-import { obtain } from '../arrays';
+import { obtain } from '@/lib/arrays';
+import type { JsonObject } from '@/lib/json';
 import { type IndexView, isRefreshDue } from '../catalogue/index-view';
-import { mapperError } from '../errors';
-import type { JsonObject } from '../json';
+import type { Storage } from '../catalogue/storage';
+import { mapperError } from '../common/errors';
+import type { Term } from '../common/term';
 import { DocumentParser } from '../mapping/document';
-import { DocumentReader } from '../segment/document-reader';
+import { DocumentReader } from '../mapping/document-reader';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import { META, type Segment } from '../segment/segment';
 import { type Mark, SegmentBuilder } from '../segment/segment-builder';
-import type { Storage } from '../storage/storage';
-import type { Term } from '../term';
 import { mergeAsNeeded, refresh } from './merge';
 
 /** Where a live document is: in a stored segment, or else in the one being built. */

@@ -1,7 +1,7 @@
 import type { IndexView } from '../catalogue/index-view';
+import type { Storage } from '../catalogue/storage';
 import type { Segment } from '../segment/segment';
 import { SegmentBuilder } from '../segment/segment-builder';
-import type { Storage } from '../storage/storage';
 
 /** This many segments of a like size become one, so a row is rewritten about log₈ of the index's size times. */
 const FAN_IN = 8;

@@ -1,16 +1,16 @@
+import { codeColumn, documentAt, type Table } from '@/lib/table';
 import type { IndexView } from '../catalogue/index-view';
-import { EngineError, illegalArgument } from '../errors';
-import { LIMITS } from '../limits';
+import type { Storage } from '../catalogue/storage';
+import { EngineError, illegalArgument } from '../common/errors';
+import { LIMITS } from '../common/limits';
+import { compareTerms, type Term } from '../common/term';
 import type { Field } from '../mapping/field';
-import { Shape, type Spelling, spellingOf } from '../mapping/shape';
 import { Column } from '../segment/column';
 import { impliedId, SEPARATOR } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import { META, summarise } from '../segment/segment';
 import { type BuiltSegment, SegmentBuilder } from '../segment/segment-builder';
-import type { Storage } from '../storage/storage';
-import { codeColumn, documentAt, type Table } from '../table';
-import { compareTerms, type Term } from '../term';
+import { Shape, type Spelling, spellingOf } from '../segment/shape';
 import { type BulkOperation, runBulk, writableIndex } from './bulk';
 import { mergeAsNeeded, refresh } from './merge';
 

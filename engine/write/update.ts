@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
-import { EngineError, illegalArgument, invalidRequest } from '../errors';
-import { flag, type JsonObject, jsonObject, mergeDeep, read } from '../json';
+import { flag, type JsonObject, jsonObject, mergeDeep, read } from '@/lib/json';
+import { EngineError, illegalArgument, invalidRequest } from '../common/errors';
 import { Script } from '../script/script';
 import { fromJson, toJson } from '../script/values';
 

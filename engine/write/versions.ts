@@ -1,4 +1,4 @@
-import { invalidRequest, versionConflict } from '../errors';
+import { invalidRequest, versionConflict } from '../common/errors';
 
 /** There is one copy of each index, and it never hands over to another. */
 export const PRIMARY_TERM = 1;

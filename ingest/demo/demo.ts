@@ -1,9 +1,9 @@
-import { DAY, MINUTE } from '@/engine/time/duration';
-import { UserError } from '@/store/errors';
-import type { Observation } from '@/store/observation';
+import { UserError } from '@/lib/errors';
+import { DAY, MINUTE } from '@/lib/time/duration';
+import type { Observation } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
-import { stationOf } from '../reading';
+import type { System } from '@/store/systems/systems';
+import { stationOf } from '../common/reading';
 import { type CityPlan, SimulatedCity } from './simulator';
 
 const DEMO_ID = 'demo';

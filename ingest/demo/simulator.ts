@@ -1,9 +1,9 @@
-import { at } from '@/engine/arrays';
-import type { GeoPoint } from '@/engine/geo/point';
-import { HOUR, MINUTE } from '@/engine/time/duration';
-import { isoWeekday } from '@/engine/time/wall-time';
-import { TimeZone } from '@/engine/time/zone';
-import type { Observation } from '@/store/observation';
+import { at } from '@/lib/arrays';
+import type { GeoPoint } from '@/lib/geo/point';
+import { HOUR, MINUTE } from '@/lib/time/duration';
+import { isoWeekday } from '@/lib/time/wall-time';
+import { TimeZone } from '@/lib/time/zone';
+import type { Observation } from '@/store/observations/observation';
 
 export interface CityPlan {
   stations: number;

@@ -1,5 +1,5 @@
-import { isObject, type JsonObject } from '@/engine/json';
-import type { LooseReading } from '../reading';
+import { isObject, type JsonObject } from '@/lib/json';
+import type { LooseReading } from '../common/reading';
 
 /** What a feed says of the system as a whole. */
 export interface About {

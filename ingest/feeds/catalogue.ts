@@ -2,9 +2,9 @@ import { readFile, rename, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import * as z from 'zod';
-import { DAY } from '@/engine/time/duration';
-import { messageOf, UserError } from '@/store/errors';
-import { fold } from '@/store/fold';
+import { messageOf, UserError } from '@/lib/errors';
+import { fold } from '@/lib/fold';
+import { DAY } from '@/lib/time/duration';
 import { FeedHttp } from './http';
 
 const DEFAULT_SOURCE = 'https://raw.githubusercontent.com/MobilityData/gbfs/master/systems.csv';

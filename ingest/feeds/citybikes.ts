@@ -1,4 +1,4 @@
-import { looseText } from '../reading';
+import { looseText } from '../common/reading';
 import { type Adapter, objectOr, objectsIn } from './adapter';
 
 export const cityBikes: Adapter = (json) => {

@@ -1,4 +1,4 @@
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
 import type { FeedAddress } from '@/store/schema';
 
 /** Why a feed could not be read. */

@@ -1,10 +1,10 @@
-import { toNumber } from '@/engine/json';
-import { SECOND } from '@/engine/time/duration';
-import { messageOf } from '@/store/errors';
+import { messageOf } from '@/lib/errors';
+import { toNumber } from '@/lib/json';
+import { SECOND } from '@/lib/time/duration';
+import { plural } from '@/lib/values';
 import type { FeedAddress } from '@/store/schema';
-import { plural } from '@/store/values';
-import { Fault, type ListedStation, type Reading, toReading } from '../reading';
-import { feedTime } from '../times';
+import { Fault, type ListedStation, type Reading, toReading } from '../common/reading';
+import { feedTime } from '../common/times';
 import type { About, FeedReply } from './adapter';
 import { FeedError, withoutSecrets } from './errors';
 import { readReply } from './formats';

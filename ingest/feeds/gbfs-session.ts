@@ -1,7 +1,7 @@
-import { HOUR, MINUTE } from '@/engine/time/duration';
-import { messageOf } from '@/store/errors';
-import type { ListedStation } from '../reading';
-import { looseText } from '../reading';
+import { messageOf } from '@/lib/errors';
+import { HOUR, MINUTE } from '@/lib/time/duration';
+import type { ListedStation } from '../common/reading';
+import { looseText } from '../common/reading';
 import type { About, FeedReply } from './adapter';
 import { FeedError } from './errors';
 import {

@@ -1,5 +1,5 @@
-import { isObject, type JsonObject } from '@/engine/json';
-import { Fault, type ListedStation, looseText, toStation } from '../reading';
+import { isObject, type JsonObject } from '@/lib/json';
+import { Fault, type ListedStation, looseText, toStation } from '../common/reading';
 import { type About, type FeedReply, objectOr, objectsIn } from './adapter';
 
 // GBFS 1.0 to 3.0. Versions are told apart by their fields, as many feeds state none, or the wrong one.

@@ -1,6 +1,6 @@
 import { fetch, type Headers, type Response } from 'undici';
-import { DAY, SECOND } from '@/engine/time/duration';
-import { codeOf, messageOf } from '@/store/errors';
+import { codeOf, messageOf } from '@/lib/errors';
+import { DAY, SECOND } from '@/lib/time/duration';
 import type { FeedAddress } from '@/store/schema';
 import { FeedError } from './errors';
 import { FeedNetwork, type NetworkOptions } from './network';

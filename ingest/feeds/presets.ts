@@ -1,4 +1,4 @@
-import type { NewSystem } from '@/store/systems';
+import type { NewSystem } from '@/store/systems/systems';
 
 /** Systems that need no address. */
 export const PRESETS = new Map<string, Omit<NewSystem, 'id'>>([

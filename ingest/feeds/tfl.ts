@@ -1,4 +1,4 @@
-import { looseFlag } from '../reading';
+import { looseFlag } from '../common/reading';
 import { type Adapter, objectsIn } from './adapter';
 
 /** Transport for London's BikePoint, whose values are text in a list of properties. */

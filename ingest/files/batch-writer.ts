@@ -1,8 +1,8 @@
-import { dayOf, type Observation } from '@/store/observation';
-import type { Station } from '@/store/stations';
+import { dayOf, type Observation } from '@/store/observations/observation';
+import type { Station } from '@/store/stations/stations';
 import type { Store } from '@/store/store';
-import type { NewSystem, System } from '@/store/systems';
-import { stationOf } from '../reading';
+import type { NewSystem, System } from '@/store/systems/systems';
+import { stationOf } from '../common/reading';
 
 /** Large enough to make good segments, small enough that memory stays flat and the poller never waits long. */
 const BATCH_SIZE = 30_000;

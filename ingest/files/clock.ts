@@ -1,9 +1,9 @@
-import { obtain } from '@/engine/arrays';
-import { HOUR, MINUTE } from '@/engine/time/duration';
-import { TimeZone } from '@/engine/time/zone';
+import { obtain } from '@/lib/arrays';
+import { HOUR, MINUTE } from '@/lib/time/duration';
+import { TimeZone } from '@/lib/time/zone';
+import { Fault, isBlank } from '../common/reading';
+import { type DateOrder, feedTime, isPlausible, parseTime, timeInName, type WrittenTime } from '../common/times';
 import type { FeedReply } from '../feeds/adapter';
-import { Fault, isBlank } from '../reading';
-import { type DateOrder, feedTime, isPlausible, parseTime, timeInName, type WrittenTime } from '../times';
 
 /** One station's way through an hour that the clock shows twice. */
 interface Passage {

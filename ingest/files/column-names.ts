@@ -1,4 +1,4 @@
-import { fold } from '@/store/fold';
+import { fold } from '@/lib/fold';
 
 /**
  * The usual headers for each field in English, French, Spanish, German and Norwegian, folded and without spaces.

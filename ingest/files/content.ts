@@ -1,5 +1,5 @@
+import type { Fault, ListedStation } from '../common/reading';
 import type { About, FeedReply } from '../feeds/adapter';
-import type { Fault, ListedStation } from '../reading';
 import type { Layout, TableReading } from './layout';
 
 /** A row of a table. One row of a table with a column for each station gives several readings. */

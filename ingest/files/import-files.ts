@@ -1,11 +1,11 @@
 import * as z from 'zod';
-import { TimeZone } from '@/engine/time/zone';
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
+import { TimeZone } from '@/lib/time/zone';
+import { formatSpan, oneOf, readValues, systemId, timeZone } from '@/lib/values';
 import type { Store } from '@/store/store';
-import { formatSpan, oneOf, readValues, systemId, timeZone } from '@/store/values';
+import { applySettings, checkZone, refuseSimulated, settingsSchema } from '../common/settings';
+import { chooseZone } from '../common/zone-guess';
 import { PRESETS } from '../feeds/presets';
-import { applySettings, checkZone, refuseSimulated, settingsSchema } from '../settings';
-import { chooseZone } from '../zone-guess';
 import { BatchWriter } from './batch-writer';
 import { Clock } from './clock';
 import { listInputs } from './inputs';

@@ -1,6 +1,6 @@
 import { readdir, realpath, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import { codeOf, messageOf, UserError } from '@/store/errors';
+import { codeOf, messageOf, UserError } from '@/lib/errors';
 
 /** A file on disk. */
 export interface Input {

@@ -1,8 +1,8 @@
-import { isObject } from '@/engine/json';
+import { isObject } from '@/lib/json';
+import { Fault } from '../common/reading';
 import { objectOr } from '../feeds/adapter';
 import { readReply } from '../feeds/formats';
 import { readDiscovery, readStationInformation, readSystemInformation, readVehicleTypes } from '../feeds/gbfs';
-import { Fault } from '../reading';
 import type { Content } from './content';
 import { jsonValues, LIST_KEYS } from './json-values';
 import type { LayoutHints } from './layout';

@@ -1,8 +1,8 @@
-import { parsePoint } from '@/engine/geo/point';
-import { show } from '@/engine/json';
-import { UserError } from '@/store/errors';
-import { fold } from '@/store/fold';
-import { type Fault, isBlank, type LooseReading, looseNumber, READING_FIELDS } from '../reading';
+import { UserError } from '@/lib/errors';
+import { fold } from '@/lib/fold';
+import { parsePoint } from '@/lib/geo/point';
+import { show } from '@/lib/json';
+import { type Fault, isBlank, type LooseReading, looseNumber, READING_FIELDS } from '../common/reading';
 import { COLUMN_FIELDS, type ColumnField, fieldNamed, meaningOf, saysUtc } from './column-names';
 
 /** A table's row under our names. `isNameOnly` marks a station that the table knows by name, not by id. */

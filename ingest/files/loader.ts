@@ -1,7 +1,7 @@
-import { messageOf } from '@/store/errors';
+import { messageOf } from '@/lib/errors';
+import { Fault, isBlank, looseNumber, observe, type Reading, toReading } from '../common/reading';
+import { isPlausible } from '../common/times';
 import type { FeedReply } from '../feeds/adapter';
-import { Fault, isBlank, looseNumber, observe, type Reading, toReading } from '../reading';
-import { isPlausible } from '../times';
 import type { BatchWriter } from './batch-writer';
 import type { Clock } from './clock';
 import type { Content } from './content';

@@ -1,4 +1,4 @@
-import { timeInName } from '../times';
+import { timeInName } from '../common/times';
 import { peek } from './bytes';
 import type { Content } from './content';
 import { readDelimited } from './delimited';

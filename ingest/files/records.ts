@@ -1,7 +1,7 @@
-import { obtain } from '@/engine/arrays';
-import { isObject, type JsonObject } from '@/engine/json';
-import { messageOf } from '@/store/errors';
-import { Fault } from '../reading';
+import { obtain } from '@/lib/arrays';
+import { messageOf } from '@/lib/errors';
+import { isObject, type JsonObject } from '@/lib/json';
+import { Fault } from '../common/reading';
 import type { Content } from './content';
 import { chooseLayout, type Layout, type LayoutHints } from './layout';
 

@@ -1,7 +1,7 @@
-import { obtain } from '@/engine/arrays';
-import { fold } from '@/store/fold';
-import type { Station } from '@/store/stations';
-import type { ListedStation } from '../reading';
+import { obtain } from '@/lib/arrays';
+import { fold } from '@/lib/fold';
+import type { Station } from '@/store/stations/stations';
+import type { ListedStation } from '../common/reading';
 
 /** A spreadsheet turns 007 into 7, and pandas turns 7 into 7.0. */
 const asNumber = (id: string) => /^0*(\d+)(?:[.,]0+)?$/.exec(id)?.[1];

@@ -1,6 +1,6 @@
-import { obtain } from '@/engine/arrays';
-import { plural } from '@/store/values';
-import type { Fault } from '../reading';
+import { obtain } from '@/lib/arrays';
+import { plural } from '@/lib/values';
+import type { Fault } from '../common/reading';
 
 const EXAMPLES_KEPT = 5;
 const SKIPPED_KEPT = 50;

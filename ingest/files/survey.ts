@@ -1,8 +1,8 @@
-import type { GeoPoint } from '@/engine/geo/point';
-import { messageOf, UserError } from '@/store/errors';
+import { messageOf, UserError } from '@/lib/errors';
+import type { GeoPoint } from '@/lib/geo/point';
+import { Fault, type ListedStation, type LooseReading, toStation } from '../common/reading';
+import { type DateOrder, possibleOrders } from '../common/times';
 import type { About } from '../feeds/adapter';
-import { Fault, type ListedStation, type LooseReading, toStation } from '../reading';
-import { type DateOrder, possibleOrders } from '../times';
 import type { Content } from './content';
 import type { Input } from './inputs';
 import type { TableReading } from './layout';

@@ -2,8 +2,8 @@ import { createWriteStream } from 'node:fs';
 import { mkdir, readdir, rm, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { DAY } from '@/engine/time/duration';
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
+import { DAY } from '@/lib/time/duration';
 
 const MAX_UPLOAD_BYTES = 4 * 2 ** 30;
 

@@ -1,6 +1,6 @@
-import { HOUR } from '@/engine/time/duration';
+import { HOUR } from '@/lib/time/duration';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
+import type { System } from '@/store/systems/systems';
 import { FeedError } from '../feeds/errors';
 
 /** Requests an hour that a host allows a client, over all its systems. */

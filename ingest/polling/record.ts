@@ -1,15 +1,15 @@
 import { createHash } from 'node:crypto';
-import { HOUR, MINUTE } from '@/engine/time/duration';
-import { TimeZone } from '@/engine/time/zone';
+import { HOUR, MINUTE } from '@/lib/time/duration';
+import { TimeZone } from '@/lib/time/zone';
+import { Outbox } from '@/store/backends/outbox';
 import { explain } from '@/store/explain';
-import { localHour, type Observation } from '@/store/observation';
-import { Outbox } from '@/store/outbox';
-import type { Poll } from '@/store/poll-log';
-import type { Schedule, ScheduleChange } from '@/store/schedules';
+import { localHour, type Observation } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
-import type { System } from '@/store/systems';
+import type { Poll } from '@/store/systems/poll-log';
+import type { Schedule, ScheduleChange } from '@/store/systems/schedules';
+import type { System } from '@/store/systems/systems';
+import { observe, stationOf } from '../common/reading';
 import type { Snapshot } from '../feeds/feed-reader';
-import { observe, stationOf } from '../reading';
 
 const FROZEN_AFTER = 3 * HOUR;
 const DAYTIME = { from: 7, to: 22 };

@@ -1,4 +1,4 @@
-import { MINUTE } from '@/engine/time/duration';
+import { MINUTE } from '@/lib/time/duration';
 
 /** Feeds are meant to be at most five minutes old, so a longer ttl is a mistake that would cost observations. */
 const MAX_TTL = 10 * MINUTE;

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, it, vi } from 'vitest';
-import { applySettings } from '@/ingest/settings';
+import { applySettings } from '@/ingest/common/settings';
 import { Store } from '@/store/store';
 import { expectClose, propertyRuns } from '../support/compare';
 import { scratchFolder } from '../support/scratch';

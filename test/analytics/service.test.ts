@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { classify } from '@/analytics/station-types';
+import { classify } from '@/analytics/reports/station-types';
 import { cityWith, metresNorth, report, rowsOf, seen } from '../support/store';
 
 /** A station's bikes in a rack of ten, every half hour from `start`. Null leaves that poll out. */

@@ -1,7 +1,7 @@
 import { request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, it, onTestFinished } from 'vitest';
-import { Monitor } from '@/cli/server/monitoring';
+import { Monitor } from '@/server/monitoring';
 import { rackwatch, startServer } from '../support/command';
 import { startGbfs } from '../support/feed-server';
 import { scratchFolder } from '../support/scratch';

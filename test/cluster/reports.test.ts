@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { REPORTS_BY_NAME } from '@/analytics/reports';
+import { REPORTS_BY_NAME } from '@/analytics/registry';
 import { importFiles } from '@/ingest/files/import-files';
-import { moveSystem } from '@/store/reindex/move';
-import { rebuildSystem } from '@/store/reindex/rebuild';
+import { moveSystem } from '@/store/upkeep/reindex/move';
+import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { rackwatch } from '../support/command';
 import { expectClose } from '../support/compare';
 import { csvRows, describeReal, OSLO_2024 } from '../support/real-data';

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { onTestFinished } from 'vitest';
-import { ClusterBackend } from '@/store/cluster/cluster-backend';
+import { ClusterBackend } from '@/store/backends/cluster/cluster-backend';
 import { Store } from '@/store/store';
 import { scratchFolder } from '../support/scratch';
 

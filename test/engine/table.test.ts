@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Engine } from '@/engine/engine';
-import { documentAt } from '@/engine/table';
-import { tableOf } from '@/store/observation-table';
+import { documentAt } from '@/lib/table';
+import { tableOf } from '@/store/observations/observation-table';
 import { propertyRuns } from '../support/compare';
 
 const FIELDS = ['tag', 'at', 'n', 'open'];

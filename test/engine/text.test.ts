@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { editDistance } from '@/engine/text/edit-distance';
+import { editDistance } from '@/lib/edit-distance';
 import { engineWith, idsOf, put, restOf } from './support';
 
 // test/cluster/text.test.ts compares scores and tokens with a real OpenSearch. These need no cluster.

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { fixedRounding } from '@/engine/time/rounding';
-import { TimeZone } from '@/engine/time/zone';
+import { fixedRounding } from '@/lib/time/rounding';
+import { TimeZone } from '@/lib/time/zone';
 import { propertyRuns } from '../support/compare';
 import { zoned } from './naive/values';
 import { aggregateOne, engineWith, idsOf } from './support';

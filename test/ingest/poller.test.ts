@@ -5,7 +5,7 @@ import { isPrivateAddress } from '@/ingest/feeds/network';
 import { Poller } from '@/ingest/polling/poller';
 import { fairInterval, rationing } from '@/ingest/polling/rations';
 import { afterFailure } from '@/ingest/polling/timing';
-import { POLL_LOG_LENGTH } from '@/store/poll-log';
+import { POLL_LOG_LENGTH } from '@/store/systems/poll-log';
 import { discovery, rack, startFeedServer, startGbfs, status } from '../support/feed-server';
 import { openStore } from '../support/store';
 import { NOON, recorder } from './support';

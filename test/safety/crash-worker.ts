@@ -1,7 +1,7 @@
 import { writeSync } from 'node:fs';
-import { runReport } from '@/analytics/reports';
-import { rebuildSystem } from '@/store/reindex/rebuild';
+import { runReport } from '@/analytics/registry';
 import { Store } from '@/store/store';
+import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { batchAt } from './batches';
 
 // Works on a store until it is killed, and says what has been acknowledged.

@@ -2,7 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { openEngine } from '@/engine/public-entry';
-import { verifyFolder } from '@/store/backup';
+import { verifyFolder } from '@/store/upkeep/backup';
 import { scratchFolder } from '../support/scratch';
 import { addObservations, metresNorth, openStore, rowsOf, seen } from '../support/store';
 

@@ -1,9 +1,9 @@
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { parseTime } from '@/ingest/common/times';
 import { importFiles } from '@/ingest/files/import-files';
-import { parseTime } from '@/ingest/times';
-import { UserError } from '@/store/errors';
+import { UserError } from '@/lib/errors';
 import { rackwatch, startServer } from '../support/command';
 import { propertyRuns } from '../support/compare';
 import { scratchFile, scratchFolder } from '../support/scratch';

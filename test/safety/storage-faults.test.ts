@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { EngineError } from '@/engine/errors';
+import { EngineError } from '@/engine/common/errors';
 import { decodeColumn } from '@/engine/segment/codec';
 import { explain } from '@/store/explain';
 import { CLI, launch, rackwatch, startServer } from '../support/command';

@@ -5,8 +5,8 @@ import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { expect, it, onTestFinished } from 'vitest';
-import { BULK_BYTES } from '@/store/cluster/bulk';
-import { ClusterBackend } from '@/store/cluster/cluster-backend';
+import { BULK_BYTES } from '@/store/backends/cluster/bulk';
+import { ClusterBackend } from '@/store/backends/cluster/cluster-backend';
 import { startFeedServer } from '../support/feed-server';
 import { scratchFolder } from '../support/scratch';
 

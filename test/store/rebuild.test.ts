@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { rebuildSystem } from '@/store/reindex/rebuild';
+import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { rackwatch } from '../support/command';
 import { scratchFile } from '../support/scratch';
 import { addObservations, cityWith, rowsOf, seen } from '../support/store';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { ThreadedBackend } from '@/store/embedded/threaded-backend';
+import { ThreadedBackend } from '@/store/backends/embedded/threaded-backend';
 import { scratchFolder } from '../support/scratch';
 
 const note = { action: 'index', index: 'notes', id: '1', document: { n: 1 } };

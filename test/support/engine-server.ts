@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
-import { openEnginePort } from '@/cli/server/engine-port';
 import { Engine } from '@/engine/engine';
 import { handleRest } from '@/engine/rest/rest';
+import { openEnginePort } from '@/server/engine-port';
 
 const OPEN_RULES = { host: '127.0.0.1', token: undefined, publicRead: false };
 

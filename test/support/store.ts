@@ -1,7 +1,7 @@
 import { onTestFinished } from 'vitest';
 import { FORMATS } from '@/analytics/formats';
-import { runReport } from '@/analytics/reports';
-import { stationOf } from '@/ingest/reading';
+import { runReport } from '@/analytics/registry';
+import { stationOf } from '@/ingest/common/reading';
 import { Store } from '@/store/store';
 import { scratchFolder } from './scratch';
 

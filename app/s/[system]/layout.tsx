@@ -1,7 +1,7 @@
 import { notFound } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { SystemShell } from '@/components/shell/system-shell';
-import { services } from '../../services';
+import { services } from '@/server/bridge';
 
 export default async function SystemLayout({
   params,

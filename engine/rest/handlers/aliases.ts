@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { invalidRequest } from '../../errors';
-import { jsonObject, read } from '../../json';
-import { matchesWildcard } from '../../wildcard';
+import { jsonObject, read } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
+import { invalidRequest } from '../../common/errors';
 import { ACKNOWLEDGED, CLUSTER_PARAMS, INDEX_PARAMS, type Route } from '../call';
 import { byIndexName } from './describe';
 

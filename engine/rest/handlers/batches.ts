@@ -1,5 +1,5 @@
-import { EngineError, illegalArgument } from '../../errors';
-import type { JsonObject } from '../../json';
+import type { JsonObject } from '@/lib/json';
+import { EngineError, illegalArgument } from '../../common/errors';
 import type { Hit } from '../../search/hits';
 import type { BulkItem, Operation } from '../../write/bulk';
 import type { Answer, Call } from '../call';

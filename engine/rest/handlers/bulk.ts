@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { at } from '../../arrays';
-import { type EngineError, illegalArgument, invalidRequest, isRefusal } from '../../errors';
-import { count, flag, isObject, type JsonObject, jsonObject, read, scalar } from '../../json';
+import { at } from '@/lib/arrays';
+import { count, flag, isObject, type JsonObject, jsonObject, read, scalar } from '@/lib/json';
+import { type EngineError, illegalArgument, invalidRequest, isRefusal } from '../../common/errors';
 import { parseSourceFilter } from '../../search/source-filter';
 import type { Operation } from '../../write/bulk';
 import { type Call, ok, type Route } from '../call';

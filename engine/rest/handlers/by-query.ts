@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { illegalArgument, invalidRequest } from '../../errors';
-import { count, type JsonObject, jsonObject, numeric, oneOrMany, read, scalar, withoutUndefined } from '../../json';
+import { count, type JsonObject, jsonObject, numeric, oneOrMany, read, scalar, withoutUndefined } from '@/lib/json';
+import { illegalArgument, invalidRequest } from '../../common/errors';
 import { Script } from '../../script/script';
 import type { Hit } from '../../search/hits';
 import type { Operation } from '../../write/bulk';

@@ -1,6 +1,6 @@
-import { illegalArgument } from '../../errors';
-import { compareTerms } from '../../term';
-import { matchesWildcard } from '../../wildcard';
+import { matchesWildcard } from '@/lib/wildcard';
+import { illegalArgument } from '../../common/errors';
+import { compareTerms } from '../../common/term';
 import { type Call, ok, type Route } from '../call';
 
 export interface CatColumn<Row> {

@@ -1,5 +1,5 @@
+import type { JsonObject } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
-import type { JsonObject } from '../../json';
 import { shardsOf } from '../call';
 import { catRoute } from './cat-table';
 import { healthOf, isAmong, settingsOf, sizeOf, uuidOf } from './describe';

@@ -1,8 +1,8 @@
 import { createHash } from 'node:crypto';
+import { isObject, type JsonObject, mapValues, unflatten } from '@/lib/json';
+import { matchesWildcard } from '@/lib/wildcard';
 import type { IndexView } from '../../catalogue/index-view';
 import { DEFAULT_SETTINGS, TYPE_SETTING } from '../../catalogue/settings';
-import { isObject, type JsonObject, mapValues, unflatten } from '../../json';
-import { matchesWildcard } from '../../wildcard';
 import type { Call } from '../call';
 
 // How indices and templates are shown.

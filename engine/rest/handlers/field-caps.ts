@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { obtain } from '../../arrays';
+import { obtain } from '@/lib/arrays';
+import { jsonObject, read } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
-import { illegalArgument } from '../../errors';
-import { jsonObject, read } from '../../json';
+import { illegalArgument } from '../../common/errors';
 import { INDEX_PARAMS, ok, type Route } from '../call';
 import { isAmong } from './describe';
 

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { EngineError, illegalArgument, invalidRequest, isRefusal, versionConflict } from '../../errors';
-import { count, type JsonObject, oneOrMany, read, scalar } from '../../json';
+import { count, type JsonObject, oneOrMany, read, scalar } from '@/lib/json';
+import { EngineError, illegalArgument, invalidRequest, isRefusal, versionConflict } from '../../common/errors';
 import type { GetOptions } from '../../search/get';
 import { type Call, ok, type Route } from '../call';
 import { hasType, typeAt } from '../legacy/types';

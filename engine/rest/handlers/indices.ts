@@ -1,9 +1,9 @@
+import { isObject, type JsonObject } from '@/lib/json';
 import { flattenSettings } from '../../catalogue/settings';
-import { illegalArgument, indexNotFound, invalidRequest } from '../../errors';
-import { isObject, type JsonObject } from '../../json';
+import { illegalArgument, indexNotFound, invalidRequest } from '../../common/errors';
+import { analyzeRequest } from '../../mapping/analyze-request';
 import { Mapping } from '../../mapping/mapping';
 import { soleIndex } from '../../search/get';
-import { analyzeRequest } from '../../text/analysis/analyze-request';
 import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
 import { byIndexName, settingsOf, shownDefaults, shownMapping, shownSettings } from './describe';
 

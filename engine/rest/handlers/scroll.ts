@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { invalidRequest } from '../../errors';
-import { oneOrMany, read } from '../../json';
+import { oneOrMany, read } from '@/lib/json';
+import { invalidRequest } from '../../common/errors';
 import { ok, type Route } from '../call';
 import { enveloped, type SearchBody } from './search';
 

@@ -1,8 +1,8 @@
 import * as z from 'zod';
+import { type JsonObject, jsonObject, mapValues, oneOrMany, read, scalar, withoutUndefined } from '@/lib/json';
+import { parseDuration } from '@/lib/time/duration';
+import { EngineError, illegalArgument, invalidRequest, isRefusal } from '../../common/errors';
 import type { SearchOptions, SearchReply } from '../../engine';
-import { EngineError, illegalArgument, invalidRequest, isRefusal } from '../../errors';
-import { type JsonObject, jsonObject, mapValues, oneOrMany, read, scalar, withoutUndefined } from '../../json';
-import { parseDuration } from '../../time/duration';
 import { checkRouting } from '../../write/bulk';
 import { type Call, type Handler, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
 import { readJson } from '../json-reader';

@@ -1,6 +1,6 @@
+import type { JsonObject } from '@/lib/json';
 import type { Template, TemplateKind } from '../../catalogue/templates';
-import { EngineError, illegalArgument } from '../../errors';
-import type { JsonObject } from '../../json';
+import { EngineError, illegalArgument } from '../../common/errors';
 import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, ok, type Route } from '../call';
 import { byIndexName, isAmong, shownSettings } from './describe';
 

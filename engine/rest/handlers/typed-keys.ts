@@ -1,5 +1,5 @@
+import { isObject, type JsonObject, mapValues } from '@/lib/json';
 import { givesWholeNumbers } from '../../aggregations/values';
-import { isObject, type JsonObject, mapValues } from '../../json';
 import type { Field } from '../../mapping/field';
 
 // `typed_keys` puts each aggregation's kind before its name, as in `avg#fill`. Typed clients need it to read any reply.

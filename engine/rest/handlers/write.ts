@@ -1,6 +1,6 @@
-import { at } from '../../arrays';
-import { EngineError, invalidRequest } from '../../errors';
-import { type JsonObject, withoutUndefined } from '../../json';
+import { at } from '@/lib/arrays';
+import { type JsonObject, withoutUndefined } from '@/lib/json';
+import { EngineError, invalidRequest } from '../../common/errors';
 import { parseSourceFilter } from '../../search/source-filter';
 import type { BulkItem, Operation, WriteOptions } from '../../write/bulk';
 import { PRIMARY_TERM } from '../../write/versions';

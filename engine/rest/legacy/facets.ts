@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { parsingError } from '../../errors';
-import { flag, type JsonObject, jsonObject, read, soleEntry } from '../../json';
+import { flag, type JsonObject, jsonObject, read, soleEntry } from '@/lib/json';
+import { parsingError } from '../../common/errors';
 import { Double } from '../../script/values';
 import { type FacetParser, figuresOf, scriptOptions, statsReply, valuesOf } from './facet';
 import { dateHistogram, histogram } from './histogram-facets';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { parsingError } from '../../errors';
-import { count, read } from '../../json';
-import { compareTerms } from '../../term';
+import { count, read } from '@/lib/json';
+import { parsingError } from '../../common/errors';
+import { compareTerms } from '../../common/term';
 import {
   bucketsReply,
   EVERY_BUCKET,

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { parseDistance } from '../../geo/distance';
-import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, withoutUndefined } from '../../json';
+import { parseDistance } from '@/lib/geo/distance';
+import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, withoutUndefined } from '@/lib/json';
 
 type Rewrite = (json: unknown) => unknown;
 

@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { at } from '../../arrays';
-import { metresPerUnit } from '../../geo/distance';
-import { parsePoint } from '../../geo/point';
-import { type JsonObject, jsonObject, read, soleEntry } from '../../json';
+import { at } from '@/lib/arrays';
+import { metresPerUnit } from '@/lib/geo/distance';
+import { parsePoint } from '@/lib/geo/point';
+import { type JsonObject, jsonObject, read, soleEntry } from '@/lib/json';
 import { Double } from '../../script/values';
 import { type FacetParser, figuresOf, scriptOptions, statsReply, valuesOf } from './facet';
 

@@ -1,6 +1,6 @@
+import { isObject, type JsonObject, mapValues } from '@/lib/json';
 import { TYPE_SETTING } from '../../catalogue/settings';
-import { EngineError, illegalArgument, invalidRequest } from '../../errors';
-import { isObject, type JsonObject, mapValues } from '../../json';
+import { EngineError, illegalArgument, invalidRequest } from '../../common/errors';
 import type { Operation } from '../../write/bulk';
 import { type Call, type Handler, ok } from '../call';
 import { isAmong } from '../handlers/describe';

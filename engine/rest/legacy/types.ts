@@ -1,7 +1,7 @@
 import type { IndexView } from '../../catalogue/index-view';
 import { TYPE_SETTING } from '../../catalogue/settings';
+import { illegalArgument } from '../../common/errors';
 import type { Engine } from '../../engine';
-import { illegalArgument } from '../../errors';
 import type { Operation } from '../../write/bulk';
 
 // As in Elasticsearch 6 and 7, an index has one mapping type at most. It is only a name, kept in a setting.

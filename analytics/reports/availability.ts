@@ -1,0 +1,91 @@
+import * as z from 'zod';
+import { obtain } from '@/lib/arrays';
+import { inStationOrder, readHours } from '../digest/read';
+import { wholeBetween } from '../parameters';
+import { columnsOf, defineReport, ratio } from '../report';
+
+interface Tally {
+  observations: number;
+  withBike: number;
+  knowingLocks: number;
+  withDock: number;
+  days: number;
+  lastSeen: number;
+}
+
+/** The two passes of the hour that autumn repeats are one day's evidence. */
+const SAME_DAY = 2 * 3_600_000;
+
+export const availability = defineReport({
+  summary: 'the chance of finding a bike, and a free dock, by station and hour of the week',
+  parameters: z.object({
+    weekday: wholeBetween(1, 7).optional().describe('only this day of the week, 1 being Monday'),
+    hour: wholeBetween(0, 23).optional().describe('only this local hour'),
+  }),
+  async run(scope, only) {
+    const weeks = new Map<string, (Tally | undefined)[]>();
+    await readHours(scope, 'chances', (station) => {
+      const week = obtain(weeks, station, () => new Array(7 * 24).fill(undefined));
+      return ({ start, weekday, hourOfDay }, numbers, at) => {
+        if ((only.weekday ?? weekday) !== weekday || (only.hour ?? hourOfDay) !== hourOfDay) return;
+        const position = (weekday - 1) * 24 + hourOfDay;
+        const tally = week[position] ?? {
+          observations: 0,
+          withBike: 0,
+          knowingLocks: 0,
+          withDock: 0,
+          days: 0,
+          lastSeen: Number.NEGATIVE_INFINITY,
+        };
+        week[position] = tally;
+        tally.observations += numbers[at] ?? 0;
+        tally.withBike += numbers[at + 1] ?? 0;
+        tally.knowingLocks += numbers[at + 2] ?? 0;
+        tally.withDock += numbers[at + 3] ?? 0;
+        if (start - tally.lastSeen > SAME_DAY) tally.days++;
+        tally.lastSeen = start;
+      };
+    });
+    const rows = inStationOrder(weeks).flatMap(([station, week]) => {
+      const { name } = scope.identify(station);
+      const { zone, lat, lon } = scope.place(station);
+      return week.flatMap((tally, position) => {
+        if (!tally) return [];
+        const { observations, days } = tally;
+        const [bike_chance, dock_chance] = [
+          ratio(tally.withBike, observations),
+          ratio(tally.withDock, tally.knowingLocks),
+        ];
+        return {
+          station,
+          name,
+          weekday: Math.floor(position / 24) + 1,
+          hour: position % 24,
+          bike_chance,
+          dock_chance,
+          observations,
+          days,
+          zone,
+          lat,
+          lon,
+        };
+      });
+    });
+    return {
+      columns: columnsOf(
+        'station',
+        'name',
+        'weekday',
+        'hour',
+        ['bike_chance', 6],
+        ['dock_chance', 6],
+        'observations',
+        'days',
+        'zone',
+        'lat',
+        'lon',
+      ),
+      rows,
+    };
+  },
+});

@@ -1,0 +1,95 @@
+import * as z from 'zod';
+import { obtain } from '@/lib/arrays';
+import { oneOf, plural } from '@/lib/values';
+import { SMALL_MOVE } from '../digest/digest';
+import { type HourVisitor, inStationOrder, readHours } from '../digest/read';
+import { wholeBetween } from '../parameters';
+import { columnsOf, defineReport } from '../report';
+
+class Flow {
+  departures = 0;
+  arrivals = 0;
+  rebalanced_out = 0;
+  rebalanced_in = 0;
+
+  add(other: Flow): Flow {
+    this.departures += other.departures;
+    this.arrivals += other.arrivals;
+    this.rebalanced_out += other.rebalanced_out;
+    this.rebalanced_in += other.rebalanced_in;
+    return this;
+  }
+}
+
+const sumOf = (flows: Flow[]) => flows.reduce((sum, each) => sum.add(each), new Flow());
+const HOURS = Array.from({ length: 24 }, (_, hour) => hour);
+
+export const flows = defineReport({
+  summary: 'estimated departures and arrivals, with possible rebalancing apart',
+  parameters: z.object({
+    by: oneOf('station', 'zone', 'hour').default('station').describe('station, zone, or hour of the day in each zone'),
+    jump: wholeBetween(SMALL_MOVE, 1000)
+      .default(8)
+      .describe('a change of more bikes than this at once is possible rebalancing (8)'),
+    'from-hour': wholeBetween(0, 23).default(0).describe('the first local hour of each day that counts'),
+    'to-hour': wholeBetween(1, 24).default(24).describe('the local hour at which each day stops counting'),
+  }),
+  async run(scope, { by, jump, 'from-hour': first, 'to-hour': end }) {
+    const hours = HOURS.filter((hour) => (first < end ? hour >= first && hour < end : hour >= first || hour < end));
+    const byStation = new Map<string, Flow[]>();
+    const counter =
+      (limit: number): HourVisitor =>
+      (station) => {
+        const day = obtain(byStation, station, () => HOURS.map(() => new Flow()));
+        return ({ hourOfDay }, numbers, at) => {
+          const flow = day[hourOfDay];
+          const left = numbers[at] ?? 0;
+          const came = numbers[at + 1] ?? 0;
+          if (!flow) return;
+          flow[left > limit ? 'rebalanced_out' : 'departures'] += left;
+          flow[came > limit ? 'rebalanced_in' : 'arrivals'] += came;
+        };
+      };
+    await readHours(scope, 'moves', counter(Number.POSITIVE_INFINITY));
+    await readHours(scope, 'jumps', counter(jump));
+
+    const stations = inStationOrder(byStation);
+    const rowOf = (station: string, zone: string | null, hour: number | null, days: Flow[][]) => {
+      const flow = sumOf(days.flatMap((day) => (hour === null ? hours : [hour]).flatMap((each) => day[each] ?? [])));
+      return {
+        ...scope.identify(station),
+        ...scope.place(station),
+        zone,
+        hour,
+        ...flow,
+        net: flow.arrivals - flow.departures,
+      };
+    };
+    const zoneRows = (hour: number | null) =>
+      ['inside', 'outside'].flatMap((zone) => {
+        const days = stations.filter(([station]) => scope.sideOf(station) === zone).map(([, day]) => day);
+        return days.length > 0 ? rowOf('', zone, hour, days) : [];
+      });
+    const unlocated = stations.filter(([station]) => scope.sideOf(station) === null).length;
+    if (by !== 'station' && unlocated > 0)
+      scope.notes.push(`The zones leave out ${plural(unlocated, 'station')} with no location.`);
+    scope.notes.push(
+      'These are estimates, not trips: movements that cancel out between two polls are invisible, and a van can look like riders.',
+    );
+
+    const amounts = columnsOf('departures', 'arrivals', 'net', 'rebalanced_out', 'rebalanced_in');
+    const facts = {
+      ...rowOf(
+        '',
+        null,
+        null,
+        stations.map(([, day]) => day),
+      ),
+    };
+    if (by === 'zone') return { columns: [...columnsOf('zone'), ...amounts], rows: zoneRows(null), facts };
+    if (by === 'hour')
+      return { columns: [...columnsOf('hour', 'zone'), ...amounts], rows: hours.flatMap(zoneRows), facts };
+    const rows = stations.map(([station, day]) => rowOf(station, scope.sideOf(station), null, [day]));
+    return { columns: [...columnsOf('station', 'name'), ...amounts, ...columnsOf('zone', 'lat', 'lon')], rows, facts };
+  },
+});

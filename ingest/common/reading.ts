@@ -1,0 +1,177 @@
+import type { GeoPoint } from '@/lib/geo/point';
+import { isObject, show, toNumber } from '@/lib/json';
+import type { Observation } from '@/store/observations/observation';
+import type { Station } from '@/store/stations/stations';
+
+/** An observation that has no time yet. */
+export type Reading = Omit<Observation, 'timestamp'>;
+
+export const READING_FIELDS = [
+  'station',
+  'name',
+  'lat',
+  'lon',
+  'bicycles',
+  'locks',
+  'ebikes',
+  'capacity',
+  'disabledBicycles',
+  'disabledLocks',
+  'installed',
+  'renting',
+  'returning',
+  'status',
+] as const;
+
+/** A row of any feed or file under our names, its values not yet checked. */
+export type LooseReading = Partial<Record<(typeof READING_FIELDS)[number] | 'valet', unknown>>;
+
+/** Why a row cannot be used. `kind` is the same for all rows with that fault; `value` is this row's. */
+export class Fault {
+  constructor(
+    readonly kind: string,
+    readonly value?: unknown,
+  ) {}
+
+  toString(): string {
+    return this.value === undefined ? this.kind : `${this.kind} ("${show(this.value)}")`;
+  }
+}
+
+export interface ListedStation extends Station {
+  /** A valet takes any number of bikes, so its free docks mean nothing. */
+  valet?: boolean;
+}
+
+const MAX_COUNT = 32_767;
+/** Operators write 999, 9999 and the like for "no limit". */
+const PLACEHOLDER_DOCKS = 999;
+const MAX_ID_LENGTH = 120;
+const MAX_NAME_LENGTH = 500;
+
+const BLANK = /^(|null|none|nan|na|n\/a|#n\/a|\\n|[-–—])$/i;
+export const isBlank = (value: unknown) =>
+  value === undefined || value === null || (typeof value === 'string' ? BLANK.test(value.trim()) : Number.isNaN(value));
+
+/** A number with a decimal point or a decimal comma; NaN if it is none. */
+export function looseNumber(value: unknown): number {
+  if (typeof value === 'number') return value;
+  if (typeof value === 'bigint') return Number(value);
+  if (typeof value !== 'string') return Number.NaN;
+  const plain = toNumber(value);
+  return Number.isNaN(plain) ? toNumber(value.normalize('NFKC').replace(',', '.').replace('\u2212', '-')) : plain;
+}
+
+const isCount = (number: number) => Number.isInteger(number) && number >= 0 && number <= MAX_COUNT;
+
+function optionalCount(value: unknown): number | undefined {
+  if (value === undefined) return undefined;
+  const number = looseNumber(value);
+  return isCount(number) ? number : undefined;
+}
+
+const words = (text: string) => new Set(text.split(' '));
+const YES = words('1 1.0 1,0 true t yes y oui o vrai si sí verdadero ja j wahr sann');
+const NO = words('0 0.0 0,0 false f no n non faux falso nein falsch nei usann');
+const CLOSED =
+  /^(closed?|out.of.service|not.in.service|maintenance|inactive|d[eé]connect[eé]e?|ferm[eé]e?|cerrad[ao]|geschlossen|stengt)$/i;
+
+/** Undefined if it is neither yes nor no. */
+export function looseFlag(value: unknown, fallback: boolean): boolean | undefined {
+  if (typeof value === 'boolean') return value;
+  if (isBlank(value)) return fallback;
+  const word = String(value).trim().toLowerCase();
+  return YES.has(word) ? true : NO.has(word) ? false : undefined;
+}
+
+/** Plain text, or the first of GBFS 3's translations. */
+export function looseText(value: unknown): string | undefined {
+  if (Array.isArray(value)) return isObject(value[0]) ? looseText(value[0].text) : undefined;
+  if (typeof value !== 'string' && typeof value !== 'number' && typeof value !== 'bigint') return undefined;
+  return String(value).trim() || undefined;
+}
+
+/** Undefined if missing, impossible, or 0,0, which feeds write for "nowhere". */
+function locationOf(row: LooseReading): GeoPoint | undefined {
+  if (row.lat === undefined) return undefined;
+  const [lat, lon] = [looseNumber(row.lat), looseNumber(row.lon)];
+  return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0) ? { lat, lon } : undefined;
+}
+
+export function toStation(row: LooseReading): ListedStation | Fault {
+  const id = looseText(row.station);
+  if (id === undefined) return new Fault('no station id');
+  if (id.length > MAX_ID_LENGTH) return new Fault(`a station id of over ${MAX_ID_LENGTH} characters`, id);
+  const name = looseText(row.name)?.slice(0, MAX_NAME_LENGTH);
+  return {
+    id,
+    name,
+    location: locationOf(row),
+    capacity: optionalCount(row.capacity),
+    valet: looseFlag(row.valet, false),
+  };
+}
+
+/** The one place where rows of every feed and file are checked. A bad optional count is merely unknown. */
+export function toReading(row: LooseReading): Reading | Fault {
+  const station = toStation(row);
+  if (station instanceof Fault) return station;
+  const bicycles = looseNumber(row.bicycles);
+  if (!isCount(bicycles)) {
+    return isBlank(row.bicycles)
+      ? new Fault('no bike count')
+      : new Fault('a bike count that is not a whole number from 0 up', row.bicycles);
+  }
+  const locks = looseNumber(row.locks);
+  const hasLocks = !isBlank(row.locks) && !(locks >= PLACEHOLDER_DOCKS);
+  if (hasLocks && !isCount(locks)) return new Fault('a dock count that is not a whole number from 0 up', row.locks);
+
+  const isOpen = typeof row.status !== 'string' || !CLOSED.test(row.status.trim());
+  const installed = looseFlag(row.installed, true);
+  const renting = looseFlag(row.renting, isOpen);
+  const returning = looseFlag(row.returning, isOpen);
+  if (installed === undefined || renting === undefined || returning === undefined) {
+    const value = installed === undefined ? row.installed : renting === undefined ? row.renting : row.returning;
+    return new Fault('a flag that is neither yes nor no', value);
+  }
+  return {
+    station: station.id,
+    name: station.name,
+    location: station.location,
+    bicycles,
+    locks: hasLocks ? locks : undefined,
+    ebikes: optionalCount(row.ebikes),
+    capacity: station.capacity,
+    disabledBicycles: optionalCount(row.disabledBicycles),
+    disabledLocks: optionalCount(row.disabledLocks),
+    installed,
+    renting,
+    returning,
+  };
+}
+
+/** A reading at a time, completed by what a station list says. What the reading says itself comes first. */
+export function observe(reading: Reading, timestamp: number, listed: ListedStation | undefined): Observation {
+  return {
+    timestamp,
+    station: reading.station,
+    name: reading.name ?? listed?.name,
+    location: reading.location ?? listed?.location,
+    bicycles: reading.bicycles,
+    locks: listed?.valet ? undefined : reading.locks,
+    ebikes: reading.ebikes,
+    capacity: reading.capacity ?? listed?.capacity,
+    disabledBicycles: reading.disabledBicycles,
+    disabledLocks: reading.disabledLocks,
+    installed: reading.installed,
+    renting: reading.renting,
+    returning: reading.returning,
+  };
+}
+
+export const stationOf = ({ station, name, location, capacity }: Reading): Station => ({
+  id: station,
+  name,
+  location,
+  capacity,
+});

@@ -1,0 +1,66 @@
+import type { ConsoleReply } from '@/analytics/console';
+import type { SystemOverview } from '@/analytics/overview';
+import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
+import type { ImportEvent } from '@/ingest/files/import-files';
+import type { ImportSummary } from '@/ingest/files/summary';
+import type { Addition } from '@/ingest/polling/add-system';
+import type { Poll } from '@/store/systems/poll-log';
+
+/** The addresses of the map's styles; null for a plain ground. */
+export type Basemap = { light: string; dark: string } | null;
+
+export type SystemName = Pick<SystemOverview, 'id' | 'name' | 'simulated'> & { isRecorded: boolean };
+export type AddedSystem = Pick<SystemOverview, 'id' | 'name' | 'timezone'> & Pick<Addition, 'trial' | 'notes'>;
+
+type Input = Record<string, unknown>;
+
+/**
+ * All that routes and pages can do. The command line opens the store and hands this over, which keeps SQLite out of
+ * Next's bundle. Each call checks its own input.
+ */
+export interface Services {
+  basemap: Basemap;
+  systemNames(): SystemName[];
+  systems(): Promise<SystemOverview[]>;
+  system(id: string): Promise<SystemOverview>;
+  addSystem(input: Input): Promise<AddedSystem>;
+  changeSystem(id: string, input: Input): Promise<SystemOverview>;
+  removeSystem(id: string): Promise<void>;
+  polls(id: string): Poll[];
+  saveZone(id: string, input: Input): void;
+  deleteZone(id: string, name: string): void;
+  report(
+    id: string,
+    name: string,
+    parameters: Input,
+    signal: AbortSignal,
+  ): Promise<{ mediaType: string; fileName?: string; body: AsyncIterable<string> }>;
+  query(id: string, body: Input, signal: AbortSignal): Promise<ConsoleReply>;
+  searchCatalogue(query: string): Promise<CatalogueEntry[]>;
+  upload(id: string, role: string, name: string, body: AsyncIterable<Uint8Array>): Promise<void>;
+  importUpload(
+    id: string,
+    input: Input,
+    onEvent: (event: ImportEvent) => void,
+    signal: AbortSignal,
+  ): Promise<ImportSummary>;
+  discardUpload(id: string): Promise<void>;
+  health(): { healthy: boolean; recorded: number; silent: number };
+  metrics(): string;
+  /** The status and the one line that a failure becomes. */
+  failure(error: unknown): { status: number; message: string };
+}
+
+declare global {
+  var rackwatchServices: Services | undefined;
+}
+
+export function provideServices(provided: Services): void {
+  globalThis.rackwatchServices = provided;
+}
+
+export function services(): Services {
+  if (!globalThis.rackwatchServices)
+    throw new Error('Start the dashboard with "rackwatch serve", which opens the store.');
+  return globalThis.rackwatchServices;
+}

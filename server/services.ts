@@ -1,0 +1,97 @@
+import type { Logger } from 'pino';
+import * as z from 'zod';
+import { runConsoleQuery } from '@/analytics/console';
+import { FORMATS, formatName } from '@/analytics/formats';
+import { describeSystem } from '@/analytics/overview';
+import { runReport } from '@/analytics/registry';
+import { Scope, scopeParameters } from '@/analytics/scope';
+import { EngineError } from '@/engine/common/errors';
+import { applySettings, settingsSchema } from '@/ingest/common/settings';
+import { Catalogue } from '@/ingest/feeds/catalogue';
+import { importFiles } from '@/ingest/files/import-files';
+import { Uploads } from '@/ingest/files/uploads';
+import { SystemAdder } from '@/ingest/polling/add-system';
+import { UserError } from '@/lib/errors';
+import { oneOf, readValues } from '@/lib/values';
+import { explain } from '@/store/explain';
+import type { Store } from '@/store/store';
+import type { Basemap, Services } from './bridge';
+import type { Monitor } from './monitoring';
+
+const zoneRequest = scopeParameters
+  .pick({ centre: true, radius: true, polygon: true })
+  .extend({ name: z.string().trim().min(1).max(60) });
+
+/** Joins the parts of the product into what the routes call. */
+export function createServices(
+  store: Store,
+  { basemap, monitor, log }: { basemap: Basemap; monitor: Monitor; log: Logger },
+): Services {
+  const catalogue = new Catalogue(store.folder);
+  const adder = new SystemAdder(store, catalogue);
+  const uploads = new Uploads(store.folder);
+  const describe = (id: string) => describeSystem(store, store.systems.get(id));
+
+  return {
+    basemap,
+    systemNames: () =>
+      store.systems.list().map(({ id, name, simulated, feed }) => ({ id, name, simulated, isRecorded: feed !== null })),
+    systems: () => Promise.all(store.systems.list().map((system) => describeSystem(store, system))),
+    system: describe,
+    polls: (id) => store.polls.recent(store.systems.get(id).id),
+    searchCatalogue: async (query) => (await catalogue.search(query)).slice(0, 30),
+    query: (id, body, signal) => runConsoleQuery(store, id, body, signal),
+    health: () => monitor.health(),
+    metrics: () => monitor.metrics(),
+
+    async addSystem({ dryRun, ...input }) {
+      const { system, trial, notes } = await adder.add(input, { dryRun: dryRun === true });
+      return { id: system.id, name: system.name, timezone: system.timezone, trial, notes };
+    },
+
+    async changeSystem(id, input) {
+      await applySettings(store, store.systems.get(id), readValues(settingsSchema.strict(), input));
+      return describe(id);
+    },
+
+    removeSystem: async (id) => store.remove(store.systems.get(id).id),
+
+    saveZone(id, input) {
+      const { name, ...shape } = readValues(zoneRequest.strict(), input);
+      const { area } = new Scope(store, store.systems.get(id), { ...shape, days: 'all' });
+      if (!area) throw new UserError('a zone needs a centre or a polygon');
+      store.zones.save(id, { name, area });
+    },
+
+    deleteZone: (id, name) => store.zones.delete(store.systems.get(id).id, name),
+
+    async report(id, name, { format: wanted, ...parameters }, signal) {
+      const { format } = readValues(z.object({ format: formatName.default('json') }), { format: wanted });
+      const answer = await runReport(store, id, name, parameters, signal);
+      const { extension, mediaType, write } = FORMATS[format];
+      // Every part of the name is ours or a system id, so it is safe in a header.
+      const fileName =
+        extension === 'json' ? undefined : `${id}${answer.system.simulated ? '-simulated' : ''}-${name}.${extension}`;
+      return { mediaType, fileName, body: write(answer) };
+    },
+
+    upload: (id, role, name, body) =>
+      uploads.save(id, readValues(z.object({ role: oneOf('observations', 'stations') }), { role }).role, name, body),
+
+    async importUpload(id, input, onEvent, signal) {
+      const files = { paths: await uploads.paths(id, 'observations'), stations: await uploads.paths(id, 'stations') };
+      const summary = await importFiles(store, { ...input, ...files }, { onEvent, signal, nameOf: uploads.nameOf });
+      if (!summary.isDryRun) await uploads.discard(id);
+      return summary;
+    },
+
+    discardUpload: (id) => uploads.discard(id),
+
+    failure(error) {
+      const status = error instanceof UserError || error instanceof EngineError ? error.status : 500;
+      const wasDropped = error instanceof Error && /AbortError|ResponseAborted/.test(error.name);
+      if (status >= 500 && !wasDropped) log.error({ reason: explain(error) }, 'request failed');
+      return { status, message: explain(error) };
+    },
+  };
+}

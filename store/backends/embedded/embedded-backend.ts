@@ -1,0 +1,62 @@
+import { EngineError } from '@/engine/common/errors';
+import type { Engine } from '@/engine/engine';
+import type { TableRequest } from '@/engine/search/table';
+import type { BulkOperation } from '@/engine/write/bulk';
+import type { JsonObject } from '@/lib/json';
+import type { Table } from '@/lib/table';
+import type { Backend } from '../backend';
+
+const LENIENT = { ignoreUnavailable: true };
+
+/** The engine, in the caller's thread. */
+export class EmbeddedBackend implements Backend {
+  constructor(readonly engine: Engine) {}
+
+  async putTemplate(name: string, body: JsonObject) {
+    this.engine.indices.putTemplate(name, body);
+  }
+
+  async write(operations: BulkOperation[]) {
+    const result = { created: 0, replaced: 0 };
+    for (const item of this.engine.bulk(operations, { refresh: true })) {
+      if (item.error) throw new EngineError(500, item.error.type, `document [${item._id}]: ${item.error.reason}`);
+      if (item.result === 'created') result.created++;
+      if (item.result === 'updated') result.replaced++;
+    }
+    return result;
+  }
+
+  async search(expression: string, body: JsonObject, signal?: Pick<AbortSignal, 'aborted'>) {
+    const { hits, aggregations } = this.engine.search(expression, body, {
+      ...LENIENT,
+      isCancelled: () => signal?.aborted === true,
+    });
+    return { total: hits.total.value, hits: hits.hits, aggregations };
+  }
+
+  async writeTables(tables: Map<string, Table>) {
+    return this.engine.writeTables(tables);
+  }
+
+  async readTable(index: string, request: TableRequest) {
+    return this.engine.readTable(index, request, LENIENT);
+  }
+
+  async listIndices(expression: string) {
+    return this.engine.indices
+      .get(expression, LENIENT)
+      .map(({ name, documents, segments, bytes }) => ({ name, documents, segments, bytes }));
+  }
+
+  async deleteIndices(names: string[]) {
+    if (names.length > 0) this.engine.indices.delete(names.join(), LENIENT);
+  }
+
+  async compact(name: string) {
+    this.engine.indices.forceMerge(name);
+  }
+
+  async close() {
+    this.engine.close();
+  }
+}

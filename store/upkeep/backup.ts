@@ -1,0 +1,153 @@
+import {
+  chmodSync,
+  closeSync,
+  cpSync,
+  existsSync,
+  fsyncSync,
+  mkdirSync,
+  mkdtempSync,
+  openSync,
+  readdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
+import { dirname, join } from 'node:path';
+import Sqlite from 'better-sqlite3';
+import { type Verdict, verifyEngine } from '@/engine/verify';
+import { codeOf, messageOf, UserError } from '@/lib/errors';
+import { checkIntegrity, openDatabase } from '@/lib/sqlite';
+import { OUTBOX_FOLDER } from '../backends/outbox';
+import { ENGINE_FILE, SYSTEMS_FILE } from '../store';
+
+/** In the order in which they are copied. The record of changes, being the newer, then covers every observation. */
+const DATABASES = [ENGINE_FILE, SYSTEMS_FILE];
+
+function requireStore(folder: string): void {
+  if (!existsSync(join(folder, SYSTEMS_FILE)))
+    throw new UserError(`${folder} holds no Rackwatch data: it has no ${SYSTEMS_FILE}`);
+}
+
+function verifySystems(file: string): string[] {
+  const database = openDatabase(file, 'store/migrations');
+  try {
+    return checkIntegrity(database);
+  } finally {
+    database.$client.close();
+  }
+}
+
+/** Checks a whole data folder, which may be in use. */
+export function verifyFolder(folder: string, onProgress?: (fraction: number) => void): Verdict {
+  requireStore(folder);
+  const clean: Verdict = { indices: 0, segments: 0, rows: 0, problems: [] };
+  const check = (name: string, verify: (file: string) => Verdict): Verdict => {
+    try {
+      const verdict = existsSync(join(folder, name)) ? verify(join(folder, name)) : clean;
+      return { ...verdict, problems: verdict.problems.map((problem) => `${name}: ${problem}`) };
+    } catch (error) {
+      return { ...clean, problems: [`${name} cannot be opened: ${messageOf(error)}`] };
+    }
+  };
+  const systems = check(SYSTEMS_FILE, (file) => ({ ...clean, problems: verifySystems(file) }));
+  const engine = check(ENGINE_FILE, (file) => verifyEngine(file, onProgress));
+  return { ...engine, problems: [...systems.problems, ...engine.problems] };
+}
+
+function flush(path: string): void {
+  const descriptor = openSync(path, 'r+');
+  fsyncSync(descriptor);
+  closeSync(descriptor);
+}
+
+/** Fills a temporary folder, checks it, and only then gives it to `use`. A copy that is cut short is never taken for whole. */
+function withCheckedCopy(parent: string, fill: (staging: string) => void, use: (staging: string) => void): Verdict {
+  mkdirSync(parent, { recursive: true });
+  const staging = mkdtempSync(join(parent, '.rackwatch-partial-'));
+  try {
+    fill(staging);
+    const verdict = verifyFolder(staging);
+    if (verdict.problems.length > 0)
+      throw new UserError(`the data is damaged, so nothing was changed: ${verdict.problems[0]}`);
+    for (const name of DATABASES) if (existsSync(join(staging, name))) flush(join(staging, name));
+    use(staging);
+    return verdict;
+  } finally {
+    rmSync(staging, { recursive: true, force: true });
+  }
+}
+
+const isVacant = (path: string) =>
+  !existsSync(path) || (statSync(path).isDirectory() && readdirSync(path).length === 0);
+
+function copyOutbox(from: string, to: string): void {
+  try {
+    cpSync(join(from, OUTBOX_FOLDER), join(to, OUTBOX_FOLDER), { recursive: true });
+  } catch (error) {
+    // There is none, or its polls were delivered meanwhile.
+    if (codeOf(error) !== 'ENOENT') throw error;
+  }
+}
+
+/** Copies a data folder, each file as of one moment, while it is being used. */
+export function backUp(folder: string, target: string): Verdict {
+  requireStore(folder);
+  if (!isVacant(target)) throw new UserError(`${target} exists already; a backup needs a new or empty folder`);
+  const fill = (staging: string) => {
+    copyOutbox(folder, staging);
+    for (const name of DATABASES.filter((each) => existsSync(join(folder, each)))) {
+      const source = new Sqlite(join(folder, name), { timeout: 60_000 });
+      try {
+        source.prepare('VACUUM INTO ?').run(join(staging, name));
+      } finally {
+        source.close();
+      }
+    }
+  };
+  return withCheckedCopy(dirname(target), fill, (staging) => renameSync(staging, target));
+}
+
+/** Every process that has a file open holds a shared lock on it, so an exclusive one is had only when there is none. */
+function isInUse(file: string): boolean {
+  if (!existsSync(file)) return false;
+  const sqlite = new Sqlite(file, { timeout: 0 });
+  try {
+    sqlite.pragma('locking_mode = EXCLUSIVE');
+    sqlite.exec('BEGIN EXCLUSIVE; COMMIT');
+    return false;
+  } catch (error) {
+    return codeOf(error) === 'SQLITE_BUSY';
+  } finally {
+    sqlite.close();
+  }
+}
+
+export const holdsData = (folder: string) => DATABASES.some((name) => existsSync(join(folder, name)));
+
+/** Puts a backup in a data folder's place. What was there is moved into a subfolder, not deleted. */
+export function restore(backup: string, folder: string): Verdict & { movedTo: string | undefined } {
+  requireStore(backup);
+  if (DATABASES.some((name) => isInUse(join(folder, name))))
+    throw new UserError(`${folder} is in use: stop the server and any import first`);
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
+  const isOurs = (name: string) => name === OUTBOX_FOLDER || DATABASES.some((each) => name.startsWith(each));
+  const movedTo = holdsData(folder)
+    ? join(folder, `replaced-${new Date().toISOString().replace(/\D/g, '')}`)
+    : undefined;
+  const moveOurs = (from: string, to: string) => {
+    mkdirSync(to, { recursive: true });
+    for (const name of readdirSync(from).filter(isOurs)) renameSync(join(from, name), join(to, name));
+  };
+  const fill = (staging: string) => {
+    copyOutbox(backup, staging);
+    for (const name of readdirSync(backup).filter((each) => isOurs(each) && each !== OUTBOX_FOLDER)) {
+      cpSync(join(backup, name), join(staging, name));
+      chmodSync(join(staging, name), 0o600);
+    }
+  };
+  const verdict = withCheckedCopy(folder, fill, (staging) => {
+    if (movedTo) moveOurs(folder, movedTo);
+    moveOurs(staging, folder);
+  });
+  return { ...verdict, movedTo };
+}

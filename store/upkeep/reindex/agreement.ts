@@ -1,0 +1,36 @@
+import { isDeepStrictEqual } from 'node:util';
+import * as z from 'zod';
+import type { Backend } from '../../backends/backend';
+
+export const COUNT_FIELDS = ['bicycles', 'locks', 'ebikes', 'capacity', 'disabledBicycles', 'disabledLocks'];
+const COUNTS = [...COUNT_FIELDS, 'hourOfDay', 'installed', 'renting', 'returning'];
+const PRESENCES = ['location', 'name', 'locks'];
+
+const aggs = Object.fromEntries([
+  ...COUNTS.map((field) => [`sum of ${field}`, { sum: { field } }]),
+  ...PRESENCES.map((field) => [`with ${field}`, { filter: { exists: { field } } }]),
+  ...['min', 'max'].map((end) => [end, { [end]: { field: 'timestamp' } }]),
+]);
+
+const figures = z.record(z.string(), z.object({ value: z.number().nullish(), doc_count: z.number().optional() }));
+
+/** The number of observations in an index, and the totals of their fields. */
+async function fingerprint(backend: Backend, index: string) {
+  const { total, aggregations } = await backend.search(index, { size: 0, aggs });
+  return { total, figures: total === 0 ? {} : figures.parse(aggregations) };
+}
+
+export interface Place {
+  backend: Backend;
+  index: string;
+}
+
+/** Whether two indices agree on their number of observations and on every total. */
+export async function agree(a: Place, b: Place): Promise<boolean> {
+  return isDeepStrictEqual(await fingerprint(a.backend, a.index), await fingerprint(b.backend, b.index));
+}
+
+export interface ReindexProgress {
+  daysDone: number;
+  days: number;
+}
