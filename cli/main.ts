@@ -1,5 +1,6 @@
 import { Command, CommanderError } from 'commander';
 import { codeOf } from '@/lib/errors';
+import { warn } from '@/lib/terminal';
 import { VERSION } from '@/lib/version';
 import { explain } from '@/store/explain';
 import { addCommand } from './commands/add';
@@ -12,7 +13,6 @@ import { reindexCommand } from './commands/reindex';
 import { pruneCommand, removeCommand } from './commands/remove';
 import { serveCommand } from './commands/serve';
 import { systemsCommand } from './commands/systems';
-import { warn } from './terminal';
 
 const program = new Command('rackwatch')
   .description("Records city-bike feeds and shows how a city's racks fill and empty.")

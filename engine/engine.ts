@@ -5,7 +5,7 @@ import { parseDuration } from '@/lib/time/duration';
 import type { ResolveOptions } from './catalogue/catalogue';
 import { Storage } from './catalogue/storage';
 import { Indices } from './indices';
-import { SearchContext } from './query/context';
+import { checkFilter, SearchContext } from './query/context';
 import { explainDocument, type GetOptions, getDocument } from './search/get';
 import { OpenScrolls } from './search/scroll';
 import { runSearch, type SearchResult } from './search/search';
@@ -51,7 +51,13 @@ export class Engine {
     file: string,
     { cacheBytes = defaultCacheBytes(), cacheResults = true, now = Date.now, onChange }: EngineOptions = {},
   ) {
-    this.storage = new Storage(file, new SegmentCache({ bytes: cacheBytes, results: cacheResults }), now, onChange);
+    this.storage = new Storage(
+      file,
+      new SegmentCache({ bytes: cacheBytes, results: cacheResults }),
+      now,
+      checkFilter,
+      onChange,
+    );
     this.indices = new Indices(this.storage);
     this.scrolls = new OpenScrolls(now);
   }

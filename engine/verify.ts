@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
+import { CodedError } from '@/lib/errors';
 import { checkIntegrity } from '@/lib/sqlite';
 import { Storage } from './catalogue/storage';
-import { EngineError } from './common/errors';
+import { checkFilter } from './query/context';
 import { SegmentCache } from './segment/cache';
 import type { Column } from './segment/column';
 import { type Segment, summarise } from './segment/segment';
@@ -35,13 +36,13 @@ function problemOf(segment: Segment, name: string): string | undefined {
 
 /** Reads every byte of an engine's file and checks it. Other processes may go on writing meanwhile. */
 export function verifyEngine(file: string, onProgress?: (fraction: number) => void): Verdict {
-  const storage = new Storage(file, new SegmentCache({ bytes: 1, results: false }), Date.now);
+  const storage = new Storage(file, new SegmentCache({ bytes: 1, results: false }), Date.now, checkFilter);
   const verdict: Verdict = { indices: 0, segments: 0, rows: 0, problems: [] };
   const attempt = <T>(what: string, check: () => T): T | undefined => {
     try {
       return check();
     } catch (error) {
-      verdict.problems.push(error instanceof EngineError ? error.message : `${what} cannot be read: ${String(error)}`);
+      verdict.problems.push(error instanceof CodedError ? error.message : `${what} cannot be read: ${String(error)}`);
       return undefined;
     }
   };

@@ -1,4 +1,4 @@
-import { corruptData } from '@/engine/common/errors';
+import { corruptData } from './errors';
 
 /** Writes whole numbers as varints: seven bits a byte, low bits first. Signed ones are zigzagged. */
 export class ByteWriter {

@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from './errors';
 
 export const MAX_EDITS = 2;
 

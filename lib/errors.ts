@@ -15,3 +15,22 @@ export const messageOf = (error: unknown) => (error instanceof Error ? error.mes
 
 export const codeOf = (error: unknown) =>
   error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+
+/** A failure for a program to read: an HTTP status, the name of its type, and a reason. */
+export class CodedError extends Error {
+  override readonly name = 'CodedError';
+
+  constructor(
+    readonly status: number,
+    readonly type: string,
+    reason: string,
+    /** More keys for the reply, such as the `index` that it is about. */
+    readonly details?: Record<string, string>,
+  ) {
+    super(reason);
+  }
+}
+
+export const illegalArgument = (reason: string) => new CodedError(400, 'illegal_argument_exception', reason);
+
+export const corruptData = (reason: string) => new CodedError(500, 'corrupt_index_exception', reason);

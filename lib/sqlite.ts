@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { type BetterSQLite3Database, drizzle } from 'drizzle-orm/better-sqlite3';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
-import { EngineError } from '@/engine/common/errors';
+import { CodedError } from './errors';
 
 export type Database = BetterSQLite3Database & { $client: Sqlite.Database };
 
@@ -24,7 +24,7 @@ export function openDatabase(file: string, migrationsFolder: string): Database {
   try {
     if (version() > migrations.length) {
       const reason = `${file} has format ${version()}, but this release reads up to format ${migrations.length}: upgrade to open it`;
-      throw new EngineError(500, 'index_format_too_new_exception', reason);
+      throw new CodedError(500, 'index_format_too_new_exception', reason);
     }
     // Takes effect only before the first table exists. With it, a commit that frees pages shrinks the file.
     if (version() === 0) sqlite.pragma('auto_vacuum = FULL');

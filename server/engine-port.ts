@@ -1,10 +1,9 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
 import { gunzip, gzip, inflate } from 'node:zlib';
-import { EngineError } from '@/engine/common/errors';
-import { LIMITS } from '@/engine/common/limits';
+import { LIMITS } from '@/engine';
 import { errorReply, type RestReply, type RestRequest } from '@/engine/rest/rest';
-import { codeOf } from '@/lib/errors';
+import { CodedError, codeOf } from '@/lib/errors';
 import { type AccessRules, CHALLENGE, refusalFor } from './access';
 import { type Listener, listen } from './listen';
 
@@ -28,11 +27,11 @@ const MIN_PACKED_LENGTH = 1024;
 /** Whatever content type is declared, a body is read as JSON: curl declares a form unless told otherwise. */
 async function readBody(request: IncomingMessage, maxBytes: number): Promise<string> {
   const tooLarge = () =>
-    new EngineError(413, 'content_too_long_exception', `a request may have ${maxBytes} bytes at most`);
+    new CodedError(413, 'content_too_long_exception', `a request may have ${maxBytes} bytes at most`);
   const { 'content-length': declared, 'content-encoding': encoding = 'identity' } = request.headers;
   const unpack = UNPACKERS.get(encoding);
   if (!unpack && encoding !== 'identity')
-    throw new EngineError(415, 'illegal_argument_exception', `the content encoding [${encoding}] is not supported`);
+    throw new CodedError(415, 'illegal_argument_exception', `the content encoding [${encoding}] is not supported`);
   if (Number(declared) > maxBytes) throw tooLarge();
   const chunks: Buffer[] = [];
   let size = 0;
@@ -48,7 +47,7 @@ async function readBody(request: IncomingMessage, maxBytes: number): Promise<str
   } catch (error) {
     throw codeOf(error) === 'ERR_BUFFER_TOO_LARGE'
       ? tooLarge()
-      : new EngineError(400, 'parse_exception', `the body is not valid ${encoding}`);
+      : new CodedError(400, 'parse_exception', `the body is not valid ${encoding}`);
   }
 }
 
@@ -85,13 +84,13 @@ export function openEnginePort({
   async function replyTo(request: IncomingMessage, signal: AbortSignal): Promise<RestReply> {
     try {
       const refusal = refusalFor(request, rules, 'engine');
-      if (refusal) throw new EngineError(refusal.status, 'security_exception', refusal.reason);
+      if (refusal) throw new CodedError(refusal.status, 'security_exception', refusal.reason);
       const { method = 'GET', url = '/' } = request;
       return await answer({ method, url, body: await readBody(request, maxBytes) }, signal);
     } catch (error) {
-      if (error instanceof EngineError) return errorReply(error);
+      if (error instanceof CodedError) return errorReply(error);
       if (!signal.aborted) onError?.(error);
-      return errorReply(new EngineError(500, 'exception', "the request failed; the server's log says why"));
+      return errorReply(new CodedError(500, 'exception', "the request failed; the server's log says why"));
     }
   }
 

@@ -5,13 +5,12 @@ import { FORMATS, formatName } from '@/analytics/formats';
 import { describeSystem } from '@/analytics/overview';
 import { runReport } from '@/analytics/registry';
 import { Scope, scopeParameters } from '@/analytics/scope';
-import { EngineError } from '@/engine/common/errors';
 import { applySettings, settingsSchema } from '@/ingest/common/settings';
 import { Catalogue } from '@/ingest/feeds/catalogue';
 import { importFiles } from '@/ingest/files/import-files';
 import { Uploads } from '@/ingest/files/uploads';
 import { SystemAdder } from '@/ingest/polling/add-system';
-import { UserError } from '@/lib/errors';
+import { CodedError, UserError } from '@/lib/errors';
 import { oneOf, readValues } from '@/lib/values';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
@@ -88,7 +87,7 @@ export function createServices(
     discardUpload: (id) => uploads.discard(id),
 
     failure(error) {
-      const status = error instanceof UserError || error instanceof EngineError ? error.status : 500;
+      const status = error instanceof UserError || error instanceof CodedError ? error.status : 500;
       const wasDropped = error instanceof Error && /AbortError|ResponseAborted/.test(error.name);
       if (status >= 500 && !wasDropped) log.error({ reason: explain(error) }, 'request failed');
       return { status, message: explain(error) };

@@ -1,6 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { Engine } from '@/engine/engine';
+import { Engine } from '@/engine';
 import { type Database, openDatabase } from '@/lib/sqlite';
 import type { Backend } from './backends/backend';
 import { EmbeddedBackend } from './backends/embedded/embedded-backend';

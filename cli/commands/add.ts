@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
+import { say, warn } from '@/lib/terminal';
 import { formatSpan, plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
-import { repeated, say, warn } from '../terminal';
+import { repeated } from '../terminal';
 
 export function addCommand(program: Command): void {
   program

@@ -1,11 +1,12 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import type { Verdict } from '@/engine/verify';
 import { UserError } from '@/lib/errors';
+import { say, warn } from '@/lib/terminal';
 import { plural } from '@/lib/values';
 import { dataFolder } from '@/server/open-store';
+import type { Verdict } from '@/store/upkeep/backup';
 import { backUp, holdsData, restore, verifyFolder } from '@/store/upkeep/backup';
-import { confirm, ProgressBar, say, warn } from '../terminal';
+import { confirm, ProgressBar } from '../terminal';
 
 function contents({ rows, segments }: Verdict): string {
   if (process.env.RACKWATCH_CLUSTER)

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { createDemo } from '@/ingest/demo/demo';
+import { say } from '@/lib/terminal';
 import { withStore } from '@/server/open-store';
-import { say } from '../terminal';
 
 export function demoCommand(program: Command): void {
   program

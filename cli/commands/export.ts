@@ -3,9 +3,9 @@ import { type Command, Option } from 'commander';
 import * as z from 'zod';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/registry';
+import { printable, warn } from '@/lib/terminal';
 import { readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
-import { printable, warn } from '../terminal';
 
 const common = z.object({ system: z.string(), format: formatName.default('csv') });
 

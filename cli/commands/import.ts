@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import type { ImportEvent } from '@/ingest/files/import-files';
 import type { ImportSummary } from '@/ingest/files/summary';
+import { say, stopSignal, warn } from '@/lib/terminal';
 import { TimeZone } from '@/lib/time/zone';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { localIso } from '@/store/observations/observation';
-import { ProgressBar, repeated, say, stopSignal, warn } from '../terminal';
+import { ProgressBar, repeated } from '../terminal';
 
 function show(event: ImportEvent, bar: ProgressBar): void {
   if (event.type === 'progress') {

@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { UserError } from '@/lib/errors';
+import { say, stopSignal, warn } from '@/lib/terminal';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
 import type { Poll } from '@/store/systems/poll-log';
-import { repeated, say, stopSignal, warn } from '../terminal';
+import { repeated } from '../terminal';
 
 function report(system: string, { outcome, stations, message }: Poll): void {
   if (outcome !== 'failed') say(`${system}: ${plural(stations, 'station')}, ${outcome}`);

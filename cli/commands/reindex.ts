@@ -3,6 +3,7 @@ import type { Command } from 'commander';
 import * as z from 'zod';
 import { messageOf, UserError } from '@/lib/errors';
 import { isObject, type JsonObject } from '@/lib/json';
+import { say, stopSignal } from '@/lib/terminal';
 import { oneOf, plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { EmbeddedBackend } from '@/store/backends/embedded/embedded-backend';
@@ -10,7 +11,7 @@ import type { Store } from '@/store/store';
 import type { ReindexProgress } from '@/store/upkeep/reindex/agreement';
 import { moveSystem } from '@/store/upkeep/reindex/move';
 import { type IndexAdmin, rebuildSystem } from '@/store/upkeep/reindex/rebuild';
-import { formatBytes, ProgressBar, say, stopSignal } from '../terminal';
+import { formatBytes, ProgressBar } from '../terminal';
 
 const schema = z.object({
   to: oneOf('cluster', 'embedded').optional(),

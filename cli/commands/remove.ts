@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import * as z from 'zod';
 import { keepSpan } from '@/ingest/common/settings';
+import { say } from '@/lib/terminal';
 import { plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { dayText } from '@/store/observations/observation';
 import type { DayIndex } from '@/store/observations/observations';
-import { confirm, formatBytes, repeated, say } from '../terminal';
+import { confirm, formatBytes, repeated } from '../terminal';
 
 function describeDays(days: DayIndex[]): string {
   const [first, last] = [days[0], days.at(-1)];

@@ -1,11 +1,12 @@
 import type { Command } from 'commander';
 import { describeSystem, type SystemOverview } from '@/analytics/overview';
+import { say, warn } from '@/lib/terminal';
 import { TimeZone } from '@/lib/time/zone';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { localIso } from '@/store/observations/observation';
 import type { Poll } from '@/store/systems/poll-log';
-import { formatBytes, say, sayTable, warn } from '../terminal';
+import { formatBytes, sayTable } from '../terminal';
 
 const POLLS_SHOWN = 20;
 

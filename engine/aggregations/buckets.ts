@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { direction, type JsonObject, oneOrMany, read, setOwn, soleEntry } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, setOwn } from '@/lib/json';
+import { direction, oneOrMany, read, soleEntry } from '../common/clause';
 import { compareTerms, type Term } from '../common/term';
 import type { Leaf } from '../query/context';
 import type { Column } from '../segment/column';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { at, firstWhere } from '@/lib/arrays';
-import { flag, numeric, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { flag, numeric, read } from '../common/clause';
 import type { Term } from '../common/term';
 import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';

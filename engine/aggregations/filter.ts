@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { flag, jsonObject, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { jsonObject } from '@/lib/json';
+import { flag, read } from '../common/clause';
 import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { cachedMatch } from '../query/query';
 import type { RowSet } from '../segment/row-set';

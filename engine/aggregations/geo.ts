@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { geohash, geotile, parseGeohashLength } from '@/lib/geo/grid';
 import { type GeoPoint, parsePoint } from '@/lib/geo/point';
-import { count, flag, read } from '@/lib/json';
+import { count, flag, read } from '../common/clause';
 import { compareTerms } from '../common/term';
 import type { SearchContext } from '../query/context';
 import { Summary } from '../segment/summary';

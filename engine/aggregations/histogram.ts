@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { count, flag, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
 import { parseDateMath } from '@/lib/time/date-math';
 import type { Rounding } from '@/lib/time/rounding';
-import { illegalArgument } from '../common/errors';
+import { count, flag, read } from '../common/clause';
 import { parseNumber } from '../mapping/field';
 import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
-import { numeric } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
 import { parseDuration } from '@/lib/time/duration';
 import { type CalendarUnit, calendarRounding, fixedRounding, type Rounding, shifted } from '@/lib/time/rounding';
 import { TimeZone } from '@/lib/time/zone';
-import { illegalArgument } from '../common/errors';
+import { numeric } from '../common/clause';
 import type { Values } from './values';
 
 export const numberIntervalOptions = { interval: numeric.pipe(z.number().positive()), offset: numeric.default(0) };

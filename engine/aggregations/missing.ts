@@ -1,4 +1,4 @@
-import { read } from '@/lib/json';
+import { read } from '../common/clause';
 import { perLeaf } from '../query/context';
 import { rowsWithValue } from '../segment/derive';
 import { RowSet } from '../segment/row-set';

@@ -1,7 +1,8 @@
 import * as z from 'zod';
-import { isObject, type JsonObject, mapValues, oneOrMany, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { isObject, type JsonObject, mapValues } from '@/lib/json';
 import { parseDuration } from '@/lib/time/duration';
-import { illegalArgument } from '../common/errors';
+import { oneOrMany, read } from '../common/clause';
 import type { SearchContext } from '../query/context';
 import { Script } from '../script/script';
 import { Double, doubleText, toDouble } from '../script/values';

@@ -1,8 +1,8 @@
 import * as z from 'zod';
 import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
-import { flag, read } from '@/lib/json';
 import { parseDateMath } from '@/lib/time/date-math';
+import { flag, read } from '../common/clause';
 import { parseNumber } from '../mapping/field';
 import type { SearchContext } from '../query/context';
 import { doubleText } from '../script/values';

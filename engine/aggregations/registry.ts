@@ -1,8 +1,9 @@
-import { isObject, type JsonObject, jsonObject, read, setOwn, soleEntry } from '@/lib/json';
-import { illegalArgument, parsingError } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { isObject, type JsonObject, jsonObject, setOwn } from '@/lib/json';
+import { read, soleEntry } from '../common/clause';
+import { parsingError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import type { Leaf, SearchContext } from '../query/context';
-import { topHits } from '../search/top-hits';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser, Children, MetricParser } from './aggregation';
 import { composite } from './composite';
@@ -25,7 +26,6 @@ const METRICS = new Map<string, MetricParser>(
     geo_bounds: geoBounds,
     geo_centroid: geoCentroid,
     percentiles,
-    top_hits: topHits,
     value_count: valueCount,
     weighted_avg: weightedAvg,
   }),
@@ -48,23 +48,32 @@ const BUCKETS = new Map<string, BucketParser>(
   }),
 );
 
+/** What a search hands its aggregations, from the layer above them. */
+export interface Host {
+  context: SearchContext;
+  topHits: MetricParser;
+  /** Parses an aggregation, and gives one that measures it. */
+  observe?(name: string, type: string, parse: () => Aggregation): Aggregation;
+}
+
 const SINGLE_BUCKETS = new Set(['filter', 'missing']);
 
-function parseBuckets(type: string, body: unknown, inner: unknown, context: SearchContext, depth: number): Aggregation {
+function parseBuckets(type: string, body: unknown, inner: unknown, host: Host, depth: number): Aggregation {
   const parse = BUCKETS.get(type);
   if (!parse) throw parsingError(`Unknown aggregation type [${type}]`);
-  const children = new Aggregations(inner ?? {}, context, depth + 1, type);
-  const aggregation = parse(body, context, children);
+  const children = new Aggregations(inner ?? {}, host, depth + 1, type);
+  const aggregation = parse(body, host.context, children);
   return children.hasPipelines
     ? { ...aggregation, reduce: (partials) => children.runPipelines(aggregation.reduce(partials)) }
     : aggregation;
 }
 
-function parseAggregation(name: string, json: unknown, context: SearchContext, depth: number): Aggregation | Pipeline {
+function parseAggregation(name: string, json: unknown, host: Host, depth: number): Aggregation | Pipeline {
+  const { context } = host;
   if (/[[\]>]/.test(name)) throw parsingError(`Invalid aggregation name [${name}]: it may not hold '[', ']' or '>'`);
   const { aggs, aggregations = aggs, meta, ...rest } = read(name, jsonObject, json);
   const [type, body] = soleEntry(name, rest);
-  const metric = METRICS.get(type);
+  const metric = type === 'top_hits' ? host.topHits : METRICS.get(type);
   const pipeline = PIPELINES.get(type);
   if ((metric || pipeline) && aggregations)
     throw illegalArgument(`Aggregator [${name}] of type [${type}] cannot accept sub-aggregations`);
@@ -72,8 +81,8 @@ function parseAggregation(name: string, json: unknown, context: SearchContext, d
     throw illegalArgument('[composite] aggregation cannot be used with a parent aggregation');
   if (pipeline && meta !== undefined) throw parsingError(`[${type}] does not support [meta]`);
   if (pipeline) return pipeline(body, context);
-  const parse = () => metric?.(body, context, name) ?? parseBuckets(type, body, aggregations, context, depth);
-  const aggregation = context.aggregationProfile?.observe(name, type, parse) ?? parse();
+  const parse = () => metric?.(body, context, name) ?? parseBuckets(type, body, aggregations, host, depth);
+  const aggregation = host.observe?.(name, type, parse) ?? parse();
   return meta === undefined
     ? aggregation
     : { ...aggregation, reduce: (partials) => ({ meta, ...aggregation.reduce(partials) }) };
@@ -87,7 +96,7 @@ export class Aggregations implements Children {
 
   constructor(
     json: unknown,
-    private readonly context: SearchContext,
+    private readonly host: Host,
     depth = 0,
     /** The type of the aggregation that holds these. */
     parent?: string,
@@ -96,7 +105,7 @@ export class Aggregations implements Children {
       throw illegalArgument(`aggregations may be nested ${LIMITS.nestingDepth} deep at most`);
     const pipelines = new Map<string, Pipeline>();
     for (const [name, body] of Object.entries(read('aggs', jsonObject, json))) {
-      const parsed = parseAggregation(name, body, context, depth);
+      const parsed = parseAggregation(name, body, host, depth);
       if ('collect' in parsed) this.named.push([name, parsed]);
       else if (parent && (parsed.needsHistogram ? parent.endsWith('histogram') : !SINGLE_BUCKETS.has(parent)))
         pipelines.set(name, parsed);
@@ -114,7 +123,7 @@ export class Aggregations implements Children {
     this.collectGroups = (leaf, groups) => {
       const partials = collectors.map((collect) => collect(leaf, groups));
       return (cell) => {
-        context.collected();
+        host.context.collected();
         return partials.map((partialOf) => partialOf(cell));
       };
     };
@@ -135,7 +144,7 @@ export class Aggregations implements Children {
   }
 
   collect(leaf: Leaf, rows: RowSet): unknown[] {
-    this.context.collected();
+    this.host.context.collected();
     return this.named.map(([, aggregation]) => aggregation.collect(leaf, rows));
   }
 

@@ -1,6 +1,7 @@
 import { at } from '@/lib/arrays';
-import { type JsonObject, numeric, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
+import { numeric, read } from '../common/clause';
 import { doubleText } from '../script/values';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { count, scalar } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
 import { compileRegex } from '../analysis/pattern';
-import { illegalArgument } from '../common/errors';
+import { count, scalar } from '../common/clause';
 import type { Term } from '../common/term';
 import { partitionOf } from './partition';
 import type { Values } from './values';

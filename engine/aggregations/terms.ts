@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { count, read } from '@/lib/json';
+import { count, read } from '../common/clause';
 import type { Aggregation, BucketParser } from './aggregation';
 import { collectByKey, keyedBody, mergeShares, parseOrder, type Share } from './buckets';
 import { filteredTerms, termFilterOptions } from './term-filter';

@@ -1,9 +1,9 @@
 import * as z from 'zod';
+import { illegalArgument } from '@/lib/errors';
 import { parsePoint } from '@/lib/geo/point';
 import { DateFormat } from '@/lib/time/date-format';
 import { TimeZone } from '@/lib/time/zone';
 import { decimalPrinter } from '../common/decimal-format';
-import { illegalArgument } from '../common/errors';
 import type { Term, TermKind } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';
 import { tokensOf } from '../mapping/postings';

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { read } from '../common/clause';
 import { RowSet } from '../segment/row-set';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { count, type JsonObject, jsonObject, oneOrMany, read, show, unflatten } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, show, unflatten } from '@/lib/json';
+import { count, oneOrMany, read } from '../common/clause';
 import { Analyzer, type Named } from './analyzer';
 import { CHAR_FILTERS } from './char-filters';
 import { type Factory, factory, type Surroundings, type TokenFilter, words } from './token';

@@ -1,4 +1,4 @@
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
 import { LIMITS } from '../common/limits';
 import { type CharFilter, type Factory, factory, words } from './token';
 

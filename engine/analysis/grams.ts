@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { count } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { count } from '../common/clause';
 
 const size = count.pipe(z.number().min(1).max(1024));
 export const gramOptions = { min_gram: size.default(1), max_gram: size.default(2) };

@@ -1,7 +1,7 @@
 import type { RE2JS } from 're2js';
+import { illegalArgument } from '@/lib/errors';
 import { show } from '@/lib/json';
 import { lazyPackage } from '@/lib/lazy';
-import { illegalArgument } from '../common/errors';
 import { LIMITS } from '../common/limits';
 
 const re2 = lazyPackage<typeof import('re2js')>('re2js');

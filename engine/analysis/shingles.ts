@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { count, flag } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { count, flag } from '../common/clause';
 import { emit, factory, type Token, type TokenFilter } from './token';
 
 const size = count.pipe(z.number().min(2).max(32)).default(2);

@@ -1,6 +1,6 @@
 import { stemmer as porter } from 'stemmer';
+import { illegalArgument } from '@/lib/errors';
 import { lazyPackage } from '@/lib/lazy';
-import { illegalArgument } from '../common/errors';
 
 interface Snowball {
   newStemmer(language: string): { stem(word: string): string };

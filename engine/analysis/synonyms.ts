@@ -1,6 +1,6 @@
 import { obtain } from '@/lib/arrays';
-import { flag } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { flag } from '../common/clause';
 import { emit, factory, type Token, type TokenFilter, type Tokenizer, words } from './token';
 
 type Phrase = string[];

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { type JsonObject, oneOrMany, read, scalar } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
+import { oneOrMany, read, scalar } from '../common/clause';
 import { LIMITS } from '../common/limits';
 
 export interface Token {

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { count, numeric, oneOrMany } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
 import { lazy } from '@/lib/lazy';
-import { illegalArgument } from '../common/errors';
+import { count, numeric, oneOrMany } from '../common/clause';
 import { gramCutter, gramOptions } from './grams';
 import { compileRegex } from './pattern';
 import { emit, type Factory, factory, type Token, type Tokenizer } from './token';

@@ -1,10 +1,10 @@
 import { and, eq, sql } from 'drizzle-orm';
 import * as z from 'zod';
-import { flag, type JsonObject, jsonObject, oneOrMany, read, scalar, soleEntry, withoutUndefined } from '@/lib/json';
+import { CodedError, illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, withoutUndefined } from '@/lib/json';
 import type { Database } from '@/lib/sqlite';
 import { matchesWildcard } from '@/lib/wildcard';
-import { EngineError, illegalArgument } from '../common/errors';
-import { SearchContext } from '../query/context';
+import { flag, oneOrMany, read, scalar, soleEntry } from '../common/clause';
 import { aliases, indices } from '../storage/schema';
 import type { Catalogue } from './catalogue';
 import type { IndexView } from './index-view';
@@ -28,6 +28,9 @@ export function parseAlias(json: unknown): JsonObject {
 const names = oneOrMany(z.string()).default([]);
 const action = definition.extend({ index: names, indices: names, alias: names, aliases: names });
 
+/** Throws if the query could not run on the index. */
+export type FilterCheck = (index: IndexView, filter: unknown) => void;
+
 /** Other names for indices. Every method runs inside the caller's transaction. */
 export class Aliases {
   private readonly filtered;
@@ -35,6 +38,7 @@ export class Aliases {
   constructor(
     private readonly database: Database,
     private readonly catalogue: Catalogue,
+    private readonly checkFilter: FilterCheck,
   ) {
     const hasFilter = sql`${aliases.definition} -> 'filter' IS NOT NULL`;
     this.filtered = database.select({ name: aliases.name }).from(aliases).where(hasFilter).prepare();
@@ -81,7 +85,7 @@ export class Aliases {
     if (this.catalogue.find(name)) throw invalidName('alias', name, 'an index exists with the same name as the alias');
     const row = { name, indexId: index.id, definition: parseAlias(json) };
     // Compiled now, so that a bad filter is refused here and not at every search.
-    if (row.definition.filter) new SearchContext([index], Date.now()).compile(row.definition.filter);
+    if (row.definition.filter) this.checkFilter(index, row.definition.filter);
     this.catalogue.onChange(index.name);
     this.database
       .insert(aliases)
@@ -133,7 +137,7 @@ export class Aliases {
         .filter((name) => patterns.some((pattern) => pattern === '_all' || matchesWildcard(pattern, name)))
         .map((name) => ({ index, name })),
     );
-    if (doomed.length === 0) throw new EngineError(404, 'aliases_not_found_exception', `aliases [${patterns}] missing`);
+    if (doomed.length === 0) throw new CodedError(404, 'aliases_not_found_exception', `aliases [${patterns}] missing`);
     for (const { index, name } of doomed) {
       this.catalogue.onChange(index.name);
       this.database

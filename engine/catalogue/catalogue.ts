@@ -1,10 +1,11 @@
 import { type Column, eq, sql } from 'drizzle-orm';
 import { LRUCache } from 'lru-cache';
+import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { Database } from '@/lib/sqlite';
 import { matchesWildcard } from '@/lib/wildcard';
 import { Analysis } from '../analysis/analysis';
-import { illegalArgument, indexNotFound } from '../common/errors';
+import { indexNotFound } from '../common/errors';
 import { Mapping } from '../mapping/mapping';
 import type { SegmentStore } from '../segment/segment-store';
 import { aliases, indices } from '../storage/schema';

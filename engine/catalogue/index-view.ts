@@ -1,3 +1,4 @@
+import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { Mapping } from '../mapping/mapping';
 import type { Segment } from '../segment/segment';
@@ -28,3 +29,13 @@ export function searchableSegments(index: IndexView, now: number): Segment[] {
   const isDue = isRefreshDue(index, now);
   return index.segments.flatMap(({ current, refreshed }) => (isDue ? current : (refreshed ?? [])));
 }
+
+/** A routing decides which of several shards holds a document, and so which requests find it. */
+export function checkRouting({ name, flatSettings }: IndexView, routing: string | undefined): void {
+  if (routing !== undefined && Number(flatSettings['index.number_of_shards']) > 1) {
+    throw illegalArgument(`[routing] is not supported on [${name}], which asks for several shards but has one`);
+  }
+}
+
+/** There is one copy of each index, and it never hands over to another. */
+export const PRIMARY_TERM = 1;

@@ -1,4 +1,4 @@
-import { EngineError } from '../common/errors';
+import { CodedError } from '@/lib/errors';
 
 function fault(name: string): string | undefined {
   if (name === '' || name === '.' || name === '..') return "must not be empty, '.' or '..'";
@@ -8,7 +8,7 @@ function fault(name: string): string | undefined {
 }
 
 export const invalidName = (kind: 'index' | 'alias', name: string, reason: string) =>
-  new EngineError(400, `invalid_${kind}_name_exception`, `Invalid ${kind} name [${name}], ${reason}`);
+  new CodedError(400, `invalid_${kind}_name_exception`, `Invalid ${kind} name [${name}], ${reason}`);
 
 export function checkName(kind: 'index' | 'alias', name: string): void {
   const reason = kind === 'index' && name !== name.toLowerCase() ? 'must be lowercase' : fault(name);

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { count, direction, isObject, type JsonObject, oneOrMany, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { isObject, type JsonObject } from '@/lib/json';
 import { parseDuration } from '@/lib/time/duration';
 import { isAnalysisSetting } from '../analysis/analysis';
-import { illegalArgument } from '../common/errors';
+import { count, direction, oneOrMany, read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import type { Mapping } from '../mapping/mapping';
 import type { SortField } from '../segment/ids';

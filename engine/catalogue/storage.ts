@@ -1,10 +1,11 @@
 import { LRUCache } from 'lru-cache';
-import { type JsonObject, read } from '@/lib/json';
+import { CodedError } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
 import { type Database, openDatabase } from '@/lib/sqlite';
-import { EngineError } from '../common/errors';
+import { read } from '../common/clause';
 import type { SegmentCache } from '../segment/cache';
 import { SegmentStore } from '../segment/segment-store';
-import { Aliases } from './aliases';
+import { Aliases, type FilterCheck } from './aliases';
 import { Catalogue, type ResolveOptions } from './catalogue';
 import type { IndexView } from './index-view';
 import { checkName, invalidName } from './names';
@@ -30,12 +31,13 @@ export class Storage {
     file: string,
     readonly cache: SegmentCache,
     readonly now: () => number,
+    checkFilter: FilterCheck,
     onChange?: (index: string) => void,
   ) {
     this.database = openDatabase(file, 'engine/storage/migrations');
     this.segments = new SegmentStore(this.database, cache);
     this.catalogue = new Catalogue(this.database, this.segments, onChange);
-    this.aliases = new Aliases(this.database, this.catalogue);
+    this.aliases = new Aliases(this.database, this.catalogue, checkFilter);
     this.templates = new Templates(this.database);
     this.dataVersion = this.database.$client.prepare('PRAGMA data_version').pluck();
   }
@@ -75,7 +77,7 @@ export class Storage {
   createIndex(name: string, body: unknown): IndexView {
     checkName('index', name);
     if (this.catalogue.find(name)) {
-      throw new EngineError(400, 'resource_already_exists_exception', `index [${name}] already exists`);
+      throw new CodedError(400, 'resource_already_exists_exception', `index [${name}] already exists`);
     }
     if (this.aliases.exists(name)) throw invalidName('index', name, 'already exists as alias');
     const complete = this.templates.complete(name, read('create index', blueprint, body));

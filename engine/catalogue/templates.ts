@@ -1,10 +1,12 @@
 import { and, eq } from 'drizzle-orm';
 import * as z from 'zod';
-import { count, type JsonObject, jsonObject, mapValues, numeric, oneOrMany, read } from '@/lib/json';
+import { CodedError, illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, mapValues } from '@/lib/json';
 import type { Database } from '@/lib/sqlite';
 import { matchesWildcard } from '@/lib/wildcard';
 import { Analysis } from '../analysis/analysis';
-import { EngineError, illegalArgument, invalidRequest } from '../common/errors';
+import { count, numeric, oneOrMany, read } from '../common/clause';
+import { invalidRequest } from '../common/errors';
 import { expandDots, mergeDefinitions } from '../mapping/definition';
 import { Mapping } from '../mapping/mapping';
 import { templates } from '../storage/schema';
@@ -97,7 +99,7 @@ export class Templates {
   remove(kind: TemplateKind, pattern: string): void {
     const doomed = this.all(kind).filter(({ name }) => matchesWildcard(pattern, name));
     if (doomed.length === 0 && pattern !== '*') {
-      throw new EngineError(404, 'index_template_missing_exception', `index_template [${pattern}] missing`);
+      throw new CodedError(404, 'index_template_missing_exception', `index_template [${pattern}] missing`);
     }
     for (const { name } of doomed) {
       this.database

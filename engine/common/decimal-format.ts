@@ -1,4 +1,4 @@
-import { illegalArgument } from './errors';
+import { illegalArgument } from '@/lib/errors';
 
 const TEXT = "[^#0-9,.%‰;'¤]*";
 const PATTERN = new RegExp(String.raw`^(${TEXT})(#*(?:#,##)?#*)(0{0,21})(?:\.(0{0,20})(#{0,20}))?(%?)(${TEXT})$`);

@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { flag, type JsonObject, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
 import { chainOptions, partReference } from '../analysis/analysis';
 import type { Analyzer } from '../analysis/analyzer';
 import { words } from '../analysis/token';
-import { illegalArgument } from '../common/errors';
+import { flag, read } from '../common/clause';
 import type { Mapping } from './mapping';
 
 const schema = z.strictObject({

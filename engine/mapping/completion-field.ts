@@ -1,11 +1,13 @@
 import * as z from 'zod';
+import { illegalArgument } from '@/lib/errors';
 import { geohash, parseGeohashLength } from '@/lib/geo/grid';
 import { parsePoint } from '@/lib/geo/point';
-import { count, flag, isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject, valuesAt } from '@/lib/json';
 import type { Analysis } from '../analysis/analysis';
 import type { Analyzer } from '../analysis/analyzer';
 import { words } from '../analysis/token';
-import { illegalArgument, mapperError } from '../common/errors';
+import { count, flag, oneOrMany, read } from '../common/clause';
+import { mapperError } from '../common/errors';
 
 export const geohashLength = z.union([z.string(), z.number()]).transform(parseGeohashLength);
 

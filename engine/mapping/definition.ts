@@ -1,5 +1,5 @@
+import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
 import { LIMITS } from '../common/limits';
 
 // Mappings as JSON, before they are checked.

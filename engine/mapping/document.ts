@@ -1,37 +1,23 @@
 import { obtain } from '@/lib/arrays';
+import { CodedError } from '@/lib/errors';
 import { isObject, type JsonObject, show } from '@/lib/json';
-import { EngineError, mapperError } from '../common/errors';
+import { mapperError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import type { Term } from '../common/term';
-import { Shape, type Spelling, spellingOf } from '../segment/shape';
+import type { ColumnValue, ParsedDocument } from '../segment/parsed-document';
+import { Shape, type Spelling } from '../segment/shape';
 import { completionEntries } from './completion-field';
 import { definitionAt } from './definition';
 import type { Field } from './field';
 import { type Mapping, ObjectField } from './mapping';
 import { packSequence } from './sequence';
-
-export interface ColumnValue<Mark> {
-  readonly field: { readonly path: string };
-  readonly term: Term;
-  /** For the caller to note what it has made of this value. */
-  mark: Mark | undefined;
-}
+import { spellingOf } from './spelling';
 
 /** A value that a plain field has been given. Documents repeat their values, so each is checked once and then shared. */
 interface FieldValue<Mark> extends ColumnValue<Mark> {
   readonly raw: unknown;
   readonly field: Field;
   readonly how: Spelling | undefined;
-}
-
-/** A document checked against a mapping, and flattened. */
-export interface ParsedDocument<Mark> {
-  /** Undefined if it is not to be kept. */
-  readonly source: JsonObject | undefined;
-  readonly values: readonly ColumnValue<Mark>[];
-  /** Undefined when the columns cannot rebuild the source, which is then stored as it is. */
-  readonly shape: Shape | undefined;
-  readonly nestedObjects: number;
 }
 
 /** Text is analysed when it is searched. One this long is tried now, so that it fails its write and not every search. */
@@ -228,7 +214,7 @@ export class DocumentParser<Mark> {
   private introduce({ dynamic }: ObjectField, path: string, value: unknown): void {
     if (dynamic === 'strict') {
       const reason = `mapping set to strict, dynamic introduction of [${path}] is not allowed`;
-      throw new EngineError(400, 'strict_dynamic_mapping_exception', reason);
+      throw new CodedError(400, 'strict_dynamic_mapping_exception', reason);
     }
     const definition = dynamic && !this.addition && this.mapping.dynamicRules.definitionOf(path, value, this.text);
     if (definition) this.addition = definitionAt(path, definition);
@@ -239,7 +225,7 @@ function termOf(field: Field, value: unknown): Term | undefined {
   try {
     return value === null ? field.nullValue : field.parse(value);
   } catch (error) {
-    if (!(error instanceof EngineError)) throw error;
+    if (!(error instanceof CodedError)) throw error;
     throw mapperError(`failed to parse field [${field.path}] of type [${field.type}]: ${error.message}`);
   }
 }

@@ -1,8 +1,9 @@
 import * as z from 'zod';
-import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, toNumber } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject, toNumber } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import { matchesWildcard } from '@/lib/wildcard';
 import { compileRegex } from '../analysis/pattern';
+import { flag, read, soleEntry } from '../common/clause';
 import { mapperError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { parsePoint } from '@/lib/geo/point';
-import { count, flag, type JsonObject, jsonObject, oneOrMany, read } from '@/lib/json';
+import { type JsonObject, jsonObject } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import type { Analysis } from '../analysis/analysis';
+import { count, flag, oneOrMany, read } from '../common/clause';
 import { mapperError } from '../common/errors';
 import { completionOptions, parseCompletionOptions } from './completion-field';
 import type { Field } from './field';

@@ -1,9 +1,11 @@
 import * as z from 'zod';
-import { type JsonObject, jsonObject, read, show } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, show } from '@/lib/json';
 import type { DateFormat } from '@/lib/time/date-format';
 import type { Analysis } from '../analysis/analysis';
 import type { Analyzer } from '../analysis/analyzer';
-import { illegalArgument, mapperError } from '../common/errors';
+import { read } from '../common/clause';
+import { mapperError } from '../common/errors';
 import type { Term, TermKind } from '../common/term';
 import type { CompletionOptions } from './completion-field';
 import { commonOptions, FIELD_TYPES } from './field-types';

@@ -1,8 +1,10 @@
 import * as z from 'zod';
-import { flag, type JsonObject, jsonObject, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
 import { Analysis } from '../analysis/analysis';
-import { illegalArgument, mapperError } from '../common/errors';
+import { flag, read } from '../common/clause';
+import { mapperError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { expandDots, isLeafDefinition, mergeDefinitions } from './definition';
 import { DynamicRules, dynamicOptions } from './dynamic';

@@ -1,6 +1,6 @@
 import { isIP, SocketAddress } from 'node:net';
+import { illegalArgument } from '@/lib/errors';
 import { show, toNumber } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
 import { LIMITS } from '../common/limits';
 
 // How each type of field reads a value. All throw if the field cannot hold it.

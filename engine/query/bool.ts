@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { jsonObject, oneOrMany, read } from '@/lib/json';
-import { EngineError, parsingError } from '../common/errors';
+import { CodedError } from '@/lib/errors';
+import { jsonObject } from '@/lib/json';
+import { oneOrMany, read } from '../common/clause';
+import { parsingError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -89,7 +91,7 @@ export function combine(parts: Parts): Query {
 
 export function checkClauseCount(count: number): void {
   if (count > LIMITS.clauses)
-    throw new EngineError(400, 'too_many_clauses', `maxClauseCount is set to ${LIMITS.clauses}`);
+    throw new CodedError(400, 'too_many_clauses', `maxClauseCount is set to ${LIMITS.clauses}`);
 }
 
 type Clauses = Partial<Record<'must' | 'filter' | 'should' | 'mustNot', Query[]>>;

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { jsonObject, numeric, oneOrMany, read } from '@/lib/json';
+import { jsonObject } from '@/lib/json';
+import { numeric, oneOrMany, read } from '../common/clause';
 import { combine } from './bool';
 import type { Query, QueryParser } from './query';
 import { bestPlusShare, scored } from './scoring';

@@ -1,11 +1,11 @@
 import { at, obtain } from '@/lib/arrays';
+import { CodedError, illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
+import type { FilterCheck } from '../catalogue/aliases';
 import { type IndexView, searchableSegments } from '../catalogue/index-view';
-import { EngineError, illegalArgument } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { checkDocValues, type Field } from '../mapping/field';
 import { isMetadataField } from '../mapping/mapping';
-import type { AggregationProfile } from '../search/aggregation-profile';
 import { boolQuery } from './bool';
 import { planned, type Query, type QueryContext, type Shard, type Target } from './query';
 import { compileQuery } from './registry';
@@ -26,7 +26,6 @@ export class SearchContext {
   collectedBuckets = 0;
   /** How the fields that were asked for are mapped, on which a partial aggregate depends. */
   readonly fieldsRead = new Set<string>();
-  aggregationProfile: AggregationProfile | undefined;
   private repliedBuckets = 0;
   /** The search's own query, once `search` has compiled it. */
   main: { json: unknown; queryFor(index: IndexView): Query } | undefined;
@@ -129,13 +128,9 @@ export class SearchContext {
 
   /** Ends a search that is cancelled or has run too long. Called wherever work can pile up. */
   readonly checkpoint = (): void => {
-    if (this.isCancelled?.()) throw new EngineError(400, 'task_cancelled_exception', 'the search was cancelled');
+    if (this.isCancelled?.()) throw new CodedError(400, 'task_cancelled_exception', 'the search was cancelled');
     if (performance.now() > this.deadline) {
-      throw new EngineError(
-        408,
-        'timeout_exception',
-        `the search took more than ${LIMITS.searchMilliseconds / 1000} s`,
-      );
+      throw new CodedError(408, 'timeout_exception', `the search took more than ${LIMITS.searchMilliseconds / 1000} s`);
     }
   };
 
@@ -144,7 +139,7 @@ export class SearchContext {
     if (++this.collectedBuckets % 1024 > 0) return;
     this.checkpoint();
     if (this.collectedBuckets > LIMITS.collectedBuckets) {
-      throw new EngineError(
+      throw new CodedError(
         400,
         'too_many_buckets_exception',
         `Trying to collect too many buckets: more than [${LIMITS.collectedBuckets}] over all segments. Page with [composite].`,
@@ -162,7 +157,7 @@ export class SearchContext {
 export function checkBucketCount(count: number): void {
   if (count <= LIMITS.buckets) return;
   const reason = `Trying to create too many buckets. Must be less than or equal to: [${LIMITS.buckets}]`;
-  throw new EngineError(400, 'too_many_buckets_exception', reason);
+  throw new CodedError(400, 'too_many_buckets_exception', reason);
 }
 
 /** Remembers the answer for the latest leaf. A search finishes one leaf before it starts the next. */
@@ -173,3 +168,5 @@ export function perLeaf<T>(compute: (leaf: Leaf) => T): (leaf: Leaf) => T {
     return last.value;
   };
 }
+
+export const checkFilter: FilterCheck = (index, filter) => void new SearchContext([index], Date.now()).compile(filter);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { read } from '@/lib/json';
+import { read } from '../common/clause';
 import { queryError } from '../common/errors';
 import { META } from '../segment/segment';
 import { combine } from './bool';

@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { at } from '@/lib/arrays';
-import { type JsonObject, jsonObject, numeric, read, soleEntry } from '@/lib/json';
-import { illegalArgument, parsingError } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
+import { numeric, read, soleEntry } from '../common/clause';
+import { parsingError } from '../common/errors';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
 import { MATCH_ALL, type QueryContext, type QueryParser, rowsOf } from './query';

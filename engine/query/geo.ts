@@ -1,9 +1,11 @@
 import * as z from 'zod';
+import { illegalArgument } from '@/lib/errors';
 import { haversineMetres, parseDistance } from '@/lib/geo/distance';
 import { type GeoPoint, parsePoint } from '@/lib/geo/point';
 import { polygonContains } from '@/lib/geo/polygon';
-import { flag, jsonObject, numeric, read, soleEntry } from '@/lib/json';
-import { illegalArgument, parsingError, queryError } from '../common/errors';
+import { jsonObject } from '@/lib/json';
+import { flag, numeric, read, soleEntry } from '../common/clause';
+import { parsingError, queryError } from '../common/errors';
 import { fieldFor, MATCH_NONE, type QueryParser, termsWhere } from './query';
 
 interface Area {

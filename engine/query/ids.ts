@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { oneOrMany, read, scalar } from '@/lib/json';
+import { oneOrMany, read, scalar } from '../common/clause';
 import { IdFinder, impliedValues } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import { Segment } from '../segment/segment';

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { at, obtain } from '@/lib/arrays';
-import { flag, jsonObject, read } from '@/lib/json';
+import { jsonObject } from '@/lib/json';
+import { flag, read } from '../common/clause';
 import { queryError } from '../common/errors';
 import { NestedSegment } from '../mapping/nested-segment';
 import { RowSet } from '../segment/row-set';

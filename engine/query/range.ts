@@ -1,8 +1,8 @@
 import * as z from 'zod';
-import { flag, read, scalar, soleEntry } from '@/lib/json';
 import { DateFormat, type DateReading } from '@/lib/time/date-format';
 import { parseDateMath } from '@/lib/time/date-math';
 import { TimeZone } from '@/lib/time/zone';
+import { flag, read, scalar, soleEntry } from '../common/clause';
 import { parsingError, queryError } from '../common/errors';
 import { compareTerms, type Term } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { numeric, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { numeric, read } from '../common/clause';
 import type { Term } from '../common/term';
 import { RowSet } from '../segment/row-set';
 import { MATCH_NONE, type QueryParser, type Shard, termsWhere } from './query';

@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { isObject, numeric, read, soleEntry } from '@/lib/json';
-import { illegalArgument, parsingError } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { isObject } from '@/lib/json';
+import { numeric, read, soleEntry } from '../common/clause';
+import { parsingError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { bool } from './bool';
 import { constantScore, disMax } from './compound';

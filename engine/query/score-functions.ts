@@ -1,10 +1,12 @@
 import * as z from 'zod';
+import { illegalArgument } from '@/lib/errors';
 import { haversineMetres, parseDistance } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
-import { jsonObject, numeric, read, soleEntry } from '@/lib/json';
+import { jsonObject } from '@/lib/json';
 import { parseDateMath } from '@/lib/time/date-math';
 import { parseDuration } from '@/lib/time/duration';
-import { illegalArgument, parsingError } from '../common/errors';
+import { numeric, read, soleEntry } from '../common/clause';
+import { parsingError } from '../common/errors';
 import type { Term } from '../common/term';
 import { checkDocValues, type Field, parseNumber } from '../mapping/field';
 import { DECAY_CURVES } from '../script/score-helpers';

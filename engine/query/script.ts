@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { at } from '@/lib/arrays';
-import { jsonObject, numeric, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { jsonObject } from '@/lib/json';
+import { numeric, read } from '../common/clause';
 import { DocumentReader } from '../mapping/document-reader';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';

@@ -1,8 +1,10 @@
 import { BlockList, isIPv6 } from 'node:net';
 import * as z from 'zod';
-import { isObject, read, scalar, soleEntry } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { isObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
-import { illegalArgument, parsingError } from '../common/errors';
+import { read, scalar, soleEntry } from '../common/clause';
+import { parsingError } from '../common/errors';
 import type { Field } from '../mapping/field';
 import { META } from '../segment/segment';
 import { combine } from './bool';

@@ -1,6 +1,8 @@
-import { type JsonObject, jsonObject, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
-import { illegalArgument, invalidRequest } from '../common/errors';
+import { read } from '../common/clause';
+import { invalidRequest } from '../common/errors';
 import type { Engine } from '../engine';
 import { readJson } from './json-reader';
 

@@ -1,4 +1,4 @@
-import { EngineError, illegalArgument } from '../common/errors';
+import { CodedError, illegalArgument } from '@/lib/errors';
 import { LIMITS } from '../common/limits';
 import { isExactInteger } from '../mapping/values';
 import { hintForBadJson, relaxedJson } from './legacy/json';
@@ -45,7 +45,7 @@ export function readJson(text: string): unknown {
       return parse(relaxedJson(text));
     } catch (again) {
       if (!(again instanceof SyntaxError)) throw again;
-      throw new EngineError(
+      throw new CodedError(
         400,
         'json_parse_exception',
         `The body is not JSON: ${error.message}.${hintForBadJson(text)}`,

@@ -1,5 +1,6 @@
+import { CodedError, illegalArgument } from '@/lib/errors';
 import { checkPatternLength } from '../analysis/pattern';
-import { EngineError, illegalArgument } from '../common/errors';
+import { errorBody } from '../common/errors';
 import type { Engine } from '../engine';
 import { type Answer, Call } from './call';
 import { filterPaths } from './filter-path';
@@ -37,7 +38,7 @@ export function isWrite({ method, url }: RestRequest): boolean {
   try {
     return router.find(method, splitUrl(url)[0]).route.writes === true;
   } catch (error) {
-    if (error instanceof EngineError) return false;
+    if (error instanceof CodedError) return false;
     throw error;
   }
 }
@@ -47,8 +48,8 @@ function render({ status, body }: Answer, isPretty: boolean): RestReply {
   return { status, contentType: 'application/json; charset=UTF-8', body: writeJson(body, isPretty) };
 }
 
-export const errorReply = (error: EngineError, isPretty = false) =>
-  render({ status: error.status, body: error.toJSON() }, isPretty);
+export const errorReply = (error: CodedError, isPretty = false) =>
+  render({ status: error.status, body: errorBody(error) }, isPretty);
 
 /** Throws only for a fault of the engine or of its disk. Whatever is wrong with the request is a reply. */
 export function handleRest(
@@ -72,7 +73,7 @@ export function handleRest(
     const isFiltered = filters && typeof answer.body !== 'string';
     return render(isFiltered ? { ...answer, body: filterPaths(answer.body, filters) } : answer, isPretty);
   } catch (error) {
-    if (error instanceof EngineError) return errorReply(error, isPretty);
+    if (error instanceof CodedError) return errorReply(error, isPretty);
     throw error;
   }
 }

@@ -1,4 +1,4 @@
-import { EngineError, illegalArgument } from '../common/errors';
+import { CodedError, illegalArgument } from '@/lib/errors';
 import type { Route } from './call';
 
 interface Entry {
@@ -54,7 +54,7 @@ export class Router {
       const allowed = [...new Set(fitting.flatMap(({ methods }) => methods))];
       if (allowed.length === 0)
         throw illegalArgument(`no handler found for uri [${path}] and method [${method}]: it is not supported`);
-      throw new EngineError(
+      throw new CodedError(
         405,
         'method_not_allowed',
         `Incorrect HTTP method for uri [${path}] and method [${method}], allowed: [${allowed.join(', ')}]`,

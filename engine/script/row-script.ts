@@ -1,5 +1,5 @@
+import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
 import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues } from '../mapping/field';
 import type { Mapping } from '../mapping/mapping';

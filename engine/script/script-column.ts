@@ -1,5 +1,5 @@
 import { at, obtain } from '@/lib/arrays';
-import { EngineError } from '../common/errors';
+import { CodedError } from '@/lib/errors';
 import type { Term } from '../common/term';
 import type { Mapping } from '../mapping/mapping';
 import type { Column } from '../segment/column';
@@ -17,11 +17,11 @@ class Runner {
   hasFailed = false;
   readonly results = new PairCombiner((values) => {
     const result = this.attempt(values);
-    return result instanceof EngineError ? [] : result;
+    return result instanceof CodedError ? [] : result;
   });
   readonly failures = new PairCombiner((values) => {
     const result = this.attempt(values);
-    return result instanceof EngineError ? [result.message] : [];
+    return result instanceof CodedError ? [result.message] : [];
   });
 
   constructor(
@@ -30,7 +30,7 @@ class Runner {
     private readonly compute: RowFunction,
   ) {}
 
-  private attempt(values: Term[][]): Term[] | EngineError {
+  private attempt(values: Term[][]): Term[] | CodedError {
     try {
       return this.compute(
         (path) => {
@@ -42,7 +42,7 @@ class Runner {
       );
     } catch (error) {
       // A script that never ends is not worth trying on every other value too.
-      if (!(error instanceof EngineError) || error.type !== 'script_exception' || error.message.endsWith(' steps'))
+      if (!(error instanceof CodedError) || error.type !== 'script_exception' || error.message.endsWith(' steps'))
         throw error;
       this.hasFailed = true;
       return error;
@@ -83,7 +83,7 @@ export class ScriptColumn {
   check(rows: RowSet): void {
     const { failures } = this;
     failures?.scan(rows, (_start, _end, cell) => {
-      if (cell > 0) throw new EngineError(400, 'script_exception', String(failures.dictionary.termOf(cell)));
+      if (cell > 0) throw new CodedError(400, 'script_exception', String(failures.dictionary.termOf(cell)));
     });
   }
 }

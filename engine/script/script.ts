@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { type JsonObject, jsonObject, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
+import { read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import type { Term } from '../common/term';
 import type { Field } from '../mapping/field';

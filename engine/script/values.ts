@@ -1,8 +1,8 @@
 import { at } from '@/lib/arrays';
+import { illegalArgument } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
 import { isObject } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
-import { illegalArgument } from '../common/errors';
 import { runtimeError } from './errors';
 
 /** A script's value. Every whole number is a 64-bit bigint and every other a double, so 1 / 2 is 0 as in Java. */

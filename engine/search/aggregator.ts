@@ -4,6 +4,8 @@ import type { Leaf, SearchContext } from '../query/context';
 import type { Query } from '../query/query';
 import type { SegmentCache } from '../segment/cache';
 import type { RowSet } from '../segment/row-set';
+import type { AggregationProfile } from './aggregation-profile';
+import { topHits } from './top-hits';
 
 /** One segment's partial aggregates, as the cache holds them. */
 class Partials {
@@ -17,9 +19,9 @@ class Partials {
 const BYTES_PER_BUCKET = 400;
 
 /** Runs a search's aggregations segment by segment, through the cache. */
-export function aggregator(json: JsonObject, context: SearchContext) {
+export function aggregator(json: JsonObject, context: SearchContext, profile?: AggregationProfile) {
   context.isVolatile = false;
-  const aggregations = new Aggregations(json, context);
+  const aggregations = new Aggregations(json, { context, topHits, observe: profile?.observe.bind(profile) });
   const { isVolatile } = context;
   const key = JSON.stringify([json, ...context.fieldsRead]);
   const all: unknown[][] = [];
@@ -39,7 +41,7 @@ export function aggregator(json: JsonObject, context: SearchContext) {
       const state = `${deleted.size}:${leaf.index.mapping.fields.size}`;
       const cached = () => data.cache.get('aggregation', id, `${state}:${query.key}:${key}`, Partials, compute);
       all.push((isVolatile ? compute() : cached()).partials);
-      context.aggregationProfile?.countSegment(leaf.index, wasCached);
+      profile?.countSegment(leaf.index, wasCached);
       if (!isVolatile) outcome = { cache: data.cache, isHit: wasCached && outcome?.isHit !== false };
     },
 

@@ -1,14 +1,15 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { flag, type JsonObject } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
-import { illegalArgument } from '../common/errors';
+import { PRIMARY_TERM } from '../catalogue/index-view';
+import { flag } from '../common/clause';
+import type { SortValue } from '../common/sort-values';
 import { DocumentReader, type SourceFilter } from '../mapping/document-reader';
 import type { Explanation } from '../query/query';
 import type { Segment } from '../segment/segment';
-import { PRIMARY_TERM } from '../write/versions';
 import { type FieldFetcher, fetchFields, fieldFetchers, fieldOptions } from './fields';
-import type { SortValue } from './sort';
 import { parseSourceFilter } from './source-filter';
 
 export interface Hit {

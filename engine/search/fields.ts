@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { isObject, type JsonObject, jsonObject, oneOrMany, read, valuesAt } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { isObject, type JsonObject, jsonObject, valuesAt } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import type { IndexView } from '../catalogue/index-view';
+import { oneOrMany, read } from '../common/clause';
 import { decimalPrinter } from '../common/decimal-format';
-import { illegalArgument } from '../common/errors';
 import type { Term } from '../common/term';
 import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues, type Field } from '../mapping/field';

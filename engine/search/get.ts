@@ -1,11 +1,12 @@
+import { illegalArgument } from '@/lib/errors';
 import type { IndexView } from '../catalogue/index-view';
-import { illegalArgument, indexNotFound } from '../common/errors';
+import { checkRouting } from '../catalogue/index-view';
+import { indexNotFound } from '../common/errors';
 import type { SearchContext } from '../query/context';
 import { type Explanation, rowsOf } from '../query/query';
 import { explainRow, explanation } from '../query/scoring';
 import { IdFinder, impliedValues } from '../segment/ids';
 import type { Segment } from '../segment/segment';
-import { checkRouting } from '../write/bulk';
 import { Fetcher, type FetchOptions, type Hit } from './fetch';
 
 // Requests about one document. Both run inside the caller's read transaction.

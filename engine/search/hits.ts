@@ -1,5 +1,7 @@
 import * as z from 'zod';
-import { flag, jsonObject } from '@/lib/json';
+import { jsonObject } from '@/lib/json';
+import { flag } from '../common/clause';
+import { compareSortValues, type SortValue } from '../common/sort-values';
 import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { Scores } from '../query/scores';
 import { explainRow, shortFloat } from '../query/scoring';
@@ -7,7 +9,7 @@ import type { RowSet } from '../segment/row-set';
 import { Fetcher, fetchOptions, type Hit } from './fetch';
 import { Highlighter } from './highlight/highlighter';
 import { type Candidate, LeafSorter } from './leaf-sorter';
-import { byScore, compareSortValues, parseSort, type SortKey, type SortValue } from './sort';
+import { byScore, parseSort, type SortKey } from './sort';
 
 export type { Hit };
 

@@ -1,9 +1,10 @@
 import { at, firstWhere } from '@/lib/arrays';
+import { compareSortValue, compareSortValues, type SortValue } from '../common/sort-values';
 import type { Leaf } from '../query/context';
 import { type Column, ColumnCursor } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
 import { RowSet } from '../segment/row-set';
-import { compareSortValue, compareSortValues, type SortKey, type SortValue } from './sort';
+import type { SortKey } from './sort';
 
 /** A matching row, with what it sorts by. */
 export interface Candidate {

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { firstWhere } from '@/lib/arrays';
-import { EngineError } from '../common/errors';
+import { CodedError } from '@/lib/errors';
 import { LIMITS } from '../common/limits';
 import type { Leaf, SearchContext } from '../query/context';
 import type { RowSet } from '../segment/row-set';
@@ -68,7 +68,7 @@ export class OpenScrolls {
     this.expire();
     if (this.open.size >= LIMITS.openScrolls) {
       const reason = `Trying to create too many scroll contexts. Must be less than or equal to: [${LIMITS.openScrolls}]`;
-      throw new EngineError(429, 'rejected_execution_exception', reason);
+      throw new CodedError(429, 'rejected_execution_exception', reason);
     }
     const id = randomBytes(18).toString('base64url');
     this.open.set(id, { scroll, keepAlive, usedAt: this.now() });
@@ -78,8 +78,7 @@ export class OpenScrolls {
   use(id: string, keepAlive?: number): Scroll {
     this.expire();
     const entry = this.open.get(id);
-    if (!entry)
-      throw new EngineError(404, 'search_context_missing_exception', `No search context found for id [${id}]`);
+    if (!entry) throw new CodedError(404, 'search_context_missing_exception', `No search context found for id [${id}]`);
     this.open.set(id, { scroll: entry.scroll, keepAlive: keepAlive ?? entry.keepAlive, usedAt: this.now() });
     return entry.scroll;
   }

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { count, flag, type JsonObject, jsonObject, numeric, read } from '@/lib/json';
-import { illegalArgument } from '../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
+import { count, flag, numeric, read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import type { SearchContext } from '../query/context';
 import { cachedMatch, planned } from '../query/query';
@@ -79,8 +80,7 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
   const list = new HitList(request, context);
   const after = request.search_after && parseSearchAfter(list.keys, request.search_after);
   const profile = request.profile ? new Profile(context, json) : undefined;
-  context.aggregationProfile = profile?.aggregations;
-  const aggregations = aggregationsJson && aggregator(aggregationsJson, context);
+  const aggregations = aggregationsJson && aggregator(aggregationsJson, context, profile?.aggregations);
 
   const matches: LeafMatch[] = [];
   let best: Candidate[] = [];

@@ -1,10 +1,11 @@
 import * as z from 'zod';
-import { at } from '@/lib/arrays';
+import { illegalArgument } from '@/lib/errors';
 import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
-import { direction, flag, oneOrMany, read, scalar, soleEntry } from '@/lib/json';
-import { illegalArgument, queryError } from '../common/errors';
-import { compareTerms, type Term } from '../common/term';
+import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../common/clause';
+import { queryError } from '../common/errors';
+import type { SortOrder, SortValue } from '../common/sort-values';
+import type { Term } from '../common/term';
 import { pointsIn } from '../mapping/completion-field';
 import { DocumentReader } from '../mapping/document-reader';
 import { parseNumber } from '../mapping/field';
@@ -14,12 +15,7 @@ import { Column } from '../segment/column';
 import { computedColumn } from '../segment/computed';
 import { deriver } from '../segment/derive';
 
-/** A row's value for one sort field; null if it has none. */
-export type SortValue = Term | null;
-
-export interface SortKey {
-  readonly descending: boolean;
-  readonly missingFirst: boolean;
+export interface SortKey extends SortOrder {
   /** Set if the key is a field's values as they are, in the order that an index sort gives them. */
   readonly plainPath?: string;
   readonly isScore?: boolean;
@@ -127,27 +123,6 @@ function parseKey(json: unknown, context: SearchContext, scores: Scores): SortKe
 
 export const parseSort = (json: unknown, context: SearchContext, scores: Scores): SortKey[] =>
   read('sort', oneOrMany(z.unknown()), json ?? []).map((each) => parseKey(each, context, scores));
-
-export function compareSortValue(
-  key: Pick<SortKey, 'descending' | 'missingFirst'>,
-  a: SortValue,
-  b: SortValue,
-): number {
-  if (a === null || b === null) return (Number(a === null) - Number(b === null)) * (key.missingFirst ? -1 : 1);
-  return key.descending ? compareTerms(b, a) : compareTerms(a, b);
-}
-
-export function compareSortValues(
-  keys: readonly Pick<SortKey, 'descending' | 'missingFirst'>[],
-  a: readonly SortValue[],
-  b: readonly SortValue[],
-): number {
-  for (let i = 0; i < keys.length; i++) {
-    const order = compareSortValue(at(keys, i), a[i] ?? null, b[i] ?? null);
-    if (order !== 0) return order;
-  }
-  return 0;
-}
 
 export function parseSearchAfter(keys: readonly SortKey[], values: unknown[]): SortValue[] {
   if (values.length !== keys.length) {

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { isObject, type JsonObject, oneOrMany, read } from '@/lib/json';
+import { isObject, type JsonObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
+import { oneOrMany, read } from '../common/clause';
 import type { SourceFilter } from '../mapping/document-reader';
 
 const patterns = oneOrMany(z.string()).default([]);

@@ -1,5 +1,5 @@
+import { illegalArgument } from '@/lib/errors';
 import type { Table, TableColumn } from '@/lib/table';
-import { illegalArgument } from '../common/errors';
 import type { SearchContext } from '../query/context';
 import { rowsOf } from '../query/query';
 import { RowSet } from '../segment/row-set';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
-import { count, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
 import type { Aggregation, MetricParser } from '../aggregations/aggregation';
-import { illegalArgument } from '../common/errors';
+import { count, read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import { HitList, hitOptions } from './hits';
 import type { Candidate } from './leaf-sorter';

@@ -1,7 +1,7 @@
 import { crc32, deflateRawSync, inflateRawSync } from 'node:zlib';
 import * as z from 'zod';
 import { ByteReader, ByteWriter } from '@/lib/bytes';
-import { corruptData } from '../common/errors';
+import { corruptData } from '@/lib/errors';
 import type { Term } from '../common/term';
 import { Column } from './column';
 import { Dictionary } from './dictionary';

@@ -1,8 +1,9 @@
 import { at, firstWhere, obtain } from '@/lib/arrays';
 import { compareTerms, type Term, type TermKind } from '../common/term';
+import type { ColumnSummary } from '../storage/schema';
 import type { Column } from './column';
 import { MISSING } from './dictionary';
-import { type ColumnSummary, META, type Segment } from './segment';
+import { META, type Segment } from './segment';
 
 // An id that is its row's index-sort values joined by "@" is implied: it is not stored, and is found by binary search.
 export const SEPARATOR = '@';

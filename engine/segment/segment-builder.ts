@@ -1,9 +1,9 @@
 import { obtain } from '@/lib/arrays';
 import type { Term } from '../common/term';
-import type { ParsedDocument } from '../mapping/document';
 import { Column } from './column';
 import { ColumnBuilder, type LooseColumn } from './column-builder';
 import type { SortField } from './ids';
+import type { ParsedDocument } from './parsed-document';
 import { RowSet } from './row-set';
 import { META, type Segment } from './segment';
 import type { Shape } from './shape';

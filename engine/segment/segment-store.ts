@@ -1,12 +1,12 @@
 import { crc32 } from 'node:zlib';
 import { and, asc, eq, inArray, sql } from 'drizzle-orm';
+import { corruptData } from '@/lib/errors';
 import type { Database } from '@/lib/sqlite';
-import { corruptData } from '../common/errors';
-import { columns, segments } from '../storage/schema';
+import { type ColumnSummary, columns, segments } from '../storage/schema';
 import type { SegmentCache } from './cache';
 import { decodeRows, encodeColumn, encodeRows } from './codec';
 import { RowSet } from './row-set';
-import { type ColumnSummary, Segment, summarise } from './segment';
+import { Segment, summarise } from './segment';
 import type { BuiltSegment } from './segment-builder';
 
 export interface StoredSegment {

@@ -1,4 +1,4 @@
-import * as z from 'zod';
+import { type ColumnSummary, columnSummary } from '../storage/schema';
 import type { SegmentCache } from './cache';
 import { decodeColumn } from './codec';
 import { Column } from './column';
@@ -14,17 +14,6 @@ export const META = {
   shape: '_shape',
   source: '_source',
 } as const;
-
-const bound = z.union([z.number(), z.string()]);
-
-/** What is known of a column without loading it. */
-const columnSummary = z.object({
-  name: z.string(),
-  /** Whether every row has a value. */
-  full: z.boolean(),
-  range: z.tuple([bound, bound]).optional(),
-});
-export type ColumnSummary = z.infer<typeof columnSummary>;
 
 const MAX_BOUND_LENGTH = 40;
 

@@ -1,6 +1,17 @@
 import { blob, index, integer, primaryKey, sqliteTable, text } from 'drizzle-orm/sqlite-core';
+import * as z from 'zod';
 import type { JsonObject } from '@/lib/json';
-import type { ColumnSummary } from '../segment/segment';
+
+const bound = z.union([z.number(), z.string()]);
+
+/** What is known of a column without loading it. */
+export const columnSummary = z.object({
+  name: z.string(),
+  /** Whether every row has a value. */
+  full: z.boolean(),
+  range: z.tuple([bound, bound]).optional(),
+});
+export type ColumnSummary = z.infer<typeof columnSummary>;
 
 // Ids are never reused, as caches in this and other processes are keyed by them.
 

@@ -1,9 +1,11 @@
 import { randomBytes } from 'node:crypto';
 import { obtain } from '@/lib/arrays';
+import { CodedError, illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject } from '@/lib/json';
 import type { IndexView } from '../catalogue/index-view';
+import { checkRouting } from '../catalogue/index-view';
 import type { Storage } from '../catalogue/storage';
-import { EngineError, illegalArgument, indexNotFound, isRefusal, mapperError, versionConflict } from '../common/errors';
+import { indexNotFound, isRefusal, mapperError, versionConflict } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { type Envelope, IndexWriter, type Slot } from './index-writer';
 import { planUpdate } from './update';
@@ -44,18 +46,11 @@ function checkId(id: string): void {
   }
 }
 
-/** A routing decides which of several shards holds a document, and so which requests find it. */
-export function checkRouting({ name, flatSettings }: IndexView, routing: string | undefined): void {
-  if (routing !== undefined && Number(flatSettings['index.number_of_shards']) > 1) {
-    throw illegalArgument(`[routing] is not supported on [${name}], which asks for several shards but has one`);
-  }
-}
-
 function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, now: number): BulkItem {
   const { id, existing } = slot;
   const { name, mapping } = writer.index;
   if (existing && !mapping.storesSource)
-    throw new EngineError(400, 'document_source_missing_exception', `[_doc][${id}]: document source missing`);
+    throw new CodedError(400, 'document_source_missing_exception', `[_doc][${id}]: document source missing`);
   if (existing) nextVersion(id, existing, operation);
   const current = existing && writer.sourceAt(existing);
   const outcome = planUpdate(operation.update, current, {
@@ -125,7 +120,7 @@ export function runBulk(storage: Storage, operations: readonly Operation[], refr
       const { index } = operation;
       if (operation.requireAlias && !storage.aliases.exists(index)) {
         const reason = `no such index [${index}] and [require_alias] request flag is [true] and [${index}] is not an alias`;
-        throw new EngineError(404, 'index_not_found_exception', reason);
+        throw new CodedError(404, 'index_not_found_exception', reason);
       }
       const writer = byTarget.get(index) ?? openWriter(operation);
       if (operation.routing !== undefined) checkRouting(writer.index, operation.routing);

@@ -1,16 +1,17 @@
+import { CodedError, illegalArgument } from '@/lib/errors';
 import { codeColumn, documentAt, type Table } from '@/lib/table';
 import type { IndexView } from '../catalogue/index-view';
 import type { Storage } from '../catalogue/storage';
-import { EngineError, illegalArgument } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { compareTerms, type Term } from '../common/term';
 import type { Field } from '../mapping/field';
+import { spellingOf } from '../mapping/spelling';
 import { Column } from '../segment/column';
 import { impliedId, SEPARATOR } from '../segment/ids';
 import { RowSet } from '../segment/row-set';
 import { META, summarise } from '../segment/segment';
 import { type BuiltSegment, SegmentBuilder } from '../segment/segment-builder';
-import { Shape, type Spelling, spellingOf } from '../segment/shape';
+import { Shape, type Spelling } from '../segment/shape';
 import { type BulkOperation, runBulk, writableIndex } from './bulk';
 import { mergeAsNeeded, refresh } from './merge';
 
@@ -37,7 +38,7 @@ function checkColumn(field: Field | undefined, values: unknown[], codes: Int32Ar
     );
     return how && others.length === 0 ? { field, how, terms, codes } : undefined;
   } catch (error) {
-    if (error instanceof EngineError) return undefined;
+    if (error instanceof CodedError) return undefined;
     throw error;
   }
 }
@@ -155,7 +156,7 @@ export function writeTable(storage: Storage, target: string, table: Table): Tabl
   const items = runBulk(storage, tableOperations(target, table, idFields), true);
   const refused = items.find(({ error }) => error);
   if (refused?.error)
-    throw new EngineError(refused.status, refused.error.type, `document [${refused._id}]: ${refused.error.reason}`);
+    throw new CodedError(refused.status, refused.error.type, `document [${refused._id}]: ${refused.error.reason}`);
   const created = items.filter(({ result }) => result === 'created').length;
   return { created, replaced: items.length - created };
 }

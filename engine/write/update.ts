@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
-import { flag, type JsonObject, jsonObject, mergeDeep, read } from '@/lib/json';
-import { EngineError, illegalArgument, invalidRequest } from '../common/errors';
+import { CodedError, illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, mergeDeep } from '@/lib/json';
+import { flag, read } from '../common/clause';
+import { invalidRequest } from '../common/errors';
 import { Script } from '../script/script';
 import { fromJson, toJson } from '../script/values';
 
@@ -33,7 +35,7 @@ export function planUpdate(body: unknown, current: JsonObject | undefined, about
   if ((doc === undefined) === (script === undefined))
     throw invalidRequest(doc ? "can't provide both script and doc" : 'script or doc is missing');
   const source = current ?? (doc_as_upsert ? doc : upsert);
-  if (!source) throw new EngineError(404, 'document_missing_exception', `[_doc][${about._id}]: document missing`);
+  if (!source) throw new CodedError(404, 'document_missing_exception', `[_doc][${about._id}]: document missing`);
   if (!current && !(scripted_upsert && script)) return { op: 'index', source };
   if (doc) {
     const merged = mergeDeep(source, doc);

@@ -1,7 +1,5 @@
+import { PRIMARY_TERM } from '../catalogue/index-view';
 import { invalidRequest, versionConflict } from '../common/errors';
-
-/** There is one copy of each index, and it never hands over to another. */
-export const PRIMARY_TERM = 1;
 
 /** What a write may demand of the document that it replaces. */
 export interface Conditions {

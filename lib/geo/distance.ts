@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 import { toNumber } from '../json';
 import type { GeoPoint } from './point';
 

@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 import { parseDistance } from './distance';
 import { GEOHASH_DIGITS, type GeoPoint } from './point';
 

@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 import { isObject, show, toNumber } from '../json';
 
 export interface GeoPoint {

@@ -1,5 +1,5 @@
-import { illegalArgument } from '@/engine/common/errors';
 import { at } from '../arrays';
+import { illegalArgument } from '../errors';
 import { show, toNumber } from '../json';
 import { compilePattern, type DatePattern, OFFSET_SYNTAX } from './date-pattern';
 import { wallTimeOf } from './wall-time';

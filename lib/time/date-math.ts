@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 import { type DateFormat, type DateReading, MAX_INSTANT } from './date-format';
 import { DAY, HOUR, MINUTE, SECOND } from './duration';
 import { type CalendarUnit, calendarRounding } from './rounding';

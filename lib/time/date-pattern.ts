@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 import { type DateParts, formatOffset, partsOf } from './wall-time';
 import type { TimeZone } from './zone';
 

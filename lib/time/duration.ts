@@ -1,4 +1,4 @@
-import { illegalArgument } from '@/engine/common/errors';
+import { illegalArgument } from '../errors';
 
 export const SECOND = 1000;
 export const MINUTE = 60 * SECOND;

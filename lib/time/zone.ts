@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { illegalArgument } from '@/engine/common/errors';
 import { firstWhere } from '../arrays';
+import { illegalArgument } from '../errors';
 import { DAY, HOUR, MINUTE, SECOND } from './duration';
 
 /** The offsets of one UTC day. No zone changes its clocks twice in a day. */

@@ -1,5 +1,4 @@
-import type { TableRequest } from '@/engine/search/table';
-import type { BulkOperation } from '@/engine/write/bulk';
+import type { BulkOperation, TableRequest } from '@/engine';
 import type { JsonObject } from '@/lib/json';
 import type { Table } from '@/lib/table';
 

@@ -14,7 +14,7 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import Sqlite from 'better-sqlite3';
-import { type Verdict, verifyEngine } from '@/engine/verify';
+import { type Verdict, verifyEngine } from '@/engine';
 import { codeOf, messageOf, UserError } from '@/lib/errors';
 import { checkIntegrity, openDatabase } from '@/lib/sqlite';
 import { OUTBOX_FOLDER } from '../backends/outbox';
@@ -151,3 +151,5 @@ export function restore(backup: string, folder: string): Verdict & { movedTo: st
   });
   return { ...verdict, movedTo };
 }
+
+export type { Verdict };

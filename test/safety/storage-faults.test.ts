@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { EngineError } from '@/engine/common/errors';
 import { decodeColumn } from '@/engine/segment/codec';
+import { CodedError } from '@/lib/errors';
 import { explain } from '@/store/explain';
 import { CLI, launch, rackwatch, startServer } from '../support/command';
 import { propertyRuns } from '../support/compare';
@@ -110,7 +110,7 @@ it('any change to the bytes of a column is refused', async () => {
   const property = fc.property(damage, ({ blob, at, flip, isCut }) => {
     const copy = Buffer.from(isCut ? blob.subarray(0, at % blob.length) : blob);
     if (!isCut) copy[at % copy.length] ^= flip;
-    expect(() => decodeColumn(copy, 'it')).toThrow(EngineError);
+    expect(() => decodeColumn(copy, 'it')).toThrow(CodedError);
   });
   fc.assert(property, propertyRuns(2000));
 });

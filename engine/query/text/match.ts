@@ -1,8 +1,10 @@
 import * as z from 'zod';
 import { allowedEdits } from '@/lib/edit-distance';
-import { count, flag, isObject, read, scalar, soleEntry } from '@/lib/json';
+import { CodedError } from '@/lib/errors';
+import { isObject } from '@/lib/json';
 import { byPosition } from '../../analysis/token';
-import { EngineError, queryError } from '../../common/errors';
+import { count, flag, read, scalar, soleEntry } from '../../common/clause';
+import { queryError } from '../../common/errors';
 import { compareTerms } from '../../common/term';
 import type { Field } from '../../mapping/field';
 import { boolQuery, checkClauseCount, minimumShouldMatch } from '../bool';
@@ -104,7 +106,7 @@ export function leniently(isLenient: boolean, build: () => Query): Query {
   try {
     return build();
   } catch (error) {
-    const isAboutValue = error instanceof EngineError && /^(illegal_argument|query_shard)_exception$/.test(error.type);
+    const isAboutValue = error instanceof CodedError && /^(illegal_argument|query_shard)_exception$/.test(error.type);
     if (isLenient && isAboutValue) return MATCH_NONE;
     throw error;
   }
@@ -117,7 +119,7 @@ function matching(clause: string, build: Builder, refused: (keyof Options)[]): Q
     const given = isObject(body) ? body : { query: body };
     const options = read(clause, matchOptions, given);
     const unfit = refused.find((name) => given[name] !== undefined);
-    if (unfit) throw new EngineError(400, 'parsing_exception', `[${clause}] does not support [${unfit}]`);
+    if (unfit) throw new CodedError(400, 'parsing_exception', `[${clause}] does not support [${unfit}]`);
     const field = context.mapping.fields.get(path);
     if (!field || !isTextual(field))
       return leniently(options.lenient, () => termQuery(clause, path, options.query, context));

@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { flag, oneOrMany, read, toNumber } from '@/lib/json';
+import { toNumber } from '@/lib/json';
+import { flag, oneOrMany, read } from '../../common/clause';
 import { parsingError } from '../../common/errors';
 import { ALL_FIELD } from '../../mapping/field';
 import { bestOf, tieBreaker } from '../compound';

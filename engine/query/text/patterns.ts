@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import { allowedEdits } from '@/lib/edit-distance';
-import { count, flag, isObject, read, scalar, soleEntry } from '@/lib/json';
+import { isObject } from '@/lib/json';
 import { compileWildcard } from '../../analysis/pattern';
+import { count, flag, read, scalar, soleEntry } from '../../common/clause';
 import { queryError } from '../../common/errors';
 import { LIMITS } from '../../common/limits';
 import type { Field } from '../../mapping/field';

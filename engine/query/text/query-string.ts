@@ -1,7 +1,9 @@
 import * as z from 'zod';
-import { count, flag, type JsonObject, oneOrMany, read, scalar, withoutUndefined } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, withoutUndefined } from '@/lib/json';
 import { checkPatternLength } from '../../analysis/pattern';
-import { illegalArgument, queryError } from '../../common/errors';
+import { count, flag, oneOrMany, read, scalar } from '../../common/clause';
+import { queryError } from '../../common/errors';
 import type { Field } from '../../mapping/field';
 import { boolQuery, minimumShouldMatch } from '../bool';
 import { bestOf, tieBreaker } from '../compound';

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { jsonObject, read } from '@/lib/json';
+import { jsonObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
+import { read } from '../../common/clause';
 import { invalidRequest } from '../../common/errors';
 import { ACKNOWLEDGED, CLUSTER_PARAMS, INDEX_PARAMS, type Route } from '../call';
 import { byIndexName } from './describe';

@@ -1,5 +1,5 @@
+import { CodedError, illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
-import { EngineError, illegalArgument } from '../../common/errors';
 import type { Hit } from '../../search/hits';
 import type { BulkItem, Operation } from '../../write/bulk';
 import type { Answer, Call } from '../call';
@@ -90,7 +90,7 @@ export function runInBatches(
       hits.length > 0 && seen < maxDocs && failures.length === 0;
       { hits } = engine.scroll(id, undefined, isCancelled).hits
     ) {
-      if (isCancelled()) throw new EngineError(400, 'task_cancelled_exception', 'the request was cancelled');
+      if (isCancelled()) throw new CodedError(400, 'task_cancelled_exception', 'the request was cancelled');
       const page = hits.slice(0, maxDocs - seen);
       const operations = page.flatMap((hit) => operationFor(hit) ?? []);
       seen += page.length;

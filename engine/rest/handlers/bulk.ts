@@ -1,7 +1,9 @@
 import * as z from 'zod';
 import { at } from '@/lib/arrays';
-import { count, flag, isObject, type JsonObject, jsonObject, read, scalar } from '@/lib/json';
-import { type EngineError, illegalArgument, invalidRequest, isRefusal } from '../../common/errors';
+import { type CodedError, illegalArgument } from '@/lib/errors';
+import { isObject, type JsonObject, jsonObject } from '@/lib/json';
+import { count, flag, read, scalar } from '../../common/clause';
+import { invalidRequest, isRefusal } from '../../common/errors';
 import { parseSourceFilter } from '../../search/source-filter';
 import type { Operation } from '../../write/bulk';
 import { type Call, ok, type Route } from '../call';
@@ -37,7 +39,7 @@ interface Item {
   type: string | undefined;
   wantedSource: unknown;
   /** Set if it has failed before it reaches an index. */
-  refusal?: EngineError;
+  refusal?: CodedError;
 }
 
 function parseAction(line: string, number: number) {
@@ -100,7 +102,7 @@ function* parseItems(call: Call): Generator<Item> {
   }
 }
 
-function attempt<T>(work: () => T): { result?: T; refusal?: EngineError } {
+function attempt<T>(work: () => T): { result?: T; refusal?: CodedError } {
   try {
     return { result: work() };
   } catch (error) {

@@ -1,11 +1,13 @@
 import * as z from 'zod';
-import { count, type JsonObject, jsonObject, numeric, oneOrMany, read, scalar, withoutUndefined } from '@/lib/json';
-import { illegalArgument, invalidRequest } from '../../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, withoutUndefined } from '@/lib/json';
+import { PRIMARY_TERM } from '../../catalogue/index-view';
+import { count, numeric, oneOrMany, read, scalar } from '../../common/clause';
+import { invalidRequest } from '../../common/errors';
 import { Script } from '../../script/script';
 import type { Hit } from '../../search/hits';
 import type { Operation } from '../../write/bulk';
 import { runOnContext } from '../../write/update';
-import { PRIMARY_TERM } from '../../write/versions';
 import { INDEX_PARAMS, type Route } from '../call';
 import { BATCH_PARAMS, checkConflicts, runInBatches } from './batches';
 import { QUERY_PARAMS, VERSION_TYPES, withUrlQuery } from './params';

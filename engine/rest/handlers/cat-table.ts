@@ -1,5 +1,5 @@
+import { illegalArgument } from '@/lib/errors';
 import { matchesWildcard } from '@/lib/wildcard';
-import { illegalArgument } from '../../common/errors';
 import { compareTerms } from '../../common/term';
 import { type Call, ok, type Route } from '../call';
 

@@ -1,6 +1,6 @@
+import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
-import { illegalArgument } from '../../common/errors';
 import { type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
 import { byIndexName, DIALECT, healthOf, sizeOf, uuidOf } from './describe';
 

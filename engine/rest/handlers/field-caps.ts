@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { jsonObject, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { jsonObject } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
-import { illegalArgument } from '../../common/errors';
+import { read } from '../../common/clause';
 import { INDEX_PARAMS, ok, type Route } from '../call';
 import { isAmong } from './describe';
 

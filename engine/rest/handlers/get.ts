@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { count, type JsonObject, oneOrMany, read, scalar } from '@/lib/json';
-import { EngineError, illegalArgument, invalidRequest, isRefusal, versionConflict } from '../../common/errors';
+import { CodedError, illegalArgument } from '@/lib/errors';
+import type { JsonObject } from '@/lib/json';
+import { count, oneOrMany, read, scalar } from '../../common/clause';
+import { errorBody, invalidRequest, isRefusal, versionConflict } from '../../common/errors';
 import type { GetOptions } from '../../search/get';
 import { type Call, ok, type Route } from '../call';
 import { hasType, typeAt } from '../legacy/types';
@@ -43,7 +45,7 @@ export const get: Route<JsonObject> = {
 };
 
 export const sourceNotFound = (call: Call, what: string) =>
-  new EngineError(
+  new CodedError(
     404,
     'resource_not_found_exception',
     `${what} not found [${call.param('index')}]/[${call.param('type') ?? '_doc'}]/[${call.param('id')}]`,
@@ -86,7 +88,7 @@ export const mget: Route<JsonObject> = {
         return { ...lookUp(call, _index, _id, own, version), _type: _type ?? typeAt(call.engine, _index) ?? null };
       } catch (error) {
         if (!isRefusal(error)) throw error;
-        return { _index, _type: _type ?? null, _id, error: error.toJSON().error };
+        return { _index, _type: _type ?? null, _id, error: errorBody(error).error };
       }
     });
     return ok({ docs: answers });

@@ -1,6 +1,7 @@
+import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject } from '@/lib/json';
 import { flattenSettings } from '../../catalogue/settings';
-import { illegalArgument, indexNotFound, invalidRequest } from '../../common/errors';
+import { indexNotFound, invalidRequest } from '../../common/errors';
 import { analyzeRequest } from '../../mapping/analyze-request';
 import { Mapping } from '../../mapping/mapping';
 import { soleIndex } from '../../search/get';

@@ -1,5 +1,5 @@
+import { illegalArgument } from '@/lib/errors';
 import { type JsonObject, withoutUndefined } from '@/lib/json';
-import { illegalArgument } from '../../common/errors';
 import type { Call } from '../call';
 
 // URL parameters that several endpoints share, as the part of a body that each stands for.

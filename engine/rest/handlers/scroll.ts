@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { oneOrMany, read } from '@/lib/json';
+import { oneOrMany, read } from '../../common/clause';
 import { invalidRequest } from '../../common/errors';
 import { ok, type Route } from '../call';
 import { enveloped, type SearchBody } from './search';

@@ -1,9 +1,11 @@
 import * as z from 'zod';
-import { type JsonObject, jsonObject, mapValues, oneOrMany, read, scalar, withoutUndefined } from '@/lib/json';
+import { CodedError, illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject, mapValues, withoutUndefined } from '@/lib/json';
 import { parseDuration } from '@/lib/time/duration';
-import { EngineError, illegalArgument, invalidRequest, isRefusal } from '../../common/errors';
+import { checkRouting } from '../../catalogue/index-view';
+import { oneOrMany, read, scalar } from '../../common/clause';
+import { errorBody, invalidRequest, isRefusal } from '../../common/errors';
 import type { SearchOptions, SearchReply } from '../../engine';
-import { checkRouting } from '../../write/bulk';
 import { type Call, type Handler, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
 import { readJson } from '../json-reader';
 import { QUERY_PARAMS, SOURCE_PARAMS, sourceFromUrl, withUrlQuery } from './params';
@@ -88,7 +90,7 @@ function optionsOf(call: Call, timeout?: unknown): SearchOptions {
     performance.now() + (timeout === undefined ? Number.POSITIVE_INFINITY : parseDuration('timeout', String(timeout)));
   function isCancelled(): boolean {
     if (performance.now() > deadline)
-      throw new EngineError(408, 'timeout_exception', `the search took more than ${timeout}`);
+      throw new CodedError(408, 'timeout_exception', `the search took more than ${timeout}`);
     return call.isCancelled();
   }
   return { ...call.resolveOptions, isCancelled: timeout === undefined ? call.isCancelled : isCancelled };
@@ -188,7 +190,7 @@ export const searchEach =
       try {
         return { ...searchOne(each).body, status: 200 };
       } catch (error) {
-        if (isRefusal(error) && !call.isCancelled()) return error.toJSON();
+        if (isRefusal(error) && !call.isCancelled()) return errorBody(error);
         throw error;
       }
     });

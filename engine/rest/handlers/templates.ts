@@ -1,6 +1,6 @@
+import { CodedError, illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { Template, TemplateKind } from '../../catalogue/templates';
-import { EngineError, illegalArgument } from '../../common/errors';
 import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, ok, type Route } from '../call';
 import { byIndexName, isAmong, shownSettings } from './describe';
 
@@ -59,7 +59,7 @@ const getComposable: Route = {
   handle(call) {
     const found = named(call, 'composable');
     if (found.length === 0 && call.param('name') !== undefined) {
-      throw new EngineError(
+      throw new CodedError(
         404,
         'resource_not_found_exception',
         `index template matching [${call.param('name')}] not found`,

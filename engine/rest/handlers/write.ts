@@ -1,9 +1,10 @@
 import { at } from '@/lib/arrays';
+import { CodedError } from '@/lib/errors';
 import { type JsonObject, withoutUndefined } from '@/lib/json';
-import { EngineError, invalidRequest } from '../../common/errors';
+import { PRIMARY_TERM } from '../../catalogue/index-view';
+import { invalidRequest } from '../../common/errors';
 import { parseSourceFilter } from '../../search/source-filter';
 import type { BulkItem, Operation, WriteOptions } from '../../write/bulk';
-import { PRIMARY_TERM } from '../../write/versions';
 import { type Answer, type Call, type Route, shardsHeader } from '../call';
 import { refreshFromUrl, SOURCE_PARAMS, sourceFromUrl, VERSION_TYPES } from './params';
 
@@ -44,7 +45,7 @@ function writeOne(call: Call, operation: Operation, wanted?: unknown): Answer<Js
   const { refresh, isForced } = refreshFromUrl(call);
   parseSourceFilter(wanted);
   const item = at(call.engine.bulk([operation], { refresh }), 0);
-  if (item.error) throw new EngineError(item.status, item.error.type, item.error.reason);
+  if (item.error) throw new CodedError(item.status, item.error.type, item.error.reason);
   return { status: item.status, body: withoutUndefined(writeResult(item, isForced, wanted)) };
 }
 

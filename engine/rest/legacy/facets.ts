@@ -1,5 +1,6 @@
 import * as z from 'zod';
-import { flag, type JsonObject, jsonObject, read, soleEntry } from '@/lib/json';
+import { type JsonObject, jsonObject } from '@/lib/json';
+import { flag, read, soleEntry } from '../../common/clause';
 import { parsingError } from '../../common/errors';
 import { Double } from '../../script/values';
 import { type FacetParser, figuresOf, scriptOptions, statsReply, valuesOf } from './facet';

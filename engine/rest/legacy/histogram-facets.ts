@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { count, read } from '@/lib/json';
+import { count, read } from '../../common/clause';
 import { parsingError } from '../../common/errors';
 import { compareTerms } from '../../common/term';
 import {

@@ -1,6 +1,7 @@
+import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject, mapValues, show, withoutUndefined } from '@/lib/json';
 import { TYPE_SETTING } from '../../catalogue/settings';
-import { illegalArgument, mapperError } from '../../common/errors';
+import { mapperError } from '../../common/errors';
 import { isRootOption } from '../../mapping/mapping';
 import { NO_TYPE } from './types';
 

@@ -1,6 +1,7 @@
 import * as z from 'zod';
 import { parseDistance } from '@/lib/geo/distance';
-import { flag, isObject, type JsonObject, jsonObject, read, soleEntry, withoutUndefined } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject, withoutUndefined } from '@/lib/json';
+import { flag, read, soleEntry } from '../../common/clause';
 
 type Rewrite = (json: unknown) => unknown;
 

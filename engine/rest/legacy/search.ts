@@ -1,5 +1,6 @@
+import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject, withoutUndefined } from '@/lib/json';
-import { illegalArgument, invalidRequest } from '../../common/errors';
+import { invalidRequest } from '../../common/errors';
 import { Double } from '../../script/values';
 import { type Call, type Handler, ok } from '../call';
 import { runSearch, type SearchBody } from '../handlers/search';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { count, read, scalar } from '@/lib/json';
+import { count, read, scalar } from '../../common/clause';
 import { bucketsReply, EVERY_BUCKET, type FacetParser, figuresOf, scriptOptions, valuesOf } from './facet';
 
 /** As the order of a `terms` aggregation. Equal counts go by term, descending. */

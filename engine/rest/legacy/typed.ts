@@ -1,6 +1,7 @@
+import { CodedError, illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject, mapValues } from '@/lib/json';
 import { TYPE_SETTING } from '../../catalogue/settings';
-import { EngineError, illegalArgument, invalidRequest } from '../../common/errors';
+import { invalidRequest } from '../../common/errors';
 import type { Operation } from '../../write/bulk';
 import { type Call, type Handler, ok } from '../call';
 import { isAmong } from '../handlers/describe';
@@ -91,8 +92,7 @@ export const typedMappings =
     const missing =
       patterns?.filter((pattern) => ![...types.values()].some((type) => type && isAmong([pattern], type))).sort() ?? [];
     if (missing.length === 0) return ok(body);
-    if (kept.length === 0)
-      throw new EngineError(404, 'type_missing_exception', `type[[${missing.join(', ')}]] missing`);
+    if (kept.length === 0) throw new CodedError(404, 'type_missing_exception', `type[[${missing.join(', ')}]] missing`);
     return {
       status: 404,
       body: { error: `${missing.length > 1 ? 'types' : 'type'} [${missing}] missing`, status: 404, ...body },

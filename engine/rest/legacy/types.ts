@@ -1,6 +1,6 @@
+import { illegalArgument } from '@/lib/errors';
 import type { IndexView } from '../../catalogue/index-view';
 import { TYPE_SETTING } from '../../catalogue/settings';
-import { illegalArgument } from '../../common/errors';
 import type { Engine } from '../../engine';
 import type { Operation } from '../../write/bulk';
 

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { at, obtain } from '@/lib/arrays';
-import { count, flag, type JsonObject, jsonObject, oneOrMany, read } from '@/lib/json';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, jsonObject } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
-import { illegalArgument } from '../../common/errors';
+import { count, flag, oneOrMany, read } from '../../common/clause';
 import type { DocumentReader } from '../../mapping/document-reader';
 import type { Field } from '../../mapping/field';
 import type { SearchContext } from '../../query/context';

@@ -1,7 +1,7 @@
 import * as z from 'zod';
 import { MAX_EDITS, nearTerms } from '@/lib/edit-distance';
-import { count, numeric } from '@/lib/json';
-import { illegalArgument } from '../../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { count, numeric } from '../../common/clause';
 import { compareTerms } from '../../common/term';
 import { Vocabulary } from '../../mapping/postings';
 import { checkClauseCount } from '../../query/bool';

@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
 import { allowedEdits, editDistance } from '@/lib/edit-distance';
+import { illegalArgument } from '@/lib/errors';
 import { geohash, geohashesAround } from '@/lib/geo/grid';
 import { parsePoint } from '@/lib/geo/point';
-import { count, flag, isObject, type JsonObject, jsonObject, numeric, read, scalar } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject } from '@/lib/json';
 import type { Analyzer } from '../../analysis/analyzer';
 import { byPosition } from '../../analysis/token';
-import { illegalArgument } from '../../common/errors';
+import { count, flag, numeric, read, scalar } from '../../common/clause';
 import { compareTerms } from '../../common/term';
 import {
   type CompletionContext,

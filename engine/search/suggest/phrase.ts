@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { count, numeric, read } from '@/lib/json';
 import { byPosition } from '../../analysis/token';
+import { count, numeric, read } from '../../common/clause';
 import { compareTerms } from '../../common/term';
 import { shortFloat } from '../../query/scoring';
 import { candidateOptions, candidatesFor, spellingSource } from './candidates';

@@ -1,6 +1,8 @@
 import * as z from 'zod';
-import { type JsonObject, mapValues, read, scalar, soleEntry } from '@/lib/json';
-import { illegalArgument, parsingError } from '../../common/errors';
+import { illegalArgument } from '@/lib/errors';
+import { type JsonObject, mapValues } from '@/lib/json';
+import { read, scalar, soleEntry } from '../../common/clause';
+import { parsingError } from '../../common/errors';
 import type { SearchContext } from '../../query/context';
 import type { Fetcher } from '../fetch';
 import { completion } from './completion';

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { read } from '@/lib/json';
+import { read } from '../../common/clause';
 import { shortFloat } from '../../query/scoring';
 import { candidateOptions, candidatesFor, spellingSource } from './candidates';
 import type { Suggester } from './registry';

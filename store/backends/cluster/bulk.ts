@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import type { BulkOperation } from '@/engine/write/bulk';
+import type { BulkOperation } from '@/engine';
 import type { WriteResult } from '../backend';
 import { type Connection, clusterError, isPassing } from './connection';
 

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import type { TableRequest } from '@/engine/search/table';
-import type { BulkOperation } from '@/engine/write/bulk';
-import { tableOperations } from '@/engine/write/table';
+import type { BulkOperation, TableRequest } from '@/engine';
+import { tableOperations } from '@/engine';
 import { obtain } from '@/lib/arrays';
 import { type JsonObject, jsonObject } from '@/lib/json';
 import type { Table } from '@/lib/table';

@@ -1,4 +1,4 @@
-import type { Engine } from '@/engine/engine';
+import type { Engine } from '@/engine';
 import { type Database, openDatabase } from '@/lib/sqlite';
 import { Changes, wholeDay } from '../../observations/changes';
 import { parseIndexName } from '../../observations/observation';

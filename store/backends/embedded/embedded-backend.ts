@@ -1,7 +1,5 @@
-import { EngineError } from '@/engine/common/errors';
-import type { Engine } from '@/engine/engine';
-import type { TableRequest } from '@/engine/search/table';
-import type { BulkOperation } from '@/engine/write/bulk';
+import type { BulkOperation, Engine, TableRequest } from '@/engine';
+import { CodedError } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { Table } from '@/lib/table';
 import type { Backend } from '../backend';
@@ -19,7 +17,7 @@ export class EmbeddedBackend implements Backend {
   async write(operations: BulkOperation[]) {
     const result = { created: 0, replaced: 0 };
     for (const item of this.engine.bulk(operations, { refresh: true })) {
-      if (item.error) throw new EngineError(500, item.error.type, `document [${item._id}]: ${item.error.reason}`);
+      if (item.error) throw new CodedError(500, item.error.type, `document [${item._id}]: ${item.error.reason}`);
       if (item.result === 'created') result.created++;
       if (item.result === 'updated') result.replaced++;
     }

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
-import { EngineError } from '@/engine/common/errors';
+import { CodedError } from '@/lib/errors';
 import { PACKAGE_ROOT } from '@/lib/sqlite';
 import type { Calls, Reply, WorkerSetup } from './worker';
 
@@ -51,7 +51,7 @@ export class EngineThread {
       const call = this.waiting.get(id);
       this.waiting.delete(id);
       if (!error) call?.resolve(result);
-      else if (error.type) call?.reject(new EngineError(error.status ?? 500, error.type, error.message));
+      else if (error.type) call?.reject(new CodedError(error.status ?? 500, error.type, error.message));
       else call?.reject(Object.assign(new Error(error.message), { code: error.code }));
     });
     const fail = (error: Error) => {

@@ -1,7 +1,6 @@
 import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
-import type { TableRequest } from '@/engine/search/table';
-import type { BulkOperation } from '@/engine/write/bulk';
+import type { BulkOperation, TableRequest } from '@/engine';
 import type { JsonObject } from '@/lib/json';
 import type { Table } from '@/lib/table';
 import type { Backend } from '../backend';

@@ -1,9 +1,8 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { EngineError } from '@/engine/common/errors';
-import { Engine } from '@/engine/engine';
+import type { TableRequest } from '@/engine';
+import { Engine } from '@/engine';
 import { errorReply, handleRest, type RestReply, type RestRequest } from '@/engine/rest/rest';
-import type { TableRequest } from '@/engine/search/table';
-import { codeOf, messageOf } from '@/lib/errors';
+import { CodedError, codeOf, messageOf } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { Table } from '@/lib/table';
 import { ChangeWatcher } from './change-watcher';
@@ -40,7 +39,7 @@ function rest(request: RestRequest): RestReply {
   try {
     return handleRest(engine, request, () => signal.aborted);
   } catch (error) {
-    return errorReply(new EngineError(500, 'exception', messageOf(error)));
+    return errorReply(new CodedError(500, 'exception', messageOf(error)));
   } finally {
     watcher?.afterRequest(engine);
   }
@@ -80,7 +79,7 @@ parentPort?.on('message', async ({ id, name, args }: { id: number; name: keyof C
   try {
     reply({ result: await Reflect.apply(calls[name], undefined, args) });
   } catch (error) {
-    const detail = error instanceof EngineError ? { type: error.type, status: error.status } : { code: codeOf(error) };
+    const detail = error instanceof CodedError ? { type: error.type, status: error.status } : { code: codeOf(error) };
     reply({ error: { message: messageOf(error), ...detail } });
   }
 });
