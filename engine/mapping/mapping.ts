@@ -8,7 +8,8 @@ import { mapperError } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { expandDots, isLeafDefinition, mergeDefinitions } from './definition';
 import { DynamicRules, dynamicOptions } from './dynamic';
-import { ALL_FIELD, checkRedefinition, type Field, parseField } from './field';
+import { ALL_FIELD, checkRedefinition, type Field } from './field';
+import { parseField } from './parse-field';
 
 /** A mapped object: the root of a document, or one inside it. */
 export class ObjectField {

@@ -1,10 +1,15 @@
 import type { Term } from '../common/term';
-import type { Translation } from './derive';
 import { Dictionary, MISSING } from './dictionary';
 import { RowSet, RowSetBuilder } from './row-set';
 import { RunBuilder } from './run-builder';
 
 type RunVisitor = (start: number, end: number, cell: number) => void;
+
+/** A new dictionary, and the cell in it for each cell of an old one. */
+export interface Translation {
+  dictionary: Dictionary;
+  cellOf: Int32Array;
+}
 
 /**
  * One field of one segment: a dictionary, and each row's cell in runs. Run `i` stops before row `ends[i]` and starts

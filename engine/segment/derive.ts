@@ -1,16 +1,10 @@
 import { lookUpAll } from '@/lib/arrays';
 import type { Term } from '../common/term';
-import { Column } from './column';
+import { Column, type Translation } from './column';
 import type { Dictionary } from './dictionary';
 import { DictionaryBuilder } from './dictionary-builder';
 import type { RowSet } from './row-set';
 import type { RunBuilder } from './run-builder';
-
-/** A new dictionary, and the cell in it for each cell of an old one. */
-export interface Translation {
-  dictionary: Dictionary;
-  cellOf: Int32Array;
-}
 
 /** One day's stations, places and hours are mostly those of the day before, so what follows from them is kept. */
 function perDictionary<T>(compute: (dictionary: Dictionary) => T): (column: Column) => T {

@@ -20,7 +20,7 @@ import {
 import type { Leaf } from '../../query/context';
 import { fuzziness } from '../../query/text/patterns';
 import type { Column } from '../../segment/column';
-import type { Suggester } from './registry';
+import type { Suggester } from './suggester';
 
 const fuzzySchema = z.strictObject({
   fuzziness: fuzziness.default(1),

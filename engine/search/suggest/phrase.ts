@@ -4,7 +4,7 @@ import { count, numeric, read } from '../../common/clause';
 import { compareTerms } from '../../common/term';
 import { shortFloat } from '../../query/scoring';
 import { candidateOptions, candidatesFor, spellingSource } from './candidates';
-import type { Suggester } from './registry';
+import type { Suggester } from './suggester';
 
 const schema = z.strictObject({
   field: z.string(),

@@ -7,14 +7,8 @@ import type { SearchContext } from '../../query/context';
 import type { Fetcher } from '../fetch';
 import { completion } from './completion';
 import { phrase } from './phrase';
+import type { Suggester } from './suggester';
 import { term } from './term';
-
-export type Suggester = (
-  text: string,
-  json: unknown,
-  context: SearchContext,
-  fetcher: Fetcher,
-) => { text: string; offset: number; length: number; options: JsonObject[] }[];
 
 const SUGGESTERS = new Map<string, Suggester>(Object.entries({ completion, phrase, term }));
 

@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { read } from '../../common/clause';
 import { shortFloat } from '../../query/scoring';
 import { candidateOptions, candidatesFor, spellingSource } from './candidates';
-import type { Suggester } from './registry';
+import type { Suggester } from './suggester';
 
 const schema = candidateOptions.extend({ analyzer: z.string().optional() });
 
