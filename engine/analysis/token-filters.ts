@@ -3,13 +3,16 @@ import { metaphone } from 'metaphone';
 import { soundex } from 'soundex-code';
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
+import { foldToAscii } from '@/lib/fold';
 import { count, flag } from '../common/clause';
-import { foldToAscii, lowercase } from './folding';
 import { gramCutter, gramOptions } from './grams';
 import { shingle } from './shingles';
 import { stemmerFor } from './stemmers';
 import { synonym } from './synonyms';
 import { type Factory, factory, replacing, type TokenFilter, words } from './token';
+
+/** Letter by letter, as Java does it: no final sigma, and İ stays one letter. */
+const lowercase = (text: string) => text.replace(/[Σİ]/g, (letter) => (letter === 'Σ' ? 'σ' : 'i')).toLowerCase();
 
 const mapped = (change: (term: string) => string) => replacing((term) => [change(term)]);
 
