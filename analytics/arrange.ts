@@ -1,15 +1,8 @@
-import * as z from 'zod';
+import type * as z from 'zod';
 import { UserError } from '@/lib/errors';
 import { fold } from '@/lib/fold';
-import { wholeBetween } from './parameters';
+import type { arrangement } from './parameters';
 import type { Cell, Column, Row } from './report';
-
-/** What a table on a page does to a report's rows. It is done here so that the CSV can be exactly what the table shows. */
-export const arrangement = z.object({
-  sort: z.string().optional().describe('a column to sort by; a leading - puts the largest first'),
-  match: z.string().optional().describe('only stations whose name or id holds these words'),
-  limit: wholeBetween(1, 1e9).optional().describe('only the first rows'),
-});
 
 const collator = new Intl.Collator('en', { numeric: true });
 

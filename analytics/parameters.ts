@@ -1,3 +1,4 @@
+import * as z from 'zod';
 import type { GeoPoint } from '@/lib/geo/point';
 import { toNumber } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
@@ -32,4 +33,11 @@ export const dateOrTime = typed('a date or a time, such as 2024-09-02 or 2024-09
   // A "+" that was not escaped in an address arrives as a space.
   const iso = text.replace(/^(\d{4}-\d\d-\d\d) /, '$1T').replace(/ (\d\d:?\d\d)$/, '+$1');
   return /^\d{4}-\d\d-\d\d/.test(iso) && DateFormat.DEFAULT.tryParse(iso) !== undefined ? iso : undefined;
+});
+
+/** What a table on a page does to a report's rows. It is done here so that the CSV can be exactly what the table shows. */
+export const arrangement = z.object({
+  sort: z.string().optional().describe('a column to sort by; a leading - puts the largest first'),
+  match: z.string().optional().describe('only stations whose name or id holds these words'),
+  limit: wholeBetween(1, 1e9).optional().describe('only the first rows'),
 });

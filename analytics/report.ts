@@ -1,6 +1,6 @@
 import type { z } from 'zod';
 import { readValues } from '@/lib/values';
-import { arrangement } from './arrange';
+import { arrangement } from './parameters';
 import { type Scope, scopeParameters } from './scope';
 
 export type Cell = string | number | boolean | null;
