@@ -5,6 +5,7 @@ import { type Database, openDatabase } from '@/lib/sqlite';
 import type { Backend } from './backends/backend';
 import { EmbeddedBackend } from './backends/embedded/embedded-backend';
 import { Outbox } from './backends/outbox';
+import { Districts } from './districts/districts';
 import { Changes, wholeDay } from './observations/changes';
 import { Digests } from './observations/digests';
 import { dayOf } from './observations/observation';
@@ -28,6 +29,7 @@ export class Store {
   readonly stations: Stations;
   readonly stationSearch: StationSearch;
   readonly zones: Zones;
+  readonly districts: Districts;
   readonly polls: PollLog;
   readonly schedules: Schedules;
   readonly changes: Changes;
@@ -47,6 +49,7 @@ export class Store {
     this.stations = new Stations(this.database);
     this.stationSearch = new StationSearch(this.backend);
     this.zones = new Zones(this.database);
+    this.districts = new Districts(this.database);
     this.polls = new PollLog(this.database);
     this.schedules = new Schedules(this.database);
     this.changes = new Changes(this.database);

@@ -15,3 +15,10 @@ export function polygonContains(corners: readonly GeoPoint[], { lat, lon }: GeoP
 }
 
 const between = (value: number, a: number, b: number) => value >= Math.min(a, b) && value <= Math.max(a, b);
+
+/** Whether a point is in any of some polygons, each an outer ring and then its holes. A hole's edge belongs to the hole. */
+export const polygonsContain = (polygons: readonly (readonly GeoPoint[])[][], point: GeoPoint) =>
+  polygons.some(
+    ([outer, ...holes]) =>
+      outer && polygonContains(outer, point) && !holes.some((hole) => polygonContains(hole, point)),
+  );
