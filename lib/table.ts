@@ -1,8 +1,12 @@
 import { type JsonObject, setOwn } from './json';
 
-/** One field of many flat documents: row `i` holds `values[codes[i]]`. Code 0, whose value is undefined, is no value. */
-export interface TableColumn {
-  values: unknown[];
+/**
+ * One field of many rows: row `i` holds `values[codes[i]]`. Code 0 is for rows that had no value. Any code may be
+ * undefined, and two may have equal values, so that columns made from one another can share their codes.
+ * Nobody writes to another's arrays.
+ */
+export interface TableColumn<T = unknown> {
+  values: (T | undefined)[];
   codes: Int32Array;
 }
 
@@ -13,10 +17,10 @@ export interface Table {
 }
 
 /** Codes a column from each row's value. Objects count as equal only if they are the same object. */
-export function codeColumn(rowCount: number, valueAt: (row: number) => unknown): TableColumn {
-  const column: TableColumn = { values: [undefined], codes: new Int32Array(rowCount) };
+export function codeColumn<T>(rowCount: number, valueAt: (row: number) => T | undefined): TableColumn<T> {
+  const column: TableColumn<T> = { values: [undefined], codes: new Int32Array(rowCount) };
   const known = new Map<unknown, number>([[undefined, 0]]);
-  let last: unknown;
+  let last: T | undefined;
   let code = 0;
   for (let row = 0; row < rowCount; row++) {
     const value = valueAt(row);
@@ -28,6 +32,29 @@ export function codeColumn(rowCount: number, valueAt: (row: number) => unknown):
     column.codes[row] = code;
   }
   return column;
+}
+
+export const valueAt = <T>({ values, codes }: TableColumn<T>, row: number) => values[codes[row] ?? 0];
+
+/** Converts each value once, however many rows hold it. `convert` also gets the undefined of code 0. */
+export const mapColumn = <T, U>(
+  { values, codes }: TableColumn<T>,
+  convert: (value: T | undefined) => U | undefined,
+): TableColumn<U> => ({ values: values.map((value) => convert(value)), codes });
+
+/** A column worked out from two others. `combine` is called once for each pair of codes that occurs. */
+export function combineColumns<A, B, T>(
+  first: TableColumn<A>,
+  second: TableColumn<B>,
+  combine: (a: A | undefined, b: B | undefined) => T | undefined,
+): TableColumn<T> {
+  if (first.codes === second.codes)
+    return { values: first.values.map((a, code) => combine(a, second.values[code])), codes: first.codes };
+  const width = second.values.length;
+  const pairs = codeColumn(first.codes.length, (row) => (first.codes[row] ?? 0) * width + (second.codes[row] ?? 0));
+  return mapColumn(pairs, (pair) =>
+    pair === undefined ? undefined : combine(first.values[Math.floor(pair / width)], second.values[pair % width]),
+  );
 }
 
 export function documentAt({ columns }: Table, row: number): JsonObject {

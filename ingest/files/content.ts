@@ -1,6 +1,7 @@
 import type { Fault, ListedStation } from '../common/reading';
 import type { About, FeedReply } from '../feeds/adapter';
 import type { Layout, TableReading } from './layout';
+import type { SourceTable } from './source-table';
 
 /** A row of a table. One row of a table with a column for each station gives several readings. */
 export interface Row {
@@ -11,6 +12,7 @@ export interface Row {
 
 /** A piece of what a file holds. Every format is read into these. */
 export type Content =
+  | { kind: 'table'; table: SourceTable }
   | { kind: 'rows'; layout: Layout; rows: Row[] }
   | { kind: 'reply'; line: number; reply: FeedReply }
   | { kind: 'stations'; stations: ListedStation[] }

@@ -1,0 +1,47 @@
+import * as z from 'zod';
+import { oneOf, systemId, timeZone } from '@/lib/values';
+import { settingsSchema } from '../common/settings';
+import type { About } from '../feeds/adapter';
+import type { ObservationBatch, ObservationReading } from './observation-batch';
+import type { SourceTable } from './source-table';
+
+/** The flags of `import`, by the names that the command, the upload route and other callers give them. */
+export const importRequest = settingsSchema.pick({ name: true, timezone: true, centre: true, gapLimit: true }).extend({
+  system: systemId,
+  paths: z.array(z.string()).min(1, 'name at least one file or folder'),
+  stations: z.array(z.string()).default([]),
+  columns: z.array(z.string()).default([]),
+  timesIn: timeZone.optional(),
+  dateOrder: oneOf('dmy', 'mdy').optional(),
+  encoding: z.string().optional(),
+  table: z.string().optional(),
+  git: z.string().optional(),
+  from: z.string().optional(),
+  to: z.string().optional(),
+  changes: z.boolean().default(false),
+  snapshots: z.boolean().default(false),
+  dryRun: z.boolean().default(false),
+});
+
+export type ImportRequest = z.output<typeof importRequest>;
+
+export type ImportEvent =
+  | { type: 'progress'; stage: 'surveying' | 'importing'; fraction: number; rows: number }
+  | { type: 'columns'; file: string; columns: Record<string, string>; timesIn: string }
+  | { type: 'note'; note: string };
+
+/** What a caller in this process can add to a request. */
+export interface ImportHooks {
+  onEvent?(event: ImportEvent): void;
+  /** What messages call a path. */
+  nameOf?(path: string): string;
+  signal?: AbortSignal;
+  /** What the caller knows of a new system, such as an archive's credit and licence. It goes before what files say. */
+  about?: About;
+  /** For a preview: stop after about this many rows. */
+  maxRows?: number;
+  /** Each table, before its rows are read; with the error, if its columns could not be understood. */
+  onTable?(table: SourceTable, reading: ObservationReading | Error | undefined): void;
+  /** Each batch as it was read, before any state is carried forward. */
+  onBatch?(batch: ObservationBatch): void;
+}
