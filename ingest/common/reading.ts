@@ -24,7 +24,7 @@ export const READING_FIELDS = [
 ] as const;
 
 /** A row of any feed or file under our names, its values not yet checked. */
-export type LooseReading = Partial<Record<(typeof READING_FIELDS)[number] | 'valet', unknown>>;
+export type LooseReading = Partial<Record<(typeof READING_FIELDS)[number] | 'valet' | 'virtual', unknown>>;
 
 /** Why a row cannot be used. `kind` is the same for all rows with that fault; `value` is this row's. */
 export class Fault {
@@ -39,8 +39,8 @@ export class Fault {
 }
 
 export interface ListedStation extends Station {
-  /** A valet takes any number of bikes, so its free docks mean nothing. */
-  valet?: boolean;
+  /** A valet, or a patch of pavement, takes any number of bikes, so its free docks mean nothing. */
+  takesAny?: boolean;
 }
 
 const MAX_COUNT = 32_767;
@@ -108,9 +108,13 @@ export function toStation(row: LooseReading): ListedStation | Fault {
     name,
     location: locationOf(row),
     capacity: optionalCount(row.capacity),
-    valet: looseFlag(row.valet, false),
+    takesAny: looseFlag(row.valet, false) || looseFlag(row.virtual, false),
   };
 }
+
+/** A station with no docks reports none free, yet is never full. A capacity of 0 beside free docks is only out of date. */
+export const freeDocks = (locks: number | undefined, capacity: number | undefined, takesAny: boolean | undefined) =>
+  takesAny || (locks === 0 && capacity === 0) ? undefined : locks;
 
 /** The one place where rows of every feed and file are checked. A bad optional count is merely unknown. */
 export function toReading(row: LooseReading): Reading | Fault {
@@ -139,7 +143,7 @@ export function toReading(row: LooseReading): Reading | Fault {
     name: station.name,
     location: station.location,
     bicycles,
-    locks: hasLocks ? locks : undefined,
+    locks: hasLocks ? freeDocks(locks, station.capacity, station.takesAny) : undefined,
     ebikes: optionalCount(row.ebikes),
     capacity: station.capacity,
     disabledBicycles: optionalCount(row.disabledBicycles),
@@ -152,15 +156,16 @@ export function toReading(row: LooseReading): Reading | Fault {
 
 /** A reading at a time, completed by what a station list says. What the reading says itself comes first. */
 export function observe(reading: Reading, timestamp: number, listed: ListedStation | undefined): Observation {
+  const capacity = reading.capacity ?? listed?.capacity;
   return {
     timestamp,
     station: reading.station,
     name: reading.name ?? listed?.name,
     location: reading.location ?? listed?.location,
     bicycles: reading.bicycles,
-    locks: listed?.valet ? undefined : reading.locks,
+    locks: freeDocks(reading.locks, capacity, listed?.takesAny),
     ebikes: reading.ebikes,
-    capacity: reading.capacity ?? listed?.capacity,
+    capacity,
     disabledBicycles: reading.disabledBicycles,
     disabledLocks: reading.disabledLocks,
     installed: reading.installed,
