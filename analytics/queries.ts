@@ -2,28 +2,16 @@ import * as z from 'zod';
 import type { JsonObject } from '@/lib/json';
 import { plural } from '@/lib/values';
 import { aliasOf } from '@/store/observations/observation';
+import { countsDocks, fillScript, usable } from './definitions';
 import type { Scope } from './scope';
 
 // The clauses, aggregations and reply shapes that reports share.
 
-/** Installed, and not a rack with neither bikes nor locks. */
-export const USABLE = {
-  bool: {
-    must_not: [
-      { term: { installed: false } },
-      { bool: { filter: [{ term: { bicycles: 0 } }, { term: { locks: 0 } }] } },
-    ],
-  },
-};
+export const USABLE = usable.clause;
 
 export const has = (field: string) => ({ exists: { field } });
 
-/** The share of a rack's docks that hold `field`, over the observations that know their locks. */
-export const fillScript = (field = 'bicycles') => ({
-  source: `doc['${field}'].value / (double) (doc['bicycles'].value + doc['locks'].value)`,
-});
-
-export const MEAN_FILL = { filter: has('locks'), aggs: { fill: { avg: { script: fillScript() } } } };
+export const MEAN_FILL = { filter: countsDocks.clause, aggs: { fill: { avg: { script: fillScript() } } } };
 
 export const metric = z.object({ value: z.number().nullable() }).transform(({ value }) => value);
 export const meanFill = z.object({ doc_count: z.number(), fill: metric });

@@ -1,8 +1,7 @@
 import * as z from 'zod';
 import { UserError } from '@/lib/errors';
-import { haversineMetres } from '@/lib/geo/distance';
 import type { GeoPoint } from '@/lib/geo/point';
-import { polygonContains } from '@/lib/geo/polygon';
+import { DEFAULT_RADIUS, type Region, regionClause, regionContains } from '@/lib/geo/region';
 import type { JsonObject } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import { SECOND } from '@/lib/time/duration';
@@ -17,8 +16,6 @@ import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import { dateOrTime, metres, polygon } from './parameters';
 
-export const DEFAULT_RADIUS = 500;
-
 /** What every report takes. */
 export const scopeParameters = z.object({
   from: dateOrTime.optional().describe('where the report starts; local unless it has an offset'),
@@ -28,6 +25,7 @@ export const scopeParameters = z.object({
   radius: metres.optional().describe(`metres from the centre that count as inside (${DEFAULT_RADIUS})`),
   polygon: polygon.optional().describe('LAT,LON;LAT,LON;… in place of the circle'),
   zone: z.string().optional().describe('a saved zone in place of the circle'),
+  district: z.string().optional().describe('a district in place of the circle'),
   only: oneOf('inside', 'outside').optional().describe('only the stations inside, or outside'),
   station: z.string().optional().describe('only the station with this id'),
 });
@@ -58,10 +56,18 @@ export class Scope {
   readonly stations: Map<string, Station>;
   /** Undefined if no station has a location. */
   readonly centre: GeoPoint | undefined;
+  /** The circle or polygon that is drawn, whether or not a district takes its place. */
   readonly area: Area | undefined;
+  /** What counts as inside. */
+  readonly region: Region | undefined;
   /** What the reader should know about the answer. */
   readonly notes: string[] = [];
   readonly searches: JsonObject[] = [];
+
+  /** The way to make one for a report: it first brings the history of the stations up to date. */
+  static async open(store: Store, system: System, parameters: ScopeParameters, signal?: AbortSignal): Promise<Scope> {
+    return new Scope(store, system, parameters, signal);
+  }
 
   constructor(
     readonly store: Store,
@@ -69,9 +75,9 @@ export class Scope {
     readonly parameters: ScopeParameters,
     readonly signal?: AbortSignal,
   ) {
-    const { centre, radius, polygon, zone, station } = parameters;
-    if ([radius, polygon, zone].filter((each) => each !== undefined).length > 1)
-      throw new UserError('give only one of radius, polygon and zone');
+    const { centre, radius, polygon, zone, district, station } = parameters;
+    if ([radius, polygon, zone, district].filter((each) => each !== undefined).length > 1)
+      throw new UserError('give only one of radius, polygon, zone and district');
     this.timeZone = TimeZone.of(system.timezone);
     this.range = readRange(parameters, this.timeZone);
     this.weekdays = WEEKDAYS[parameters.days];
@@ -83,14 +89,11 @@ export class Scope {
     const drawn = zone === undefined ? polygon && { polygon } : store.zones.get(system.id, zone).area;
     this.centre = drawn && 'centre' in drawn ? drawn.centre : (centre ?? system.centre ?? middleOf(stations));
     this.area = drawn ?? (this.centre && { centre: this.centre, radius: radius ?? DEFAULT_RADIUS });
+    this.region = district === undefined ? this.area : { polygons: store.districts.find(system.id, district).polygons };
   }
 
   get inside(): JsonObject {
-    const { area } = this;
-    if (!area) return { match_none: {} };
-    return 'polygon' in area
-      ? { geo_polygon: { location: { points: area.polygon } } }
-      : { geo_distance: { location: area.centre, distance: `${area.radius}m` } };
+    return this.region ? regionClause('location', this.region) : { match_none: {} };
   }
 
   /** Every clause but the range of time. */
@@ -113,14 +116,9 @@ export class Scope {
 
   /** Where the station stands now. Null if that is not known. */
   sideOf(station: string): Side | null {
-    const { area } = this;
     const location = this.stations.get(station)?.location;
-    if (!area || !location) return null;
-    const isInside =
-      'polygon' in area
-        ? polygonContains(area.polygon, location)
-        : haversineMetres(area.centre, location) <= area.radius;
-    return isInside ? 'inside' : 'outside';
+    if (!this.region || !location) return null;
+    return regionContains(this.region, location) ? 'inside' : 'outside';
   }
 
   includes(id: string): boolean {

@@ -23,6 +23,8 @@ export const systems = sqliteTable('systems', {
   /** Null keeps everything. */
   keep: integer(),
   gapLimit: integer('gap_limit').notNull().default(5_400_000),
+  /** Whether returns are taken beside a rack that has no free dock. */
+  overflow: integer({ mode: 'boolean' }).notNull().default(false),
   simulated: integer({ mode: 'boolean' }).notNull().default(false),
   credit: text(),
   licence: text(),
@@ -42,6 +44,25 @@ export const stations = sqliteTable(
   'stations',
   { system: system(), id: text().notNull(), name: text(), lat: real(), lon: real(), capacity: integer() },
   (table) => [primaryKey({ columns: [table.system, table.id] })],
+);
+
+/** A station's name, place and capacity from `first` to `last`. It was observed on every UTC day between. */
+export const stationSpans = sqliteTable(
+  'station_spans',
+  {
+    system: system(),
+    station: text().notNull(),
+    first: integer().notNull(),
+    last: integer().notNull(),
+    name: text(),
+    lat: real(),
+    lon: real(),
+    capacity: integer(),
+  },
+  (table) => [
+    primaryKey({ columns: [table.system, table.station, table.first] }),
+    index('station_spans_by_end').on(table.system, table.last),
+  ],
 );
 
 export const zones = sqliteTable(
@@ -93,6 +114,8 @@ export const dayChanges = sqliteTable(
     /** The revision that was last digested, and the earliest moment that has changed since. */
     digestedRevision: integer('digested_revision'),
     changedFrom: integer('changed_from'),
+    /** The earliest moment that was written since the stations' history took the day in; null if none was. */
+    unreadFrom: integer('unread_from').default(0),
   },
   (table) => [primaryKey({ columns: [table.system, table.day] })],
 );

@@ -1,7 +1,8 @@
 import * as z from 'zod';
 import type { JsonObject } from '@/lib/json';
 import type { TimeRange } from '@/store/observations/observations';
-import { BY_HOUR_OF_WEEK, byCalendar, byField, fillScript, groups, has, metric, USABLE } from '../queries';
+import { DOCKS_SCRIPT, fillScript } from '../definitions';
+import { BY_HOUR_OF_WEEK, byCalendar, byField, groups, has, metric, USABLE } from '../queries';
 import { LOCATED, type Scope, type Side } from '../scope';
 
 export interface FillOptions {
@@ -51,7 +52,7 @@ async function totalsOf(
     options.weight === 'docks'
       ? {
           part: { sum: { field } },
-          whole: { sum: { script: { source: "doc['bicycles'].value + doc['locks'].value" } } },
+          whole: { sum: { script: DOCKS_SCRIPT } },
         }
       : { part: { sum: { script: fillScript(field) } } };
   const by =
