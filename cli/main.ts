@@ -1,3 +1,4 @@
+import { districtsCommand } from './commands/districts';
 import { Command, CommanderError } from 'commander';
 import { codeOf } from '@/lib/errors';
 import { warn } from '@/lib/terminal';
@@ -33,6 +34,7 @@ for (const define of [
   addCommand,
   pollCommand,
   importCommand,
+  districtsCommand,
   exportCommand,
   systemsCommand,
   removeCommand,

@@ -1,3 +1,4 @@
+import type { District } from '@/store/districts/districts';
 import type { ConsoleReply } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
@@ -29,6 +30,9 @@ export interface Services {
   polls(id: string): Poll[];
   saveZone(id: string, input: Input): void;
   deleteZone(id: string, name: string): void;
+  districts(id: string): District[];
+  loadDistricts(id: string, form: FormData): Promise<{ notes: string[] }>;
+  deleteDistricts(id: string): void;
   report(
     id: string,
     name: string,

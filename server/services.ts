@@ -1,3 +1,4 @@
+import { uploadDistricts } from './boundaries';
 import type { Logger } from 'pino';
 import * as z from 'zod';
 import { runConsoleQuery } from '@/analytics/console';
@@ -63,6 +64,10 @@ export function createServices(
     },
 
     deleteZone: (id, name) => store.zones.delete(store.systems.get(id).id, name),
+
+    districts: (id) => store.districts.list(store.systems.get(id).id),
+    loadDistricts: async (id, form) => ({ notes: await uploadDistricts(store, id, form) }),
+    deleteDistricts: (id) => store.districts.replace(store.systems.get(id).id, []),
 
     async report(id, name, { format: wanted, ...parameters }, signal) {
       const { format } = readValues(z.object({ format: formatName.default('json') }), { format: wanted });

@@ -1,6 +1,7 @@
 import { type Services, services } from '@/server/bridge';
 
-const MAX_BODY_BYTES = 2 ** 20;
+const MAX_JSON_MB = 1;
+const MAX_FORM_MB = 100;
 const MAX_DEPTH = 200;
 
 class BadRequest extends Error {
@@ -54,15 +55,26 @@ function depthOf(json: string): number {
   return deepest;
 }
 
-export async function jsonBody(request: Request): Promise<Record<string, unknown>> {
+async function wholeBody(request: Request, megabytes: number): Promise<Buffer<ArrayBuffer>> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of bytesOf(request)) {
     size += chunk.length;
-    if (size > MAX_BODY_BYTES) throw new BadRequest('the request is larger than 1 MB', 413);
+    if (size > megabytes * 2 ** 20) throw new BadRequest(`the request is larger than ${megabytes} MB`, 413);
     chunks.push(chunk);
   }
-  const text = Buffer.concat(chunks).toString();
+  return Buffer.concat(chunks);
+}
+
+export async function formBody(request: Request): Promise<FormData> {
+  const headers = { 'content-type': request.headers.get('content-type') ?? '' };
+  return new Response(await wholeBody(request, MAX_FORM_MB), { headers }).formData().catch(() => {
+    throw new BadRequest('the body must be a form, as multipart/form-data');
+  });
+}
+
+export async function jsonBody(request: Request): Promise<Record<string, unknown>> {
+  const text = (await wholeBody(request, MAX_JSON_MB)).toString();
   if (depthOf(text) > MAX_DEPTH) throw new BadRequest(`the request is nested more than ${MAX_DEPTH} deep`);
   try {
     const json = JSON.parse(text);
