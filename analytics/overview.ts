@@ -1,4 +1,5 @@
 import type { GeoPoint } from '@/lib/geo/point';
+import { DAY } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
 import { formatSpan } from '@/lib/values';
 import { localIso } from '@/store/observations/observation';
@@ -20,6 +21,7 @@ export interface SystemOverview {
   licence: string | null;
   /** The one that is set, or else the middle of the stations. */
   centre: GeoPoint | null;
+  isCentreSet: boolean;
   feedHost: string | null;
   every: string;
   keep: string;
@@ -33,9 +35,12 @@ export interface SystemOverview {
   bytes: number;
   first: string | null;
   last: string | null;
+  /** Whether the last observation is of the past day, so that it can stand for the present. */
+  isLive: boolean;
   /** Whether the newest day counts any. */
   hasEbikes: boolean;
   zones: Zone[];
+  districts: string[];
 }
 
 /** Longer than any poll takes, so a poll that is this late has no process to make it. */
@@ -67,6 +72,7 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     credit,
     licence,
     centre: system.centre ?? middleOf(stations) ?? null,
+    isCentreSet: system.centre !== null,
     feedHost: feed && new URL(feed.url).host,
     every: formatSpan(system.every),
     keep: keep === null ? 'all' : formatSpan(keep),
@@ -79,7 +85,9 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     bytes: days.reduce((sum, { bytes }) => sum + bytes, 0),
     first: iso(extent?.first),
     last: iso(extent?.last),
+    isLive: extent ? now - extent.last < DAY : feed !== null,
     hasEbikes: (ebikes?.total ?? 0) > 0,
     zones: store.zones.list(id),
+    districts: store.districts.names(id),
   };
 }

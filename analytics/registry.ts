@@ -83,7 +83,7 @@ export async function runReport(
   if (!report) throw unknownReport(name);
   const system = store.systems.get(systemId);
   const parameters = report.read(input);
-  const scope = new Scope(store, system, parameters.scope, signal);
+  const scope = await Scope.open(store, system, parameters.scope, signal);
   if (system.simulated) scope.notes.push('This is simulated data.');
   const waiting = store.backend.isRemote ? (await new Outbox(store).waiting(system.id)).length : 0;
   if (waiting > 0) scope.notes.push(`Left out: ${plural(waiting, 'poll')} that the cluster has not yet taken.`);

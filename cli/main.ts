@@ -1,4 +1,3 @@
-import { districtsCommand } from './commands/districts';
 import { Command, CommanderError } from 'commander';
 import { codeOf } from '@/lib/errors';
 import { warn } from '@/lib/terminal';
@@ -7,6 +6,7 @@ import { explain } from '@/store/explain';
 import { addCommand } from './commands/add';
 import { backupCommands } from './commands/backup';
 import { demoCommand } from './commands/demo';
+import { districtsCommand } from './commands/districts';
 import { exportCommand } from './commands/export';
 import { importCommand } from './commands/import';
 import { pollCommand } from './commands/poll';

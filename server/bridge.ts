@@ -1,10 +1,10 @@
-import type { District } from '@/store/districts/districts';
 import type { ConsoleReply } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
 import type { ImportEvent } from '@/ingest/files/import-files';
 import type { ImportSummary } from '@/ingest/files/summary';
 import type { Addition } from '@/ingest/polling/add-system';
+import type { District } from '@/store/districts/districts';
 import type { Poll } from '@/store/systems/poll-log';
 
 /** The addresses of the map's styles; null for a plain ground. */

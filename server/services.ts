@@ -1,4 +1,3 @@
-import { uploadDistricts } from './boundaries';
 import type { Logger } from 'pino';
 import * as z from 'zod';
 import { runConsoleQuery } from '@/analytics/console';
@@ -15,6 +14,7 @@ import { CodedError, UserError } from '@/lib/errors';
 import { oneOf, readValues } from '@/lib/values';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
+import { uploadDistricts } from './boundaries';
 import type { Basemap, Services } from './bridge';
 import type { Monitor } from './monitoring';
 

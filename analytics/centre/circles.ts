@@ -45,7 +45,11 @@ function clearCirclesAt(centre: GeoPoint, gains: Gain[], typicalVariance: number
     const sum = (name: 'bikes' | 'usual' | 'variance') => inside.reduce((total, { gain }) => total + gain[name], 0);
     const [stations, bikes] = [inside.length, sum('bikes')];
     const error = Math.sqrt(Math.max(sum('variance'), stations * typicalVariance));
-    const least = Math.max(MIN_STANDARD_ERRORS * error, MIN_BIKES_A_STATION * stations, MIN_SHARE_OF_USUAL * sum('usual'));
+    const least = Math.max(
+      MIN_STANDARD_ERRORS * error,
+      MIN_BIKES_A_STATION * stations,
+      MIN_SHARE_OF_USUAL * sum('usual'),
+    );
     return bikes >= least && stations < gains.length ? { centre, radius, stations, bikes } : [];
   });
 }

@@ -1,13 +1,25 @@
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
+import { plural } from '@/lib/values';
 import { keyText, type Totals } from './totals';
 
 /** What the two curves show, in figures and in a sentence. */
 export interface Insight {
   sentence: string;
+  /** Set where the stations inside are too few; the sentence ends with it. */
+  warning?: string;
   correlation: number;
   low: { hour: number; inside: number; outside: number };
   high: { hour: number; inside: number; outside: number };
 }
+
+/** What is inside: how many stations, and its name if it is not the centre. */
+export interface Inside {
+  stations: number;
+  name?: string;
+}
+
+/** Fewer than this tell of their own street corners, not of a centre. */
+const MIN_STATIONS = 5;
 
 /** Below these the curves are too thin to say anything of. */
 const MIN_HOURS = 20;
@@ -26,7 +38,7 @@ function correlationOf(pairs: { inside: number; outside: number }[]): number {
     return pairs.map((pair) => pair[side] - middle);
   };
   const [xs, ys] = [centred('inside'), centred('outside')];
-  const dot = (a: number[], b: number[]) => a.reduce((sum, each, i) => sum + each * (b[i] ?? 0), 0);
+  const dot = (a: number[], b: number[]) => a.reduce((sum, each, i) => sum + each * at(b, i), 0);
   const spread = Math.sqrt(dot(xs, xs) * dot(ys, ys));
   return spread > 1e-12 ? dot(xs, ys) / spread : 0;
 }
@@ -56,7 +68,7 @@ function relation(correlation: number): string {
 }
 
 /** From totals by hour of the week. Speaks of weekdays where there are any, as weekends would blur the commute. */
-export function describeFill(week: Totals[]): Insight | undefined {
+export function describeFill(week: Totals[], inside?: Inside): Insight | undefined {
   const weekdays = week.filter(({ key }) => (key.weekday ?? 0) <= 5);
   const days = weekdays.length > 0 ? weekdays : week;
   const hours = pairsBy(days, ({ key }) => key.hour ?? 0, MIN_OBSERVATIONS_AN_HOUR)
@@ -79,6 +91,16 @@ export function describeFill(week: Totals[]): Insight | undefined {
   };
   const when = `${days === weekdays ? 'On weekdays' : 'At weekends'}, between ${clock(first.hour)} and ${clock(second.hour)}`;
   const figure = correlation.toFixed(2).replace('-', '−');
-  const sentence = `${when}, the centre ${change('inside', 'fills', 'drains')} while the rest ${change('outside', 'fills', 'drains')}. ${relation(correlation)} (correlation ${figure}).`;
-  return { sentence, correlation, low, high };
+  const zone = `${inside?.name ?? 'the centre'} ${change('inside', 'fills', 'drains')}`;
+  const count = inside && `${plural(inside.stations, 'station')} ${inside.stations === 1 ? 'is' : 'are'} inside`;
+  const warning =
+    inside && inside.stations < MIN_STATIONS
+      ? `Only ${count}: too few to speak for ${inside.name ? 'an area' : 'a centre'}.`
+      : undefined;
+  const sentence = [
+    `${when}, ${zone} while the rest ${change('outside', 'fills', 'drains')}.`,
+    `${relation(correlation)} (correlation ${figure}).`,
+    ...(count ? [warning ?? `${count}.`] : []),
+  ].join(' ');
+  return { sentence, warning, correlation, low, high };
 }

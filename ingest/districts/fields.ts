@@ -9,7 +9,8 @@ export interface Field {
 }
 
 export function fieldsOf(records: JsonObject[]): Field[] {
-  const text = (value: unknown) => (typeof value === 'string' ? value.trim() : Number.isFinite(value) ? `${value}` : '');
+  const text = (value: unknown) =>
+    typeof value === 'string' ? value.trim() : Number.isFinite(value) ? `${value}` : '';
   return [...new Set(records.flatMap(Object.keys))].map((name) => ({
     name,
     values: records.map((record) => text(record[name])),
@@ -39,7 +40,9 @@ export function chooseNameField(fields: Field[]): Field {
   const variety = ({ values }: Field) => new Set(values).size / values.length;
   const merit = (field: Field) => Number(isWords(field)) * 2 + Number(NAME.test(field.name)) * 0.5 + variety(field);
   const [best] = fields
-    .filter((field) => variety(field) > 0.5 && field.values.every((value) => value !== '' && !/^-?\d*\.\d+$/.test(value)))
+    .filter(
+      (field) => variety(field) > 0.5 && field.values.every((value) => value !== '' && !/^-?\d*\.\d+$/.test(value)),
+    )
     .sort((a, b) => merit(b) - merit(a));
   if (!best)
     throw new UserError(`no field names every district: choose one with --name-field (there are: ${namesOf(fields)})`);

@@ -102,7 +102,8 @@ export async function readLayer(path: string, name: string): Promise<Layer> {
   const layers = shapefiles.length > 0 ? shapefiles : [...files].filter(([, bytes]) => isJson(bytes));
   const [first, second] = layers;
   if (!first) throw new UserError(`${name}: it is neither GeoJSON nor a zipped shapefile`);
-  if (second) throw new UserError(`${name} holds several layers (${layers.map(([each]) => each).join(', ')}): give one`);
+  if (second)
+    throw new UserError(`${name} holds several layers (${layers.map(([each]) => each).join(', ')}): give one`);
   const [file, bytes] = first;
   const beside = (extension: string) =>
     [...files].find(([each]) => each.toLowerCase() === `${file.slice(0, -3)}${extension}`.toLowerCase())?.[1];

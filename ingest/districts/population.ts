@@ -6,7 +6,8 @@ import { fold } from '@/lib/fold';
 import { type Field, isWords, namesOf, requireField } from './fields';
 import { filesIn, textOf } from './layer';
 
-const PEOPLE = /(^|[^a-z])pop|popul|befolk|folke|einwohner|inwoner|habitant|poblaci|popolaz|ludno|residents|населен|人口|인구/i;
+const PEOPLE =
+  /(^|[^a-z])pop|popul|befolk|folke|einwohner|inwoner|habitant|poblaci|popolaz|ludno|residents|населен|人口|인구/i;
 const NOT_A_COUNT = /dens|dichte|per[_ ]|share|pct|percent|change|%/i;
 
 const isAboutPeople = ({ name }: Field) => PEOPLE.test(name) && !NOT_A_COUNT.test(name);
