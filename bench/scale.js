@@ -1,9 +1,9 @@
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { digestFinishedDays } from '@/analytics/digest/upkeep';
 import { FORMATS } from '@/analytics/formats';
 import { runReport } from '@/analytics/registry';
 import { Engine } from '@/engine/engine';
+import { Connection } from '@/lib/sqlite';
 import { EmbeddedBackend } from '@/store/backends/embedded/embedded-backend';
 import { Store } from '@/store/store';
 import { simulate, withCopy, withStore } from './datasets.js';
@@ -45,7 +45,7 @@ export const dragging = (folder) =>
 
 /** Nine more copies of every index, under the same alias. Made in SQL, as simulating them would take an hour. */
 function multiply(file) {
-  const sqlite = new Sqlite(file);
+  const sqlite = new Connection(file);
   const step = 1_000_000;
   const copyTable = (table, shift, changes) => {
     const names = sqlite.prepare(`select name from pragma_table_info('${table}')`).pluck().all();

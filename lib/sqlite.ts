@@ -1,11 +1,16 @@
+import { closeSync, existsSync, openSync, readSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import Sqlite from 'better-sqlite3';
-import { type BetterSQLite3Database, drizzle } from 'drizzle-orm/better-sqlite3';
+import { pathToFileURL } from 'node:url';
+import { BetterSQLiteSession } from 'drizzle-orm/better-sqlite3/session';
 import { readMigrationFiles } from 'drizzle-orm/migrator';
-import { CodedError } from './errors';
+import { BaseSQLiteDatabase, SQLiteSyncDialect } from 'drizzle-orm/sqlite-core';
+import { CodedError, codeOf } from './errors';
+import { Connection, type RunResult } from './sqlite-connection';
 
-export type Database = BetterSQLite3Database & { $client: Sqlite.Database };
+export { Connection };
+
+export type Database = BaseSQLiteDatabase<'sync', RunResult> & { $client: Connection };
 
 /** Found through the package's own name, which works from the source and from the bundle alike. */
 export const PACKAGE_ROOT = dirname(createRequire(import.meta.url).resolve('rackwatch/package.json'));
@@ -19,8 +24,8 @@ const BUSY_TIMEOUT_MS = 60_000;
  */
 export function openDatabase(file: string, migrationsFolder: string): Database {
   const migrations = readMigrationFiles({ migrationsFolder: join(PACKAGE_ROOT, migrationsFolder) });
-  const sqlite = new Sqlite(file, { timeout: BUSY_TIMEOUT_MS });
-  const version = () => Number(sqlite.pragma('user_version', { simple: true }));
+  const sqlite = new Connection(file, { timeout: BUSY_TIMEOUT_MS });
+  const version = () => Number(sqlite.pragma('user_version'));
   try {
     if (version() > migrations.length) {
       const reason = `${file} has format ${version()}, but this release reads up to format ${migrations.length}: upgrade to open it`;
@@ -31,6 +36,7 @@ export function openDatabase(file: string, migrationsFolder: string): Database {
     switchToWriteAheadLog(sqlite);
     sqlite.pragma('synchronous = FULL');
     sqlite.pragma('foreign_keys = ON');
+    sqlite.pragma('cache_size = -16000');
     sqlite.pragma(`journal_size_limit = ${4 * 2 ** 20}`);
     const migrate = sqlite.transaction(() => {
       for (const statement of migrations.slice(version()).flatMap(({ sql }) => sql)) sqlite.exec(statement);
@@ -41,17 +47,53 @@ export function openDatabase(file: string, migrationsFolder: string): Database {
     sqlite.close();
     throw error;
   }
-  return drizzle(sqlite);
+  const dialect = new SQLiteSyncDialect();
+  const session = new BetterSQLiteSession<Record<string, never>, Record<string, never>>(
+    sqlite as never,
+    dialect,
+    undefined,
+  );
+  return Object.assign(new BaseSQLiteDatabase<'sync', RunResult>('sync', dialect, session as never, undefined), {
+    $client: sqlite,
+  });
+}
+
+function isInWalMode(file: string): boolean {
+  const [descriptor, version] = [openSync(file, 'r'), Buffer.alloc(1)];
+  try {
+    readSync(descriptor, version, 0, 1, 18);
+  } finally {
+    closeSync(descriptor);
+  }
+  return version[0] === 2;
+}
+
+/** Opens somebody else's SQLite file, which is never written, and whose views and triggers are not trusted. */
+export function openReadOnly(file: string): Connection {
+  // A file in WAL mode with no log is open nowhere. Reading it with locks would leave a log beside it, or fail in a
+  // folder that cannot be written.
+  const isAtRest = !existsSync(`${file}-wal`) && isInWalMode(file);
+  const address = `${pathToFileURL(file).href}${isAtRest ? '?immutable=1' : ''}`;
+  const sqlite = new Connection(address, { readOnly: true, timeout: BUSY_TIMEOUT_MS });
+  try {
+    sqlite.pragma('trusted_schema = OFF');
+    // Fails here, and not at the first query, if it is no database.
+    sqlite.pragma('schema_version');
+  } catch (error) {
+    sqlite.close();
+    throw error;
+  }
+  return sqlite;
 }
 
 /** SQLite does not wait for the lock that this switch needs, so two first openings have to take turns here. */
-function switchToWriteAheadLog(sqlite: Sqlite.Database): void {
+function switchToWriteAheadLog(sqlite: Connection): void {
   for (const deadline = Date.now() + BUSY_TIMEOUT_MS; ; ) {
     try {
       sqlite.pragma('journal_mode = WAL');
       return;
     } catch (error) {
-      if (!(error instanceof Sqlite.SqliteError) || error.code !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
+      if (codeOf(error) !== 'SQLITE_BUSY' || Date.now() > deadline) throw error;
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 10);
     }
   }

@@ -13,10 +13,9 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { type Verdict, verifyEngine } from '@/engine';
 import { codeOf, messageOf, UserError } from '@/lib/errors';
-import { checkIntegrity, openDatabase } from '@/lib/sqlite';
+import { Connection, checkIntegrity, openDatabase } from '@/lib/sqlite';
 import { OUTBOX_FOLDER } from '../backends/outbox';
 import { ENGINE_FILE, SYSTEMS_FILE } from '../store';
 
@@ -96,7 +95,7 @@ export function backUp(folder: string, target: string): Verdict {
   const fill = (staging: string) => {
     copyOutbox(folder, staging);
     for (const name of DATABASES.filter((each) => existsSync(join(folder, each)))) {
-      const source = new Sqlite(join(folder, name), { timeout: 60_000 });
+      const source = new Connection(join(folder, name), { timeout: 60_000 });
       try {
         source.prepare('VACUUM INTO ?').run(join(staging, name));
       } finally {
@@ -110,7 +109,7 @@ export function backUp(folder: string, target: string): Verdict {
 /** Every process that has a file open holds a shared lock on it, so an exclusive one is had only when there is none. */
 function isInUse(file: string): boolean {
   if (!existsSync(file)) return false;
-  const sqlite = new Sqlite(file, { timeout: 0 });
+  const sqlite = new Connection(file, { timeout: 0 });
   try {
     sqlite.pragma('locking_mode = EXCLUSIVE');
     sqlite.exec('BEGIN EXCLUSIVE; COMMIT');

@@ -1,8 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import { describe, expect, it } from 'vitest';
 import { Engine } from '@/engine/engine';
+import { Connection } from '@/lib/sqlite';
 import { scratchFolder } from '../support/scratch';
 import { engineWith, idsOf, openEngine, put } from './support';
 
@@ -110,7 +110,7 @@ describe('segments', () => {
     const properties = { station: { type: 'keyword' }, at: { type: 'date' } };
     engine.indices.create('docs', { settings: { 'sort.field': ['station', 'at'] }, mappings: { properties } });
     engine.bulk([put('docs', 'a@1000', { station: 'a', at: '1970-01-01T00:00:01Z' })]);
-    const sqlite = new Sqlite(file);
+    const sqlite = new Connection(file);
     expect(sqlite.prepare('select name from columns order by name').pluck().all()).toEqual(['_shape', 'at', 'station']);
     sqlite.close();
   });
@@ -128,7 +128,7 @@ describe('segments', () => {
   it('that are damaged are named, and never answered from', () => {
     const file = newFile();
     openEngine(file).bulk([put('docs', 1, { n: 1 })], { refresh: true });
-    const sqlite = new Sqlite(file);
+    const sqlite = new Connection(file);
     sqlite.exec("update columns set data = cast(data || x'00' as blob) where name = 'n'");
     sqlite.close();
     expect(() => openEngine(file).search('docs')).toThrow('column [n] of segment 1 in index [docs] fails its checksum');
@@ -137,7 +137,7 @@ describe('segments', () => {
 
 it('a file of a newer format is refused untouched', () => {
   const file = newFile();
-  const sqlite = new Sqlite(file);
+  const sqlite = new Connection(file);
   sqlite.pragma('user_version = 99');
   sqlite.close();
   const before = readFileSync(file);
