@@ -11,7 +11,7 @@ import {
   readSystemInformation,
   readVehicleTypes,
 } from './gbfs';
-import { type FeedHttp, parseAddress } from './http';
+import type { FeedHttp } from './http';
 
 /** Addresses move, stations come and go, and a valet's hours end; all are looked up again this often. */
 const REFRESH_AFTER = HOUR;
@@ -111,6 +111,6 @@ export class GbfsSession {
   }
 
   private async fetch(name: string, signal?: AbortSignal): Promise<unknown> {
-    return this.http.json(name, parseAddress(this.addresses.get(name) ?? '', this.http.start), signal);
+    return this.http.json(name, this.http.link(this.addresses.get(name) ?? ''), signal);
   }
 }

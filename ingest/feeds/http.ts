@@ -1,9 +1,12 @@
-import { fetch, type Headers, type Response } from 'undici';
+import { fetch, type Response } from 'undici';
 import { codeOf, messageOf } from '@/lib/errors';
-import { DAY, SECOND } from '@/lib/time/duration';
+import { SECOND } from '@/lib/time/duration';
 import type { FeedAddress } from '@/store/schema';
 import { FeedError } from './errors';
 import { FeedNetwork, type NetworkOptions } from './network';
+import { hourlyAllowance, retryTime } from './rate-limit';
+
+export { retryTime };
 
 export interface HttpOptions extends NetworkOptions {
   /** For one request, its redirects and its whole body. */
@@ -13,6 +16,8 @@ export interface HttpOptions extends NetworkOptions {
   now?: () => number;
   /** Called before each request. Throws to stop it. */
   beforeRequest?: (url: URL) => void;
+  /** Called when a reply says how many requests an hour its host allows. */
+  onAllowance?: (url: URL, perHour: number) => void;
 }
 
 const DEFAULT_TIMEOUT = 20 * SECOND;
@@ -26,19 +31,19 @@ export function parseAddress(text: string, base?: URL): URL {
   return url;
 }
 
-/** When the server will next take a request, by `Retry-After` or by a rate limit that has run out. */
-function retryTime(headers: Headers, now: number): number | undefined {
-  const isSpent = (headers.get('ratelimit-remaining') ?? headers.get('x-ratelimit-remaining-hour')) === '0';
-  const text = headers.get('retry-after') ?? (isSpent ? (headers.get('ratelimit-reset') ?? '3600') : null);
-  if (text === null) return undefined;
-  const time = /^\d+$/.test(text) ? now + Number(text) * SECOND : Date.parse(text);
-  return time > now ? Math.min(time, now + DAY) : undefined;
+/** What went wrong below `fetch`, which wraps it once or twice. */
+function rootOf(error: unknown): unknown {
+  return error instanceof Error && error.cause instanceof Error && !(error instanceof FeedError)
+    ? rootOf(error.cause)
+    : error;
 }
 
 /** Fetches the files of one feed. Errors name the host but never the address, which may hold a key. */
 export class FeedHttp {
-  /** Set when a good reply said that the allowance has run out. */
+  /** The latest time before which any reply has asked not to be called. */
   retryAt: number | undefined;
+  /** The same, of refusals alone. It stops even the other requests of the poll in hand. */
+  private refusedUntil = 0;
   readonly start: URL;
   private readonly network: FeedNetwork;
   private readonly remembered = new Map<string, { etag: string; text: string }>();
@@ -76,10 +81,11 @@ export class FeedHttp {
     try {
       return await this.download(url, controller.signal);
     } catch (error) {
-      const cause = error instanceof Error && error.cause ? error.cause : error;
-      const reason =
-        cause instanceof FeedError ? cause.message : `could not be reached (${codeOf(cause) ?? messageOf(cause)})`;
-      throw new FeedError(`${what} at ${url.host}: ${reason}`, cause instanceof FeedError ? cause.retryAt : undefined);
+      const cause = rootOf(error);
+      throw new FeedError(
+        `${what} at ${url.host}: ${this.describe(cause, url)}`,
+        cause instanceof FeedError ? cause.retryAt : undefined,
+      );
     } finally {
       clearTimeout(timer);
       cancel?.removeEventListener('abort', stop);
@@ -88,16 +94,57 @@ export class FeedHttp {
     }
   }
 
+  /**
+   * The reply at the end of any redirects, whatever its status, with its body unread and no limit on its size or time.
+   * Throws a `FeedError` that gives the reason, but not the host.
+   */
+  async open(first: URL, extra: Record<string, string>, signal?: AbortSignal): Promise<Response> {
+    let url = first;
+    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
+      const dispatcher = await this.network.routeTo(url);
+      this.options.beforeRequest?.(url);
+      const headers = { 'user-agent': 'Rackwatch', ...extra, ...this.credentialsFor(url) };
+      const bare = Object.assign(new URL(url), { username: '', password: '' });
+      const response = await fetch(bare, { headers, signal, redirect: 'manual', dispatcher }).catch((error) => {
+        throw signal?.aborted ? error : new FeedError(this.describe(rootOf(error), url));
+      });
+      const allowance = hourlyAllowance(response.headers);
+      if (allowance) this.options.onAllowance?.(url, allowance);
+      const location = response.headers.get('location');
+      if (![301, 302, 303, 307, 308].includes(response.status) || location === null) return response;
+      await response.body?.cancel();
+      url = parseAddress(location, url);
+    }
+    throw new FeedError(`more than ${MAX_REDIRECTS} redirects`);
+  }
+
+  /** An address that one of the feed's files gives. On the user's origin it gets what it lacks of the user's query. */
+  link(text: string): URL {
+    const { start } = this;
+    const url = parseAddress(text, start);
+    // Where one path serves every file, the query says which, and is no key.
+    if (!this.isNamedOrigin(url) || url.pathname === start.pathname) return url;
+    const isLacking = (pair: string) => [...new URLSearchParams(pair).keys()].some((key) => !url.searchParams.has(key));
+    const lacking = start.search.slice(1).split('&').filter(isLacking);
+    if (lacking.length > 0) url.search = [url.search.slice(1), ...lacking].filter(Boolean).join('&');
+    return url;
+  }
+
   close(): Promise<void> {
-    return this.network.agent.destroy();
+    return this.network.close();
   }
 
   private async download(url: URL, signal: AbortSignal): Promise<string> {
+    const now = this.options.now ?? Date.now;
+    if (now() < this.refusedUntil) throw new FeedError('not fetched, as the feed asked for a pause', this.refusedUntil);
     const known = this.remembered.get(url.href);
-    const response = await this.follow(url, known ? { 'if-none-match': known.etag } : {}, signal);
-    const retryAt = retryTime(response.headers, (this.options.now ?? Date.now)());
-    if (!response.ok && !(response.status === 304 && known)) throw new FeedError(`HTTP ${response.status}`, retryAt);
-    this.retryAt = retryAt ?? this.retryAt;
+    const response = await this.open(url, known ? { 'if-none-match': known.etag } : {}, signal);
+    const retryAt = retryTime(response.headers, now());
+    if (retryAt) this.retryAt = Math.max(retryAt, this.retryAt ?? 0);
+    if (!response.ok && !(response.status === 304 && known)) {
+      this.refusedUntil = Math.max(this.refusedUntil, retryAt ?? 0);
+      throw new FeedError(`HTTP ${response.status}`, retryAt);
+    }
     if (known && response.status === 304) return known.text;
     const text = await this.readBody(response);
     const etag = response.headers.get('etag');
@@ -108,26 +155,25 @@ export class FeedHttp {
     return text;
   }
 
-  private async follow(first: URL, conditions: Record<string, string>, signal: AbortSignal): Promise<Response> {
-    let url = first;
-    for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
-      this.network.checkLiteral(url);
-      this.options.beforeRequest?.(url);
-      const headers = { 'user-agent': 'Rackwatch', ...conditions, ...this.credentialsFor(url) };
-      const bare = Object.assign(new URL(url), { username: '', password: '' });
-      const response = await fetch(bare, { headers, signal, redirect: 'manual', dispatcher: this.network.agent });
-      const location = response.headers.get('location');
-      if (![301, 302, 303, 307, 308].includes(response.status) || location === null) return response;
-      await response.body?.cancel();
-      url = parseAddress(location, url);
-    }
-    throw new FeedError(`more than ${MAX_REDIRECTS} redirects`);
+  private describe(cause: unknown, url: URL): string {
+    if (cause instanceof FeedError) return cause.message;
+    const proxy = this.network.proxyFor(url);
+    if (!proxy) return `could not be reached (${codeOf(cause) ?? messageOf(cause)})`;
+    const status = /^Proxy.*\((\d{3})\)/.exec(messageOf(cause))?.[1];
+    // To `fetch`, a 407 is a failure with no reason.
+    if (status === '407' || messageOf(cause) === '')
+      return `the proxy at ${proxy.host} wants a user and password, or other ones`;
+    return `could not be reached through the proxy at ${proxy.host} (${status ? `HTTP ${status}` : (codeOf(cause) ?? messageOf(cause))})`;
   }
 
-  /** The user's headers go only to the origin that the user named, or to the same host over HTTPS. */
+  /** Keys go only to the origin that the user named, or to the same host over HTTPS. */
+  private isNamedOrigin(url: URL): boolean {
+    return url.origin === this.start.origin || url.origin === `https://${this.start.host}`;
+  }
+
   private credentialsFor(url: URL): Record<string, string> {
     const { start } = this;
-    if (url.origin !== start.origin && url.origin !== `https://${start.host}`) return {};
+    if (!this.isNamedOrigin(url)) return {};
     const login = Buffer.from(decodeURIComponent(`${start.username}:${start.password}`)).toString('base64');
     const given = Object.entries(this.feed.headers).map(([name, value]) => [name.toLowerCase(), value]);
     return { ...(start.username ? { authorization: `Basic ${login}` } : {}), ...Object.fromEntries(given) };
