@@ -48,12 +48,8 @@ export function openDatabase(file: string, migrationsFolder: string): Database {
     throw error;
   }
   const dialect = new SQLiteSyncDialect();
-  const session = new BetterSQLiteSession<Record<string, never>, Record<string, never>>(
-    sqlite as never,
-    dialect,
-    undefined,
-  );
-  return Object.assign(new BaseSQLiteDatabase<'sync', RunResult>('sync', dialect, session as never, undefined), {
+  const session = new BetterSQLiteSession<Record<string, never>, Record<string, never>>(sqlite, dialect, undefined);
+  return Object.assign(new BaseSQLiteDatabase<'sync', RunResult>('sync', dialect, session, undefined), {
     $client: sqlite,
   });
 }
