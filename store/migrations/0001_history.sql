@@ -1,3 +1,34 @@
+CREATE TABLE `answers` (
+	`system` text NOT NULL,
+	`question` text NOT NULL,
+	`stamp` text NOT NULL,
+	`used_at` integer NOT NULL,
+	`bytes` integer NOT NULL,
+	`packed` blob NOT NULL,
+	PRIMARY KEY(`system`, `question`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE INDEX `answers_by_use` ON `answers` (`used_at`,`bytes`);--> statement-breakpoint
+CREATE TABLE `digest_days` (
+	`system` text NOT NULL,
+	`day` integer NOT NULL,
+	`revision` integer NOT NULL,
+	`basis` text NOT NULL,
+	`documents` integer NOT NULL,
+	PRIMARY KEY(`system`, `day`),
+	FOREIGN KEY (`system`,`day`) REFERENCES `day_changes`(`system`,`day`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE TABLE `digest_parts` (
+	`system` text NOT NULL,
+	`day` integer NOT NULL,
+	`kind` text NOT NULL,
+	`packed` blob NOT NULL,
+	PRIMARY KEY(`system`, `day`, `kind`),
+	FOREIGN KEY (`system`,`day`) REFERENCES `digest_days`(`system`,`day`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 CREATE TABLE `districts` (
 	`system` text NOT NULL,
 	`name` text NOT NULL,
