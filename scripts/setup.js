@@ -40,8 +40,8 @@ async function unlessDone(stampPath, stamp, work) {
   writeFileSync(file, stamp);
 }
 
-/** SQLite is a native module, so another version of Node needs another install. */
-const installStamp = () => `${fingerprint(['package-lock.json'])} ${process.versions.modules}`;
+/** The build tools come as one package for each platform. */
+const installStamp = () => `${fingerprint(['package-lock.json'])} ${process.platform} ${process.arch}`;
 
 export const markInstalled = () => unlessDone('node_modules/.rackwatch-stamp', installStamp(), () => {});
 
@@ -50,12 +50,10 @@ export function install() {
   if (major < 20 || (major === 20 && minor < 19))
     fail(`Node 20.19 or later is needed; this is ${process.versions.node}`);
   return unlessDone('node_modules/.rackwatch-stamp', installStamp(), () => {
-    console.error('Installing dependencies. This takes a few minutes if SQLite has to be compiled.');
-    // Headers that came with Node spare node-gyp a download.
-    const prefix = dirname(dirname(process.execPath));
-    const headers = existsSync(join(prefix, 'include/node/node.h')) ? { npm_config_nodedir: prefix } : {};
-    const env = { ...headers, JOBS: 'max', RACKWATCH_INSTALLING: '1' };
-    if (!run('npm', ['ci', '--include=dev', '--no-audit', '--no-fund', '--loglevel=error'], env)) fail('npm ci failed');
+    console.error('Installing dependencies.');
+    // Every binary comes inside its package, so no dependency's script need run.
+    const flags = ['--include=dev', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error'];
+    if (!run('npm', ['ci', ...flags])) fail('npm ci failed');
   });
 }
 
