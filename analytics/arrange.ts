@@ -28,3 +28,19 @@ export function arrange(all: Row[], columns: Column[], { sort, match, limit }: z
   }
   return { rows: limit === undefined ? rows : rows.slice(0, limit), total: rows.length };
 }
+
+/** `arrange` for rows that come a batch at a time. With a `limit` it holds no more than that and one batch. */
+export async function arrangeBatches(
+  batches: AsyncIterable<Row[]>,
+  columns: Column[],
+  wanted: z.infer<typeof arrangement>,
+) {
+  let rows: Row[] = [];
+  let total = 0;
+  for await (const batch of batches) {
+    const best = arrange(batch, columns, wanted);
+    total += best.total;
+    rows = arrange(rows.concat(best.rows), columns, { ...wanted, match: undefined }).rows;
+  }
+  return { rows, total };
+}

@@ -4,7 +4,7 @@ import { plural } from '@/lib/values';
 import { Outbox } from '@/store/backends/outbox';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
-import { arrange } from './arrange';
+import { arrange, arrangeBatches } from './arrange';
 import { arrangement } from './parameters';
 import type { Column, Row } from './report';
 import { availability } from './reports/availability';
@@ -49,7 +49,10 @@ interface AnyReport {
   summary: string;
   parameters: (typeof fill)['parameters'];
   read(input: unknown): { scope: Scope['parameters']; own: unknown };
-  run(scope: Scope, own: unknown): Promise<{ columns: Column[]; rows: Row[] | AsyncIterable<Row[]>; facts?: unknown }>;
+  run(
+    scope: Scope,
+    own: unknown,
+  ): Promise<{ columns: Column[]; rows: Row[] | AsyncIterable<Row[]>; facts?: unknown; isArrangeable?: boolean }>;
 }
 
 export const REPORTS_BY_NAME = new Map<string, AnyReport>(Object.entries(REPORTS));
@@ -87,7 +90,7 @@ export async function runReport(
   if (system.simulated) scope.notes.push('This is simulated data.');
   const waiting = store.backend.isRemote ? (await new Outbox(store).waiting(system.id)).length : 0;
   if (waiting > 0) scope.notes.push(`Left out: ${plural(waiting, 'poll')} that the cluster has not yet taken.`);
-  const { columns, rows, facts } = await report.run(scope, parameters.own);
+  const { columns, rows, facts, isArrangeable } = await report.run(scope, parameters.own);
   const answer = { report: name, system, columns, notes: scope.notes, facts, searches: scope.searches };
   const wanted = arrangement.parse(input);
   if (Array.isArray(rows)) {
@@ -95,6 +98,10 @@ export async function runReport(
     return { ...answer, batches: [arranged.rows], total: arranged.total };
   }
   const unfit = Object.entries(wanted).find(([, value]) => value !== undefined);
+  if (unfit && isArrangeable) {
+    const arranged = await arrangeBatches(rows, columns, wanted);
+    return { ...answer, batches: [arranged.rows], total: arranged.total };
+  }
   if (unfit) throw new UserError(`${unfit[0]}: "${name}" is streamed, so its rows cannot be sorted or cut`);
   return { ...answer, batches: rows };
 }

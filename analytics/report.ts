@@ -16,6 +16,8 @@ export interface Column<Name = string> {
 export interface Table<R extends Row = Row, Facts = unknown> {
   columns: Column<keyof R>[];
   rows: R[] | AsyncIterable<R[]>;
+  /** Set by a report that streams only when its rows are many, so that `sort`, `match` and `limit` still work. */
+  isArrangeable?: boolean;
   /** What belongs to the whole table, for the page. */
   facts?: Facts;
 }

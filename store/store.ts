@@ -5,6 +5,8 @@ import { type Database, openDatabase } from '@/lib/sqlite';
 import type { Backend } from './backends/backend';
 import { EmbeddedBackend } from './backends/embedded/embedded-backend';
 import { Outbox } from './backends/outbox';
+import { Answers } from './cache/answers';
+import { Digests as DayDigests } from './cache/digests';
 import { Districts } from './districts/districts';
 import { Changes, wholeDay } from './observations/changes';
 import { Digests } from './observations/digests';
@@ -35,6 +37,8 @@ export class Store {
   readonly changes: Changes;
   readonly observations: Observations;
   readonly digests: Digests;
+  /** All of it can be worked out again from the observations. */
+  readonly cache: { digests: DayDigests; answers: Answers };
   private readonly database: Database;
 
   constructor(
@@ -55,6 +59,7 @@ export class Store {
     this.changes = new Changes(this.database);
     this.observations = new Observations(this.backend, this.changes);
     this.digests = new Digests(this.backend);
+    this.cache = { digests: new DayDigests(this.database), answers: new Answers(this.database) };
   }
 
   /** The days that lie wholly before the span that is kept. */
