@@ -6,7 +6,7 @@ import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import { arrange, arrangeBatches } from './arrange';
 import { arrangement } from './parameters';
-import type { Column, Row } from './report';
+import type { Column, Row, Table } from './report';
 import { availability } from './reports/availability';
 import { coverage } from './reports/coverage';
 import { fill } from './reports/fill';
@@ -49,10 +49,7 @@ interface AnyReport {
   summary: string;
   parameters: (typeof fill)['parameters'];
   read(input: unknown): { scope: Scope['parameters']; own: unknown };
-  run(
-    scope: Scope,
-    own: unknown,
-  ): Promise<{ columns: Column[]; rows: Row[] | AsyncIterable<Row[]>; facts?: unknown; isArrangeable?: boolean }>;
+  run(scope: Scope, own: unknown): Promise<Omit<Table, 'columns'> & { columns: Column[] }>;
 }
 
 export const REPORTS_BY_NAME = new Map<string, AnyReport>(Object.entries(REPORTS));
@@ -70,6 +67,7 @@ export interface Answer {
   total?: number;
   notes: string[];
   facts: unknown;
+  geometryOf?: Table['geometryOf'];
   /** The aggregations that it asked of the observations, complete once its rows have been read. */
   searches: JsonObject[];
 }
@@ -90,8 +88,8 @@ export async function runReport(
   if (system.simulated) scope.notes.push('This is simulated data.');
   const waiting = store.backend.isRemote ? (await new Outbox(store).waiting(system.id)).length : 0;
   if (waiting > 0) scope.notes.push(`Left out: ${plural(waiting, 'poll')} that the cluster has not yet taken.`);
-  const { columns, rows, facts, isArrangeable } = await report.run(scope, parameters.own);
-  const answer = { report: name, system, columns, notes: scope.notes, facts, searches: scope.searches };
+  const { columns, rows, facts, geometryOf, isArrangeable } = await report.run(scope, parameters.own);
+  const answer = { report: name, system, columns, notes: scope.notes, facts, geometryOf, searches: scope.searches };
   const wanted = arrangement.parse(input);
   if (Array.isArray(rows)) {
     const arranged = arrange(rows, columns, wanted);

@@ -20,6 +20,8 @@ export interface Table<R extends Row = Row, Facts = unknown> {
   isArrangeable?: boolean;
   /** What belongs to the whole table, for the page. */
   facts?: Facts;
+  /** A row's GeoJSON geometry, where that is more than its `lat` and `lon`. */
+  geometryOf?(row: Row): object;
 }
 
 /** Declared once; its route, its command and its CSV all follow from this. */
