@@ -12,6 +12,7 @@ import { services } from '@/server/bridge';
 
 export const metadata: Metadata = {
   title: { default: 'Rackwatch', template: '%s · Rackwatch' },
+  icons: '/icon.svg',
   description: "How a city's bike racks fill and empty.",
 };
 

@@ -72,10 +72,9 @@ const SERVER_SOURCE = [
 /** Every command loads these, and as hundreds of files they would double its start-up time. */
 const BUNDLED = ['commander', 'csv-stringify', 'drizzle-orm', 'lru-cache', 'zod'];
 
-export async function bundle(entryPoints, outdir) {
-  const { build } = await import('esbuild');
+export function bundleOptions(entryPoints, outdir) {
   const { dependencies, devDependencies } = JSON.parse(readFileSync(inRoot('package.json')));
-  await build({
+  return {
     absWorkingDir: ROOT,
     entryPoints,
     outdir,
@@ -89,26 +88,37 @@ export async function bundle(entryPoints, outdir) {
     banner: {
       js: "import { createRequire as requireFrom } from 'node:module'; const require = requireFrom(import.meta.url);",
     },
-  });
+  };
 }
 
-export function buildCommand() {
-  const entryPoints = {
-    cli: 'cli/main.ts',
-    engine: 'engine/public-entry.ts',
-    'engine-worker': 'store/backends/embedded/worker.ts',
-  };
-  return unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), () => bundle(entryPoints, 'dist'));
+export async function bundle(entryPoints, outdir) {
+  const { build } = await import('esbuild');
+  await build(bundleOptions(entryPoints, outdir));
 }
+
+export const ENTRY_POINTS = {
+  cli: 'cli/main.ts',
+  engine: 'engine/public-entry.ts',
+  'engine-worker': 'store/backends/embedded/worker.ts',
+};
+
+export const buildCommand = () =>
+  unlessDone('dist/.stamp', fingerprint(SERVER_SOURCE), () => bundle(ENTRY_POINTS, 'dist'));
+
+/** MapLibre's worker does not survive bundling, so it is served as it is. */
+export function copyStaticFiles() {
+  mkdirSync(inRoot('public/generated'), { recursive: true });
+  for (const name of ['maplibre-gl-worker.mjs', 'maplibre-gl-shared.mjs']) {
+    cpSync(inRoot('node_modules/maplibre-gl/dist', name), inRoot('public/generated', name));
+  }
+}
+
+const SITE_SOURCE = ['app', 'components', 'lib', 'server/bridge.ts', 'next.config.js', 'package-lock.json'];
 
 export function buildSite() {
-  return unlessDone('.next/.stamp', fingerprint(['app', 'components', 'next.config.js', 'package-lock.json']), () => {
+  return unlessDone('.next/.stamp', fingerprint(SITE_SOURCE), () => {
     console.error('Building the dashboard.');
-    // MapLibre's worker does not survive bundling, so it is served as it is.
-    mkdirSync(inRoot('public/maplibre'), { recursive: true });
-    for (const name of ['maplibre-gl-worker.mjs', 'maplibre-gl-shared.mjs']) {
-      cpSync(inRoot('node_modules/maplibre-gl/dist', name), inRoot('public/maplibre', name));
-    }
+    copyStaticFiles();
     const next = inRoot('node_modules/next/dist/bin/next');
     if (!run(process.execPath, [next, 'build'], { NEXT_TELEMETRY_DISABLED: '1', NODE_ENV: 'production' }))
       fail('the dashboard did not build');

@@ -12,7 +12,7 @@ import { AreaHandles } from './handles';
 import { layersOf, type Scene } from './layers';
 import type { Mark } from './marks';
 
-setWorkerUrl('/maplibre/maplibre-gl-worker.mjs');
+setWorkerUrl('/generated/maplibre-gl-worker.mjs');
 
 /** Draws nothing, so the page's own ground shows through. */
 const PLAIN_GROUND: StyleSpecification = { version: 8, sources: {}, layers: [] };
