@@ -1,10 +1,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import Sqlite from 'better-sqlite3';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { decodeColumn } from '@/engine/segment/codec';
 import { CodedError } from '@/lib/errors';
+import { Connection } from '@/lib/sqlite';
 import { explain } from '@/store/explain';
 import { CLI, launch, rackwatch, startServer } from '../support/command';
 import { propertyRuns } from '../support/compare';
@@ -31,7 +31,7 @@ const noisyTable = (rows) =>
 const exported = async (data, system) => (await rackwatch(data, ['export', 'observations', '--system', system])).stdout;
 
 function inEngineFile(folder, work) {
-  const sqlite = new Sqlite(join(folder, 'engine.db'));
+  const sqlite = new Connection(join(folder, 'engine.db'));
   const result = work(sqlite);
   sqlite.close();
   return result;
@@ -118,7 +118,7 @@ it('any change to the bytes of a column is refused', async () => {
 it.each(['engine.db', 'systems.db'])('a %s from a newer format is refused untouched', async (name) => {
   const data = scratchFolder();
   await rackwatch(data, ['import', 'town', noisyTable(10)]);
-  const sqlite = new Sqlite(join(data, name));
+  const sqlite = new Connection(join(data, name));
   sqlite.pragma('user_version = 99');
   sqlite.close();
   const before = readFileSync(join(data, name));
