@@ -1,149 +1,101 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { Readable, type Transform, type Writable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { createGunzip } from 'node:zlib';
-import tar from 'tar-stream';
-import yauzl from 'yauzl';
-import { type Bytes, peek } from './bytes';
-import { type Input, isClutter } from './inputs';
+import { createReadStream } from 'node:fs';
+import { type Bytes, CHUNK_SIZE, peek } from './bytes';
+import { type Entry, type Member, onDisk } from './entry';
+import { readVersions } from './git/versions';
+import type { Input } from './inputs';
+import type { Unpacking } from './wrappings/unpacking';
 
-/** A file that is no archive: on disk, or a member of one. Its bytes can be read once, before the next entry is asked for. */
-export interface Entry {
-  name: string;
-  modified: number;
-  bytes: Bytes;
-  /** Its first bytes. */
-  head: Buffer;
-  /** Set if these very bytes are a file on disk. */
-  path?: string;
-}
+export { type Entry, onDisk };
 
-/** An archive that cannot be read any further. */
-class BrokenArchive extends Error {}
-
-const CHUNK_SIZE = 256 * 1024;
 const MAX_DEPTH = 5;
+const HEAD_SIZE = 4096;
 /** Real snapshots shrink a few hundredfold at best; only a file built to unpack without end goes past this. */
 const maxUnpacked = (packedSize: number) => 256 * 2 ** 20 + 600 * packedSize;
 
-const startsWith = (head: Buffer, text: string, offset = 0) =>
-  head.toString('latin1', offset, offset + text.length) === text;
-
-/** Feeds `bytes` into a stream. A failure on either side surfaces where the stream is read. */
-function feed<Sink extends Writable | Transform | tar.Extract>(bytes: Bytes, sink: Sink): Sink {
-  pipeline(Readable.from(bytes), sink).catch(() => {});
-  return sink;
+interface Wrapping<Open> {
+  /** How a file of this kind begins, read as Latin-1. */
+  start: RegExp;
+  /** Each is loaded on first use, so that a plain import pays for none of them. */
+  load(): Promise<Open>;
 }
 
-/** For formats whose directory is at the end. `use` gets a path, which is a temporary copy if need be. */
-export async function* onDisk<T>(
-  entry: Pick<Entry, 'bytes' | 'path'>,
-  use: (path: string) => AsyncIterable<T>,
-): AsyncGenerator<T> {
-  if (entry.path) return yield* use(entry.path);
-  const folder = await mkdtemp(join(tmpdir(), 'rackwatch-'));
-  try {
-    const path = join(folder, 'member');
-    await pipeline(entry.bytes, createWriteStream(path));
-    yield* use(path);
-  } finally {
-    await rm(folder, { recursive: true, force: true });
-  }
-}
+const COMPRESSIONS: Wrapping<(bytes: Bytes) => AsyncGenerator<Buffer>>[] = [
+  // biome-ignore-start lint/suspicious/noControlCharactersInRegex: these are the formats' signatures
+  { start: /^\x1f\x8b/, load: async () => (await import('./wrappings/gzip')).gunzip },
+  { start: /^(\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18)/, load: async () => (await import('./wrappings/zstd')).unzstd },
+  { start: /^\xfd7zXZ\0/, load: async () => (await import('./wrappings/xz')).unxz },
+  { start: /^BZh[1-9](1AY&SY|\x17rE8P)/, load: async () => (await import('./wrappings/bzip2')).bunzip2 },
+];
 
-type Member = Omit<Entry, 'head'>;
+const CONTAINERS: Wrapping<(whole: Member, unpacking: Unpacking) => AsyncIterable<Member>>[] = [
+  { start: /^PK\x03\x04/, load: async () => (await import('./wrappings/zip')).zipMembers },
+  // biome-ignore-end lint/suspicious/noControlCharactersInRegex: as above
+  { start: /^7z\xbc\xaf\x27/, load: async () => (await import('./wrappings/seven-zip')).sevenZipMembers },
+  { start: /^SQLite format 3\0/, load: async () => (await import('./wrappings/database')).databaseTables },
+  { start: /^.{257}ustar/s, load: async () => (await import('./wrappings/tar')).tarMembers },
+];
 
-async function* buffersOf(chunks: AsyncIterable<unknown>): AsyncGenerator<Buffer> {
-  for await (const chunk of chunks) if (Buffer.isBuffer(chunk)) yield chunk;
-}
-
-async function* tarMembers({ name, bytes }: Member): AsyncGenerator<Member> {
-  for await (const member of feed(bytes, tar.extract())) {
-    const { header } = member;
-    const chunks = buffersOf(member);
-    // With no `return`, a reader that stops early cannot destroy the archive's stream.
-    const bytes = { [Symbol.asyncIterator]: () => ({ next: () => chunks.next() }) };
-    if (header.type === 'file' && !isClutter(header.name)) {
-      yield { name: `${name}/${header.name}`, modified: header.mtime?.getTime() ?? 0, bytes };
-    }
-    for await (const _ of bytes);
-  }
-}
-
-async function* zipMembers(name: string, path: string): AsyncGenerator<Member> {
-  const zip = await yauzl.openPromise(path, { autoClose: false });
-  try {
-    const entries = [];
-    for await (const entry of zip.eachEntry()) entries.push(entry);
-    if (entries.some(({ fileName }) => fileName === '[Content_Types].xml' || fileName === 'mimetype')) {
-      throw new BrokenArchive('it is a spreadsheet workbook: save the sheet as CSV');
-    }
-    for (const entry of entries.sort((a, b) => (a.fileName < b.fileName ? -1 : 1))) {
-      if (entry.fileName.endsWith('/') || isClutter(entry.fileName)) continue;
-      const bytes = await zip.openReadStreamPromise(entry);
-      try {
-        yield { name: `${name}/${entry.fileName}`, modified: entry.getLastModDate().getTime(), bytes };
-      } finally {
-        bytes.destroy();
-      }
-    }
-  } finally {
-    zip.close();
-  }
+async function withHead(member: Member): Promise<Entry> {
+  const { head, all } = await peek(member.bytes, 512);
+  const size = head.reduce((sum, { length }) => sum + length, 0);
+  return { ...member, bytes: all, head: Buffer.concat(head, Math.min(HEAD_SIZE, size)) };
 }
 
 /**
- * The plain files in an input, through any mix of gzip, tar and zip, each known by its first bytes and not its name.
+ * The plain files in an input, through any mix of wrappings, each known by its first bytes and not its name.
  * An archive inside another that is broken goes to `onBroken`, and the rest is still read.
  */
 export async function* unpack(
   input: Input,
   onRead: (bytes: number) => void,
   onBroken: (name: string, error: unknown) => void,
-) {
-  let allowance = maxUnpacked(input.size);
+): AsyncGenerator<Entry> {
+  const limit = maxUnpacked(input.size);
+  let unpacked = 0;
 
   async function* metered(bytes: Bytes): Bytes {
     for await (const chunk of bytes) {
-      allowance -= chunk.length;
-      if (allowance < 0)
-        throw new BrokenArchive(
-          `it unpacks to more than ${Math.round(maxUnpacked(input.size) / 2 ** 20)} MB, far beyond what real data of its size does`,
-        );
+      unpacked += chunk.length;
+      if (unpacked > limit) {
+        const size = Math.round(limit / 2 ** 20);
+        throw new Error(`it unpacks to more than ${size} MB, far beyond what real data of its size does`);
+      }
       yield chunk;
     }
   }
+  const unpacking: Unpacking = { ...input.tables, metered, withHead };
 
-  async function* open(member: Member, depth: number): AsyncGenerator<Entry> {
-    if (depth > MAX_DEPTH) throw new BrokenArchive(`it has archives more than ${MAX_DEPTH} deep`);
-    const peeked = await peek(member.bytes, 512);
-    const head = Buffer.concat(
-      peeked.head,
-      Math.min(
-        4096,
-        peeked.head.reduce((sum, { length }) => sum + length, 0),
-      ),
-    );
-    const whole = { ...member, bytes: peeked.all };
-    if (startsWith(head, '\x1f\x8b')) {
-      const bytes = metered(feed(whole.bytes, createGunzip({ chunkSize: 4 * CHUNK_SIZE })));
-      return yield* open({ name: member.name, modified: member.modified, bytes }, depth + 1);
-    }
-    const isZip = startsWith(head, 'PK\x03\x04');
-    if (!isZip && !startsWith(head, 'ustar', 257)) return yield { ...whole, head };
-    for await (const inner of isZip ? onDisk(whole, (path) => zipMembers(member.name, path)) : tarMembers(whole)) {
+  async function* openEach(members: AsyncIterable<Member>, depth: number): AsyncGenerator<Entry> {
+    for await (const member of members) {
       try {
-        yield* open(isZip ? { ...inner, bytes: metered(inner.bytes) } : inner, depth + 1);
+        yield* open(member, depth);
       } catch (error) {
-        if (allowance < 0) throw error;
-        onBroken(inner.name, error);
+        if (unpacked > limit) throw error;
+        onBroken(member.name, error);
       }
     }
   }
 
+  async function* open(member: Member, depth: number): AsyncGenerator<Entry> {
+    if (depth > MAX_DEPTH) throw new Error(`it has archives more than ${MAX_DEPTH} deep`);
+    const entry = await withHead(member);
+    const text = entry.head.toString('latin1', 0, 512);
+    const compression = COMPRESSIONS.find(({ start }) => start.test(text));
+    if (compression) {
+      const plain = (await compression.load())(entry.bytes);
+      try {
+        return yield* open({ ...member, path: undefined, bytes: metered(plain) }, depth + 1);
+      } finally {
+        // A reader may stop early, and a decoder's memory is not all the garbage collector's to free.
+        await plain.return(undefined);
+      }
+    }
+    const container = CONTAINERS.find(({ start }) => start.test(text));
+    if (container) yield* openEach((await container.load())(entry, unpacking), depth + 1);
+    else yield entry;
+  }
+
+  if (input.git) return yield* openEach(readVersions(input, input.git, onRead), 0);
   const file = createReadStream(input.path, { highWaterMark: CHUNK_SIZE });
   async function* counted(): Bytes {
     for await (const chunk of file) {
