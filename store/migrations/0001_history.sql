@@ -52,5 +52,26 @@ CREATE TABLE `station_spans` (
 );
 --> statement-breakpoint
 CREATE INDEX `station_spans_by_end` ON `station_spans` (`system`,`last`);--> statement-breakpoint
+CREATE TABLE `archive_months` (
+	`system` text NOT NULL,
+	`network` text NOT NULL,
+	`month` text NOT NULL,
+	`stamp` text NOT NULL,
+	`rows` integer,
+	`credit` text NOT NULL,
+	`licence` text NOT NULL,
+	PRIMARY KEY(`system`, `network`, `month`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE TABLE `archive_stations` (
+	`system` text NOT NULL,
+	`network` text NOT NULL,
+	`theirs` text NOT NULL,
+	`ours` text NOT NULL,
+	PRIMARY KEY(`system`, `network`, `theirs`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 ALTER TABLE `day_changes` ADD `unread_from` integer DEFAULT 0;--> statement-breakpoint
 ALTER TABLE `systems` ADD `overflow` integer DEFAULT false NOT NULL;
