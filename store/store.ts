@@ -18,6 +18,7 @@ import { PollLog } from './systems/poll-log';
 import { Schedules } from './systems/schedules';
 import { type System, Systems } from './systems/systems';
 import { Zones } from './systems/zones';
+import { holdsTrips, Trips } from './trips/trips';
 
 export const ENGINE_FILE = 'engine.db';
 export const SYSTEMS_FILE = 'systems.db';
@@ -36,6 +37,7 @@ export class Store {
   readonly schedules: Schedules;
   readonly changes: Changes;
   readonly observations: Observations;
+  readonly trips: Trips;
   readonly digests: Digests;
   /** All of it can be worked out again from the observations. */
   readonly cache: { digests: DayDigests; answers: Answers };
@@ -58,18 +60,22 @@ export class Store {
     this.schedules = new Schedules(this.database);
     this.changes = new Changes(this.database);
     this.observations = new Observations(this.backend, this.changes);
+    this.trips = new Trips(this.backend, this.database, this.changes);
     this.digests = new Digests(this.backend);
     this.cache = { digests: new DayDigests(this.database), answers: new Answers(this.database) };
   }
 
-  /** The days that lie wholly before the span that is kept. */
+  /** The days, of observations and of trips, that lie wholly before the span that is kept. */
   async expiredDays(system: string, keep: System['keep'], now: number): Promise<DayIndex[]> {
     if (keep === null) return [];
-    return (await this.observations.days(system)).filter(({ day }) => day < dayOf(now - keep));
+    const days = [...(await this.observations.days(system)), ...(await this.trips.days(system))];
+    return days.filter(({ day }) => day < dayOf(now - keep));
   }
 
   /** Drops a system's oldest days, and what was worked out from them. */
-  async dropDays(system: string, days: DayIndex[]): Promise<void> {
+  async dropDays(system: string, indices: DayIndex[]): Promise<void> {
+    await this.trips.dropDays(system, indices);
+    const days = indices.filter((index) => !holdsTrips(index));
     const last = days.at(-1);
     if (!last) return;
     const periods = days.map(({ day }) => wholeDay(day));
@@ -87,6 +93,7 @@ export class Store {
     const dropIndices = async () => {
       await this.backend.deleteIndices((await this.observations.days(system)).map(({ name }) => name));
       await this.digests.drop(system);
+      await this.trips.drop(system);
       await this.stationSearch.drop(system);
     };
     // First, so that an interruption leaves a system that can be removed again; and last, for a poll that was in flight.
