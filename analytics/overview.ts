@@ -55,7 +55,7 @@ export function healthOf(store: Store, system: System, now: number): Health {
 }
 
 export async function describeSystem(store: Store, system: System, now = Date.now()): Promise<SystemOverview> {
-  const { id, name, timezone, simulated, credit, licence, revision, feed, keep } = system;
+  const { id, name, timezone, simulated, revision, feed, keep } = system;
   const stations = store.stations.list(id);
   const days = await store.observations.days(id);
   const extent = await store.observations.extent(id);
@@ -69,8 +69,7 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     name,
     timezone,
     simulated,
-    credit,
-    licence,
+    ...store.archives.terms(system),
     centre: system.centre ?? middleOf(stations) ?? null,
     isCentreSet: system.centre !== null,
     feedHost: feed && new URL(feed.url).host,

@@ -14,6 +14,7 @@ import { dayOf } from './observations/observation';
 import { type DayIndex, Observations } from './observations/observations';
 import { StationSearch } from './stations/station-search';
 import { Stations } from './stations/stations';
+import { ArchiveLog } from './systems/archive-log';
 import { PollLog } from './systems/poll-log';
 import { Schedules } from './systems/schedules';
 import { type System, Systems } from './systems/systems';
@@ -34,6 +35,7 @@ export class Store {
   readonly zones: Zones;
   readonly districts: Districts;
   readonly polls: PollLog;
+  readonly archives: ArchiveLog;
   readonly schedules: Schedules;
   readonly changes: Changes;
   readonly observations: Observations;
@@ -57,6 +59,7 @@ export class Store {
     this.zones = new Zones(this.database);
     this.districts = new Districts(this.database);
     this.polls = new PollLog(this.database);
+    this.archives = new ArchiveLog(this.database);
     this.schedules = new Schedules(this.database);
     this.changes = new Changes(this.database);
     this.observations = new Observations(this.backend, this.changes);
