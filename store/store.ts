@@ -8,6 +8,7 @@ import { Outbox } from './backends/outbox';
 import { Answers } from './cache/answers';
 import { Digests as DayDigests } from './cache/digests';
 import { Districts } from './districts/districts';
+import { ChangePeriods } from './observations/change-periods';
 import { Changes, wholeDay } from './observations/changes';
 import { Digests } from './observations/digests';
 import { dayOf } from './observations/observation';
@@ -38,6 +39,7 @@ export class Store {
   readonly archives: ArchiveLog;
   readonly schedules: Schedules;
   readonly changes: Changes;
+  readonly changePeriods: ChangePeriods;
   readonly observations: Observations;
   readonly trips: Trips;
   readonly digests: Digests;
@@ -62,6 +64,7 @@ export class Store {
     this.archives = new ArchiveLog(this.database);
     this.schedules = new Schedules(this.database);
     this.changes = new Changes(this.database);
+    this.changePeriods = new ChangePeriods(this.database);
     this.observations = new Observations(this.backend, this.changes);
     this.trips = new Trips(this.backend, this.database, this.changes);
     this.digests = new Digests(this.backend);
