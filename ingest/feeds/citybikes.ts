@@ -1,14 +1,50 @@
-import { looseText } from '../common/reading';
-import { type Adapter, objectOr, objectsIn } from './adapter';
+import type { JsonObject } from '@/lib/json';
+import { HOUR } from '@/lib/time/duration';
+import { plural } from '@/lib/values';
+import { type LooseReading, looseFlag, looseText } from '../common/reading';
+import { type Adapter, objectOr, objectsIn, overfullAsFull } from './adapter';
+
+// Each network's scraper has words of its own. A status that is a number means different things in each, and is left alone.
+const NOT_BUILT = /^(planned|under.construction|coming.soon|not.installed|removed)$/i;
+const OUT_OF_USE = /^(off.?line|cls|disabled|unavailable|locked|hors.service|en.panne|(in|under).maintenance)$/i;
+
+/** What a station's `extra` says, in the API and in CityBikes' archives alike. */
+export function readCityBikesExtra(extra: JsonObject): LooseReading {
+  const status = looseText(extra.status) ?? '';
+  const isClosed =
+    [extra.online, extra.open, extra.active].some((flag) => looseFlag(flag, true) === false) ||
+    [extra.closed, extra.locked].some((flag) => looseFlag(flag, false)) ||
+    OUT_OF_USE.test(status) ||
+    NOT_BUILT.test(status);
+  return {
+    ebikes: extra.ebikes,
+    capacity: extra.slots,
+    virtual: extra.virtual,
+    installed: NOT_BUILT.test(status) ? false : extra.installed,
+    renting: isClosed ? false : extra.renting,
+    returning: isClosed ? false : extra.returning,
+    status,
+  };
+}
 
 export const cityBikes: Adapter = (json) => {
   const network = objectOr(objectOr(json).network);
   if (!Array.isArray(network.stations)) return undefined;
   const stations = objectsIn(network.stations);
+  const capped = stations.filter(({ extra }) => objectOr(extra).bikes_approximate === true).length;
+  const licence = objectOr(network.license);
   return {
     format: 'CityBikes',
-    about: { name: looseText(network.name), credit: 'CityBikes (https://citybik.es)' },
+    about: {
+      name: looseText(network.name),
+      credit: 'CityBikes (https://citybik.es)',
+      licence: looseText(licence.name) ?? looseText(licence.url),
+    },
     reported: stations.map((station) => station.timestamp),
+    // These are the times of CityBikes' own visits to the operator, which come every few minutes.
+    staleAfter: HOUR,
+    notes:
+      capped > 0 ? [`the operator caps its count of bikes: at ${plural(capped, 'station')} it is a lower bound`] : [],
     rows: stations.map((station) => {
       const extra = objectOr(station.extra);
       return {
@@ -18,13 +54,8 @@ export const cityBikes: Adapter = (json) => {
         lat: station.latitude,
         lon: station.longitude,
         bicycles: station.free_bikes,
-        locks: station.empty_slots,
-        ebikes: extra.ebikes,
-        capacity: extra.slots,
-        installed: extra.installed,
-        renting: extra.renting,
-        returning: extra.returning,
-        status: extra.status,
+        locks: overfullAsFull(station.empty_slots),
+        ...readCityBikesExtra(extra),
       };
     }),
   };

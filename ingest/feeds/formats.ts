@@ -10,5 +10,6 @@ const ADAPTERS: Adapter[] = [cityBikes, jcDecaux, nextbike, tflBikePoint, parisO
 
 /** Recognises a reply that holds counts by its shape; undefined if no adapter does. */
 export function readReply(json: unknown, ebikeTypes?: Set<string>): FeedReply | undefined {
-  return ADAPTERS.reduce((reply, adapter) => reply ?? adapter(json), readStationStatus(json, ebikeTypes));
+  const kinds = ebikeTypes && Object.fromEntries([...ebikeTypes].map((id) => [id, 'e-bike']));
+  return ADAPTERS.reduce((reply, adapter) => reply ?? adapter(json), readStationStatus(json, kinds));
 }

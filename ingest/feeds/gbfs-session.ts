@@ -4,19 +4,14 @@ import type { ListedStation } from '../common/reading';
 import { looseText } from '../common/reading';
 import type { About, FeedReply } from './adapter';
 import { FeedError } from './errors';
-import {
-  readDiscovery,
-  readStationInformation,
-  readStationStatus,
-  readSystemInformation,
-  readVehicleTypes,
-} from './gbfs';
+import { readDiscovery, readStationInformation, readStationStatus, readSystemInformation } from './gbfs';
 import type { FeedHttp } from './http';
+import { readVehicleKinds, type VehicleKinds } from './vehicles';
 
 /** Addresses move, stations come and go, and a valet's hours end; all are looked up again this often. */
 const REFRESH_AFTER = HOUR;
-/** An id that the station list still lacks is asked about again this often, not at every poll. */
-const UNKNOWN_ID_RETRY = 10 * MINUTE;
+/** An id that the station list still lacks, or a lesser file that failed, is asked for again this often, not at every poll. */
+const RETRY_AFTER = 10 * MINUTE;
 
 const DOCKLESS = 'no stations: this system is dockless';
 
@@ -24,15 +19,18 @@ const DOCKLESS = 'no stations: this system is dockless';
 export class GbfsSession {
   readonly stations = new Map<string, ListedStation>();
   private about: About | undefined;
-  private ebikeTypes: Set<string> | undefined;
+  /** Sooner after a failure. */
+  private describeAt = Number.NEGATIVE_INFINITY;
   private discoveredAt: number;
   private listedAt = Number.NEGATIVE_INFINITY;
   private knownUnlisted = new Set<string>();
 
   constructor(
     private readonly http: FeedHttp,
+    private readonly discovery: URL,
     private addresses: Map<string, string>,
     now: number,
+    public kinds: VehicleKinds | undefined,
   ) {
     this.discoveredAt = now;
     if (addresses.has('station_status')) return;
@@ -41,11 +39,10 @@ export class GbfsSession {
   }
 
   async read(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<FeedReply> {
-    const isStale = now - this.discoveredAt >= REFRESH_AFTER;
-    if (isStale) await this.rediscover(now, warn, signal);
+    if (now - this.discoveredAt >= REFRESH_AFTER) await this.rediscover(now, warn, signal);
     const status = await this.fetchStatus(now, warn, signal);
-    if (isStale || !this.about) await this.describe(warn, signal);
-    const reply = readStationStatus(status, this.ebikeTypes);
+    if (now >= this.describeAt) await this.describe(now, warn, signal);
+    const reply = readStationStatus(status, this.kinds);
     if (!reply) throw new FeedError('station_status holds no list of stations');
     if (reply.rows.length === 0 && (this.addresses.has('free_bike_status') || this.addresses.has('vehicle_status'))) {
       throw new FeedError(DOCKLESS);
@@ -54,7 +51,7 @@ export class GbfsSession {
     const unlisted = () =>
       reply.rows.flatMap((row) => looseText(row.station) ?? []).filter((id) => !this.stations.has(id));
     const age = now - this.listedAt;
-    if (age >= REFRESH_AFTER || unlisted().some((id) => age >= UNKNOWN_ID_RETRY || !this.knownUnlisted.has(id))) {
+    if (age >= REFRESH_AFTER || unlisted().some((id) => age >= RETRY_AFTER || !this.knownUnlisted.has(id))) {
       const list = await this.optional('station_information', readStationInformation, warn, signal);
       for (const station of list ?? []) this.stations.set(station.id, station);
       if (list) [this.listedAt, this.knownUnlisted] = [now, new Set(unlisted())];
@@ -78,20 +75,21 @@ export class GbfsSession {
   private async rediscover(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
     this.discoveredAt = now;
     try {
-      const found = readDiscovery(await this.http.json('the discovery file', this.http.start, signal));
+      const found = readDiscovery(await this.http.json('the discovery file', this.discovery, signal));
       this.addresses = new Map([...this.addresses, ...(found ?? [])]);
     } catch (error) {
       warn(messageOf(error));
     }
   }
 
-  private async describe(warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
-    const [about, ebikeTypes] = await Promise.all([
+  private async describe(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
+    const [about, kinds] = await Promise.all([
       this.optional('system_information', readSystemInformation, warn, signal),
-      this.optional('vehicle_types', readVehicleTypes, warn, signal),
+      this.optional('vehicle_types', readVehicleKinds, warn, signal),
     ]);
-    this.about = about ?? this.about ?? {};
-    this.ebikeTypes = ebikeTypes ?? this.ebikeTypes;
+    this.about = about ?? this.about;
+    this.kinds = kinds ?? this.kinds;
+    this.describeAt = now + (this.addresses.has('vehicle_types') && !kinds ? RETRY_AFTER : REFRESH_AFTER);
   }
 
   /** A file without which the counts are still worth keeping. */
@@ -111,6 +109,6 @@ export class GbfsSession {
   }
 
   private async fetch(name: string, signal?: AbortSignal): Promise<unknown> {
-    return this.http.json(name, this.http.link(this.addresses.get(name) ?? ''), signal);
+    return this.http.json(name, this.http.link(this.addresses.get(name) ?? '', this.discovery), signal);
   }
 }

@@ -1,6 +1,7 @@
 import { isObject, type JsonObject } from '@/lib/json';
 import { Fault, type ListedStation, looseText, toStation } from '../common/reading';
 import { type About, type FeedReply, objectOr, objectsIn } from './adapter';
+import { countOf, readVehicleKinds, totalOf, type VehicleKinds, vehicleCounts, vehicleNotes } from './vehicles';
 
 // GBFS 1.0 to 3.0. Versions are told apart by their fields, as many feeds state none, or the wrong one.
 
@@ -32,59 +33,58 @@ export function readSystemInformation(json: unknown): About | undefined {
 
 /** The ids of the vehicle types that are e-bikes. */
 export function readVehicleTypes(json: unknown): Set<string> | undefined {
-  const types = dataOf(json).vehicle_types;
-  if (!Array.isArray(types)) return undefined;
-  const isEbike = (type: JsonObject) =>
-    /bicycle/.test(String(type.form_factor)) && /^electric/.test(String(type.propulsion_type));
-  return new Set(
-    objectsIn(types)
-      .filter(isEbike)
-      .map((type) => String(type.vehicle_type_id)),
-  );
+  const kinds = readVehicleKinds(json);
+  return kinds && new Set(Object.keys(kinds).filter((id) => kinds[id] === 'e-bike'));
 }
-
-const bikesOf = (station: JsonObject) => station.num_bikes_available ?? station.num_vehicles_available;
 
 export function readStationInformation(json: unknown): ListedStation[] | undefined {
   const stations = objectsIn(dataOf(json).stations);
   const isList =
-    stations.some((each) => 'lat' in each || 'name' in each) && stations.every((each) => bikesOf(each) === undefined);
+    stations.some((each) => 'lat' in each || 'name' in each) &&
+    stations.every((each) => totalOf(each) === undefined && !each.vehicle_types_available);
   if (!isList) return undefined;
-  return stations.flatMap(({ station_id, name, lat, lon, capacity, is_valet_station }) => {
-    const station = toStation({ station: station_id, name, lat, lon, capacity, valet: is_valet_station });
+  return stations.flatMap(({ station_id, name, lat, lon, capacity, is_valet_station, is_virtual_station }) => {
+    const station = toStation({
+      station: station_id,
+      name,
+      lat,
+      lon,
+      capacity,
+      valet: is_valet_station,
+      virtual: is_virtual_station,
+    });
     return station instanceof Fault ? [] : station;
   });
 }
 
-function ebikesOf(station: JsonObject, ebikeTypes: Set<string> | undefined): unknown {
+function ebikesOf(station: JsonObject, kinds: VehicleKinds | undefined): unknown {
   if (station.num_ebikes_available !== undefined) return station.num_ebikes_available;
   const byKind = station.num_bikes_available_types;
   if (byKind) {
     // An object in most feeds; in Paris, a list of objects with one key each.
-    const kinds = isObject(byKind) ? [byKind] : objectsIn(byKind);
-    return kinds.map((each) => each.ebike ?? each.electric).find((count) => count !== undefined);
+    const counts = isObject(byKind) ? [byKind] : objectsIn(byKind);
+    return counts.map((each) => each.ebike ?? each.electric).find((count) => count !== undefined);
   }
-  if (!ebikeTypes || !Array.isArray(station.vehicle_types_available)) return undefined;
-  return objectsIn(station.vehicle_types_available)
-    .filter((each) => ebikeTypes.has(String(each.vehicle_type_id)))
-    .reduce((sum, each) => sum + Number(each.count), 0);
+  return kinds && countOf(station, kinds, (kind) => kind === 'e-bike');
 }
 
-export function readStationStatus(json: unknown, ebikeTypes?: Set<string>): FeedReply | undefined {
+export function readStationStatus(json: unknown, kinds?: VehicleKinds): FeedReply | undefined {
   const listed = dataOf(json).stations;
   if (!Array.isArray(listed) || readStationInformation(json)) return undefined;
   const { last_updated, lastUpdatedOther, ttl } = objectOr(json);
   const stations = objectsIn(listed);
+  const counts = vehicleCounts(stations, kinds);
   return {
     format: 'GBFS',
     time: last_updated ?? lastUpdatedOther,
     ttl,
     reported: stations.map((station) => station.last_reported),
-    rows: stations.map((station) => ({
+    notes: vehicleNotes(stations, counts, kinds),
+    rows: stations.map((station, position) => ({
       station: station.station_id,
-      bicycles: bikesOf(station),
+      bicycles: counts[position],
       locks: station.num_docks_available,
-      ebikes: ebikesOf(station, ebikeTypes),
+      ebikes: ebikesOf(station, kinds),
       disabledBicycles: station.num_bikes_disabled ?? station.num_vehicles_disabled,
       disabledLocks: station.num_docks_disabled,
       installed: station.is_installed,

@@ -16,8 +16,6 @@ export interface HttpOptions extends NetworkOptions {
   now?: () => number;
   /** Called before each request. Throws to stop it. */
   beforeRequest?: (url: URL) => void;
-  /** Called when a reply says how many requests an hour its host allows. */
-  onAllowance?: (url: URL, perHour: number) => void;
 }
 
 const DEFAULT_TIMEOUT = 20 * SECOND;
@@ -44,6 +42,8 @@ export class FeedHttp {
   retryAt: number | undefined;
   /** The same, of refusals alone. It stops even the other requests of the poll in hand. */
   private refusedUntil = 0;
+  /** The requests an hour that the host of the user's address last said it allows. */
+  allowance: number | undefined;
   readonly start: URL;
   private readonly network: FeedNetwork;
   private readonly remembered = new Map<string, { etag: string; text: string }>();
@@ -108,8 +108,7 @@ export class FeedHttp {
       const response = await fetch(bare, { headers, signal, redirect: 'manual', dispatcher }).catch((error) => {
         throw signal?.aborted ? error : new FeedError(this.describe(rootOf(error), url));
       });
-      const allowance = hourlyAllowance(response.headers);
-      if (allowance) this.options.onAllowance?.(url, allowance);
+      if (url.host === this.start.host) this.allowance = hourlyAllowance(response.headers) ?? this.allowance;
       const location = response.headers.get('location');
       if (![301, 302, 303, 307, 308].includes(response.status) || location === null) return response;
       await response.body?.cancel();
@@ -119,9 +118,9 @@ export class FeedHttp {
   }
 
   /** An address that one of the feed's files gives. On the user's origin it gets what it lacks of the user's query. */
-  link(text: string): URL {
+  link(text: string, base = this.start): URL {
     const { start } = this;
-    const url = parseAddress(text, start);
+    const url = parseAddress(text, base);
     // Where one path serves every file, the query says which, and is no key.
     if (!this.isNamedOrigin(url) || url.pathname === start.pathname) return url;
     const isLacking = (pair: string) => [...new URLSearchParams(pair).keys()].some((key) => !url.searchParams.has(key));

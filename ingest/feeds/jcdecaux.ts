@@ -1,3 +1,4 @@
+import { DAY } from '@/lib/time/duration';
 import { type Adapter, objectOr, objectsIn } from './adapter';
 
 /** Versions 1 and 3 of JCDecaux's API. */
@@ -12,6 +13,7 @@ export const jcDecaux: Adapter = (json) => {
     format: 'JCDecaux',
     about: { credit: 'JCDecaux' },
     reported: stations.map((station) => station.last_update ?? station.lastUpdate),
+    staleAfter: DAY,
     rows: stations.map((station) => {
       const position = objectOr(station.position);
       const stands = objectOr(station.totalStands);

@@ -1,3 +1,4 @@
+import { DAY } from '@/lib/time/duration';
 import { type Adapter, objectOr, objectsIn } from './adapter';
 
 /** Vélib' as the City of Paris's open-data portal exports it. */
@@ -9,6 +10,7 @@ export const parisOpenData: Adapter = (json) => {
     format: 'Paris open data',
     about: { name: "Vélib' Métropole", timezone: 'Europe/Paris', credit: 'Ville de Paris' },
     reported: stations.map((station) => station.duedate),
+    staleAfter: DAY,
     rows: stations.map((station) => ({
       station: station.stationcode,
       name: station.name,

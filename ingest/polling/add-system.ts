@@ -13,8 +13,8 @@ import { FeedReader, type Snapshot } from '../feeds/feed-reader';
 import { type HttpOptions, parseAddress } from '../feeds/http';
 import { PRESETS } from '../feeds/presets';
 import { rationing } from './rations';
-import { recordSnapshot } from './record';
-import { afterSuccess } from './timing';
+import { recordSnapshot, timeNotes } from './record';
+import { afterSuccess, intervalOf } from './timing';
 
 const request = settingsSchema.extend({
   system: systemId,
@@ -81,22 +81,23 @@ export class SystemAdder {
     const preset = source ? undefined : PRESETS.get(id);
     const known = source ? undefined : (existing?.feed ?? preset?.feed);
     const url = known?.url ?? (await findAddress(source || id, this.catalogue));
-    const feed = { url, headers: { ...known?.headers, ...headers } };
-    const snapshot = await this.tryFeed(feed).catch((error) => {
+    const given = { url, headers: { ...known?.headers, ...headers } };
+    const attempt = await this.tryFeed(id, given).catch((error) => {
       if (preset?.feed?.url !== url || dryRun) throw error;
       return messageOf(error);
     });
-    if (typeof snapshot === 'string') {
+    if (typeof attempt === 'string') {
       // A preset's address is known to be right, so the fault is the network's, and the poller will keep trying.
-      const saved = store.systems.save({ id, name: id, timezone: 'UTC', ...preset, ...existing, feed });
+      const saved = store.systems.save({ id, name: id, timezone: 'UTC', ...preset, ...existing, feed: given });
       return {
         system: await applySettings(store, saved, settings),
-        notes: [`The feed does not answer yet: ${snapshot}`],
+        notes: [`The feed does not answer yet: ${attempt}`],
       };
     }
+    const { snapshot, feed, allowance } = attempt;
     const { about, readings, listed } = snapshot;
 
-    const notes = [...snapshot.warnings];
+    const notes = [...timeNotes(snapshot, snapshot.lag === 'clock'), ...snapshot.warnings];
     const located = readings.map((reading) => observe(reading, 0, listed.get(reading.station)));
     const draft: NewSystem = {
       id,
@@ -116,31 +117,32 @@ export class SystemAdder {
       stations: readings.length,
       bicycles: readings.reduce((sum, each) => sum + each.bicycles, 0),
     };
-    return {
-      system: dryRun
-        ? draft
-        : await this.save(await applySettings(store, store.systems.save(draft), settings), snapshot),
-      trial,
-      notes,
-    };
+    if (dryRun) return { system: draft, trial, notes };
+    const system = await applySettings(store, store.systems.save(draft), settings);
+    // What was learnt of an earlier address may not hold for this one.
+    store.schedules.learn(id, { allowance: allowance ?? null, vehicleKinds: null });
+    await this.recordTrial(system, snapshot);
+    return { system, trial, notes };
   }
 
-  private async tryFeed(feed: FeedAddress): Promise<Snapshot> {
-    const reader = new FeedReader(feed, {
+  private async tryFeed(id: string, given: FeedAddress) {
+    const reader = new FeedReader(given, {
       ...this.http,
-      beforeRequest: rationing(this.store, this.http.now ?? Date.now),
+      beforeRequest: rationing(this.store, id, given, this.http.now ?? Date.now),
     });
-    return reader.read().finally(() => reader.close());
+    const snapshot = await reader.read().finally(() => reader.close());
+    // A manifest that has one system today may have more tomorrow.
+    const url = reader.manifestSystem ? new URL(`#${reader.manifestSystem}`, given.url).href : given.url;
+    return { snapshot, feed: { ...given, url }, allowance: reader.allowance };
   }
 
   /** The trial counts as the first poll. */
-  private async save(system: System, snapshot: Snapshot): Promise<System> {
+  private async recordTrial(system: System, snapshot: Snapshot): Promise<void> {
     const { store } = this;
     const { poll, memory } = await recordSnapshot(store, system, snapshot, store.schedules.get(system.id));
     store.polls.append(system.id, { ...poll, at: snapshot.fetchedAt, duration: 0 });
     const blockedUntil = snapshot.retryAt ?? 0;
-    const dueAt = Math.max(blockedUntil, afterSuccess(0, snapshot.fetchedAt, system.every, snapshot.ttl));
+    const dueAt = Math.max(blockedUntil, afterSuccess(0, snapshot.fetchedAt, intervalOf(store, system).every));
     store.schedules.change(system.id, { ...memory, failures: 0, blockedUntil, dueAt });
-    return system;
   }
 }

@@ -13,9 +13,9 @@ import type { System } from '@/store/systems/systems';
 import { FeedError } from '../feeds/errors';
 import { FeedReader } from '../feeds/feed-reader';
 import type { HttpOptions } from '../feeds/http';
-import { fairInterval, rationing } from './rations';
+import { rationing } from './rations';
 import { recordSnapshot } from './record';
-import { afterFailure, afterSuccess } from './timing';
+import { afterFailure, afterSuccess, intervalOf } from './timing';
 
 export interface PollerOptions extends HttpOptions {
   /** Polls only these systems. */
@@ -26,7 +26,7 @@ export interface PollerOptions extends HttpOptions {
   onError?: (error: unknown) => void;
 }
 
-/** Longer than any poll can take: it makes six requests at most, each with a time-out. */
+/** Longer than any poll can take: it makes seven requests at most, each with a time-out. */
 const LEASE = 5 * MINUTE;
 const DELIVER_EVERY = 10 * SECOND;
 /** Also how soon a system added by another process is picked up. */
@@ -123,12 +123,16 @@ export class Poller {
 
   /** Undefined if the poller was stopped meanwhile, which is no fault of the feed's. */
   private async attempt(system: System, feed: FeedAddress, lease: Schedule, at: number) {
-    const every = Math.max(system.every, fairInterval(this.store, system));
+    const { store } = this;
+    const every = () => intervalOf(store, system).every;
     try {
-      const snapshot = await this.readerFor(system.id, feed).read(this.stopping.signal);
-      const { poll, memory } = await recordSnapshot(this.store, system, snapshot, lease);
+      const reader = this.readerFor(system.id, feed);
+      const snapshot = await reader
+        .read(this.stopping.signal)
+        .finally(() => store.schedules.learn(system.id, { allowance: reader.allowance }));
+      const { poll, memory } = await recordSnapshot(store, system, snapshot, lease);
       const blockedUntil = snapshot.retryAt ?? 0;
-      const dueAt = Math.max(blockedUntil, afterSuccess(lease.dueAt, at, every, snapshot.ttl));
+      const dueAt = Math.max(blockedUntil, afterSuccess(lease.dueAt, at, every()));
       return { poll, change: { ...memory, failures: 0, blockedUntil, dueAt } };
     } catch (error) {
       if (this.stopping.signal.aborted) return undefined;
@@ -136,7 +140,7 @@ export class Poller {
       const blockedUntil = (error instanceof FeedError && error.retryAt) || 0;
       const dueAt = Math.max(
         blockedUntil,
-        afterFailure(this.now(), every, failures, this.options.random ?? Math.random),
+        afterFailure(this.now(), every(), failures, this.options.random ?? Math.random),
       );
       const message =
         error instanceof FeedError ? error.message : `could not store the observations: ${explain(error)}`;
@@ -151,7 +155,11 @@ export class Poller {
     const known = this.readers.get(id);
     if (known && isDeepStrictEqual(known.feed, feed)) return known;
     void known?.close();
-    const reader = new FeedReader(feed, { ...this.options, beforeRequest: rationing(this.store, this.now) });
+    const reader = new FeedReader(feed, {
+      ...this.options,
+      beforeRequest: rationing(this.store, id, feed, this.now),
+      vehicleKinds: this.store.schedules.facts(id)?.vehicleKinds ?? undefined,
+    });
     this.readers.set(id, reader);
     return reader;
   }
@@ -177,6 +185,9 @@ export class Poller {
   async tidy(): Promise<void> {
     const { store } = this;
     this.tidiedAt = this.now();
+    for (const [id, reader] of this.readers) {
+      if (!store.systems.find(id)?.feed && this.readers.delete(id)) await reader.close();
+    }
     for (const { id, keep } of store.systems.list()) {
       if (this.stopping.signal.aborted || this.options.only?.includes(id) === false) continue;
       await store.dropDays(id, await store.expiredDays(id, keep, this.now()));

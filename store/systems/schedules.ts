@@ -1,13 +1,17 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
+import { isDeepStrictEqual } from 'node:util';
 import { and, asc, eq, isNotNull, lte } from 'drizzle-orm';
+import { at } from '@/lib/arrays';
 import { codeOf } from '@/lib/errors';
 import type { Database } from '@/lib/sqlite';
 import { HOUR } from '@/lib/time/duration';
 import { requests, schedules, systems } from '../schema';
+import { feedFacts } from './feed-facts-schema';
 
 export type Schedule = typeof schedules.$inferSelect;
 export type ScheduleChange = Partial<Omit<Schedule, 'system' | 'leaseHolder' | 'leaseUntil'>>;
+export type FeedFacts = Omit<typeof feedFacts.$inferSelect, 'system'>;
 
 /** Whether the process that took a lease is known to have died, so that its lease need not be waited out. */
 function hasDied(holder: string): boolean {
@@ -63,6 +67,22 @@ export class Schedules {
     this.database.update(schedules).set(change).where(eq(schedules.system, system)).run();
   }
 
+  facts(system: string): FeedFacts | undefined {
+    return this.database.select().from(feedFacts).where(eq(feedFacts.system, system)).get();
+  }
+
+  /** What is left out or undefined stays as it is. Writes only if something is new, as most polls bring nothing. */
+  learn(system: string, facts: Partial<FeedFacts>): void {
+    const known: Record<string, unknown> = this.facts(system) ?? {};
+    if (Object.entries(facts).every(([name, value]) => value === undefined || isDeepStrictEqual(value, known[name])))
+      return;
+    this.database
+      .insert(feedFacts)
+      .values({ system, ...facts })
+      .onConflictDoUpdate({ target: feedFacts.system, set: facts })
+      .run();
+  }
+
   /** Counts a request against a host's hourly allowance. If that is spent, returns when it next has room. */
   spendRequest(host: string, allowance: number, now: number): number | undefined {
     const spend = () => {
@@ -76,7 +96,7 @@ export class Schedules {
         .where(eq(requests.host, host))
         .orderBy(asc(requests.at))
         .all();
-      if (spent.length >= allowance) return (spent[0]?.at ?? now) + HOUR;
+      if (spent.length >= allowance) return at(spent, spent.length - allowance).at + HOUR;
       this.database.insert(requests).values({ host, at: now }).run();
       return undefined;
     };

@@ -144,11 +144,11 @@ async function record(name) {
   else if (feed.routes['/station_status'])
     feed.routes['/gbfs'] = discovery(feed.base, ['station_information', 'station_status']);
   const store = openStore();
-  await adderFor(store).add({
+  const { notes } = await adderFor(store).add({
     system: 'city',
     source: `${feed.base}/${feed.routes['/gbfs'] ? 'gbfs' : files[0].replace('.json', '')}`,
   });
-  return { system: store.systems.get('city'), rows: await rowsOf(store, 'city', 'observations') };
+  return { notes, system: store.systems.get('city'), rows: await rowsOf(store, 'city', 'observations') };
 }
 
 describeReal('captured feeds', () => {
@@ -163,10 +163,22 @@ describeReal('captured feeds', () => {
   );
 
   it.each([
+    ['nextbike-live-wroclaw', 492, 'at 38 stations the count is worked out from the racks taken, and at 9 stations it'],
+    ['citiz-gbfs-v3', 142, 'this system has no bikes: its cars are counted as bikes'],
+    ['neuron-gbfs-v2', 488, 'the feed counts 488 scooters among its bikes'],
+    ['chicago-divvy-2025', 4045, "the feed's counts leave out"],
+    ['citybikes-v2-vienna', undefined, 'no station has reported since 2023-03-14'],
+  ])('%s says what its counts are', async (name, bicycles, note) => {
+    const { rows, notes } = await record(name);
+    expect(notes.join()).toContain(note);
+    if (bicycles) expect(rows.reduce((sum, row) => sum + row.bicycles, 0)).toBe(bicycles);
+  });
+
+  it.each([
     ['jcdecaux-v1-dublin', 'Europe/Dublin', { station: '42', bicycles: 15, locks: 15, capacity: 30, lon: -6.278198 }],
     ['jcdecaux-v3-dublin', 'Europe/Dublin', { station: '42', bicycles: 27, locks: 3, ebikes: 10 }],
     ['citybikes-v2-vienna', 'Europe/Vienna', { station: '68577704', name: 'Julius-Raab-Platz', bicycles: 8, locks: 9 }],
-    ['nextbike-live-wroclaw', 'Europe/Warsaw', { station: '349478', bicycles: 5, locks: 5 }],
+    ['nextbike-live-wroclaw', 'Europe/Warsaw', { station: '349478', bicycles: 10, locks: 5 }],
     ['tfl-london', 'Europe/London', { station: 'BikePoints_1', bicycles: 19, locks: 0, installed: true }],
     ['publicbikesystem-gbfs-v1', 'America/New_York', { station: '1', bicycles: 15, ebikes: 4 }],
     ['cyclocity-gbfs-v3', 'Europe/Dublin', { station: '1', name: 'CLARENDON ROW', bicycles: 2, ebikes: 0, locks: 29 }],

@@ -64,7 +64,7 @@ it("CityBikes' 300 requests an hour are shared among its systems, and never pass
   );
   expect(fairInterval(store, systems[0])).toBe(120_000);
   let now = NOON;
-  const spend = () => rationing(store, () => now)(new URL(feed.url));
+  const spend = () => rationing(store, 's0', feed, () => now)(new URL(feed.url));
   for (let request = 0; request < 300; request++) spend();
   expect(spend).toThrow('300 requests an hour are used up');
   now += 3_600_000;
