@@ -73,5 +73,16 @@ CREATE TABLE `archive_stations` (
 	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `feed_facts` (
+	`system` text PRIMARY KEY NOT NULL,
+	`is_interval_chosen` integer DEFAULT false NOT NULL,
+	`format` text,
+	`ttl` integer DEFAULT 0 NOT NULL,
+	`allowance` integer,
+	`takes_any` text,
+	`vehicle_kinds` text,
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 ALTER TABLE `day_changes` ADD `unread_from` integer DEFAULT 0;--> statement-breakpoint
 ALTER TABLE `systems` ADD `overflow` integer DEFAULT false NOT NULL;
