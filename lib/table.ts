@@ -57,6 +57,25 @@ export function combineColumns<A, B, T>(
   );
 }
 
+/** The column of these rows alone, with no value that only others held. */
+export function pickRows<T>({ values, codes }: TableColumn<T>, rows: Int32Array): TableColumn<T> {
+  const picked: TableColumn<T> = { values: [values[0]], codes: new Int32Array(rows.length) };
+  const renumbered = new Int32Array(values.length);
+  for (let i = 0; i < rows.length; i++) {
+    const code = codes[rows[i] ?? 0] ?? 0;
+    if (code !== 0 && renumbered[code] === 0) renumbered[code] = picked.values.push(values[code]) - 1;
+    picked.codes[i] = renumbered[code] ?? 0;
+  }
+  return picked;
+}
+
+/** 0, 1, 2 and so on. */
+export function rowNumbers(rowCount: number): Int32Array {
+  const rows = new Int32Array(rowCount);
+  for (let row = 0; row < rowCount; row++) rows[row] = row;
+  return rows;
+}
+
 export function documentAt({ columns }: Table, row: number): JsonObject {
   const document: JsonObject = {};
   for (const [name, { values, codes }] of columns) if (codes[row]) setOwn(document, name, values[codes[row] ?? 0]);

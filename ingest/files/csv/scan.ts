@@ -1,0 +1,160 @@
+import type { TableColumn } from '@/lib/table';
+import { afterBreak, CR, type Dialect, ENDS, LF, OPENS } from './cells';
+
+/** Records as coded columns. */
+export interface Scan {
+  rowCount: number;
+  /** Where each record starts, and last where the unread bytes do. */
+  starts: Int32Array;
+  /** The rows that have more or fewer cells than the table has columns. */
+  uneven: number[];
+  /** By position; undefined where it was not wanted. */
+  columns: (TableColumn<string> | undefined)[];
+  /** Whether some cell holds a line break. */
+  hasBreaks: boolean;
+  /** Whether the unread bytes begin with a record whose quote is not closed. Its first cells may be among the values. */
+  isOpen: boolean;
+}
+
+/** These two bound a scan's memory, whatever the table's width and however seldom its values repeat. */
+const MAX_CELLS = 2 ** 21;
+const MAX_VALUES = 2 ** 17;
+
+// An entry is one distinct value of one column, as these numbers in a row.
+const HASH = 0;
+const COLUMN = 1;
+const START = 2;
+const LENGTH = 3;
+const CODE = 4;
+/** The entry that came below it in its column last time. */
+const FOLLOWER = 5;
+const ENTRY_SIZE = 6;
+
+/** A cell this short is told from all others by its hash and length alone, and is cheaper to look up than to guess. */
+const SHORT = 3;
+
+function isSame(view: DataView, a: number, b: number, length: number): boolean {
+  for (let i = length - 4; i > 0; i -= 4) if (view.getInt32(a + i, true) !== view.getInt32(b + i, true)) return false;
+  return view.getInt32(a, true) === view.getInt32(b, true);
+}
+
+/**
+ * Codes the records from `start` on, with no string made for a value that has been seen. A long cell is first guessed
+ * to be what followed the cell above it last time, which is right for a snapshot's time and for stations in their
+ * usual order; otherwise its bytes are hashed.
+ */
+export function scan(
+  bytes: Buffer,
+  start: number,
+  dialect: Dialect,
+  wanted: readonly boolean[],
+  maxRows: number,
+): Scan {
+  const { delimiter, kinds } = dialect;
+  const size = bytes.length;
+  const view = new DataView(bytes.buffer, bytes.byteOffset, size);
+  const width = wanted.length;
+  const wantedCount = Math.max(1, wanted.filter(Boolean).length);
+  const capacity = Math.min(maxRows, Math.ceil(MAX_CELLS / wantedCount), Math.ceil((size - start) / width));
+  let taken = 0;
+  const offsets = Int32Array.from(wanted, (isWanted) => (isWanted ? capacity * taken++ : -1));
+  const codes = new Int32Array(capacity * taken);
+  const starts = new Int32Array(capacity + 1);
+  const maxEntries = Math.min(MAX_VALUES, size - start) + width + 1;
+  const entries = new Int32Array(maxEntries * ENTRY_SIZE);
+  const shift = Math.clz32(maxEntries);
+  const slots = new Int32Array(2 ** (32 - shift));
+  const mask = slots.length - 1;
+  const above = new Int32Array(width);
+  const valueCounts = new Int32Array(width);
+  const uneven: number[] = [];
+  let entriesEnd = ENTRY_SIZE;
+  let [hasBreaks, isOpen] = [false, false];
+  let row = 0;
+  let at = start;
+
+  records: for (; row < capacity && at < size && entriesEnd <= MAX_VALUES * ENTRY_SIZE; row++) {
+    starts[row] = at;
+    let column = 0;
+    for (; ; column++, at++) {
+      const offset = column < width ? (offsets[column] ?? -1) : -1;
+      const last = offset < 0 ? 0 : (above[column] ?? 0);
+      let entry = entries[last + FOLLOWER] ?? 0;
+      let length = entries[entry + LENGTH] ?? 0;
+      if (
+        entry !== 0 &&
+        at + length < size &&
+        kinds[bytes[at + length] ?? LF] === ENDS &&
+        isSame(view, at, entries[entry + START] ?? 0, length)
+      ) {
+        at += length;
+      } else {
+        const from = at;
+        let hash = 0;
+        let byte = bytes[at] ?? LF;
+        if (kinds[byte] === OPENS) {
+          const end = dialect.cellEnd(bytes, at);
+          if (end < 0) {
+            isOpen = true;
+            at = starts[row] ?? 0;
+            break records;
+          }
+          for (; at < end; byte = bytes[++at] ?? LF) {
+            hash = (Math.imul(hash, 257) + byte) | 0;
+            if (byte === LF) hasBreaks = true;
+          }
+        } else {
+          for (; kinds[byte] !== ENDS; byte = bytes[++at] ?? LF) hash = (Math.imul(hash, 257) + byte) | 0;
+        }
+        if (offset >= 0) {
+          length = at - from;
+          let slot = Math.imul(hash + Math.imul(column, 0x1f3d5b79), 0x9e3779b1) >>> shift;
+          for (entry = slots[slot] ?? 0; entry !== 0; entry = slots[slot] ?? 0) {
+            if (
+              entries[entry + HASH] === hash &&
+              entries[entry + COLUMN] === column &&
+              entries[entry + LENGTH] === length &&
+              (length <= SHORT || isSame(view, from, entries[entry + START] ?? 0, length))
+            )
+              break;
+            slot = (slot + 1) & mask;
+          }
+          if (entry === 0) {
+            entry = entriesEnd;
+            entriesEnd += ENTRY_SIZE;
+            slots[slot] = entry;
+            valueCounts[column] = (valueCounts[column] ?? 0) + 1;
+            entries[entry + HASH] = hash;
+            entries[entry + COLUMN] = column;
+            entries[entry + START] = from;
+            entries[entry + LENGTH] = length;
+            entries[entry + CODE] = valueCounts[column] ?? 0;
+          }
+          if (length > SHORT && last !== 0) entries[last + FOLLOWER] = entry;
+        }
+      }
+      if (offset >= 0) {
+        codes[offset + row] = entries[entry + CODE] ?? 0;
+        above[column] = entry;
+      }
+      if (bytes[at] !== delimiter) break;
+    }
+    if (column !== width - 1) uneven.push(row);
+    at = bytes[at] === CR ? afterBreak(bytes, at) : at + 1;
+  }
+  starts[row] = at;
+
+  const columns = Array.from(offsets, (offset): TableColumn<string> | undefined =>
+    offset < 0 ? undefined : { values: [undefined], codes: codes.subarray(offset, offset + row) },
+  );
+  addValues(columns, entries.subarray(0, entriesEnd), bytes, dialect);
+  return { rowCount: row, starts: starts.subarray(0, row + 1), uneven, columns, hasBreaks, isOpen };
+}
+
+function addValues(columns: Scan['columns'], entries: Int32Array, bytes: Buffer, dialect: Dialect): void {
+  for (let entry = ENTRY_SIZE; entry < entries.length; entry += ENTRY_SIZE) {
+    const start = entries[entry + START] ?? 0;
+    const text = dialect.text(bytes, start, start + (entries[entry + LENGTH] ?? 0));
+    columns[entries[entry + COLUMN] ?? 0]?.values.push(text);
+  }
+}
