@@ -12,7 +12,7 @@ export const importRequest = settingsSchema.pick({ name: true, timezone: true, c
   stations: z.array(z.string()).default([]),
   columns: z.array(z.string()).default([]),
   timesIn: timeZone.optional(),
-  dateOrder: oneOf('dmy', 'mdy').optional(),
+  dateOrder: oneOf('dmy', 'mdy', 'ymd').optional(),
   encoding: z.string().optional(),
   table: z.string().optional(),
   git: z.string().optional(),
@@ -38,6 +38,8 @@ export interface ImportHooks {
   signal?: AbortSignal;
   /** What the caller knows of a new system, such as an archive's credit and licence. It goes before what files say. */
   about?: About;
+  /** The final id of each station that the files call otherwise. It goes before any other matching. */
+  stationIds?: ReadonlyMap<string, string>;
   /** For a preview: stop after about this many rows. */
   maxRows?: number;
   /** Each table, before its rows are read; with the error, if its columns could not be understood. */

@@ -1,9 +1,9 @@
-import { parseTime } from '../../common/times';
+import { at } from '@/lib/arrays';
 import type { Bytes } from '../bytes';
-import { choosePositions, type LayoutHints } from '../layout';
+import { findHeader } from '../roles/header-row';
 import { type RowBatch, SAMPLE_ROWS, type SourceTable } from '../source-table';
 import { Dialect, linesIn } from './cells';
-import { isEmpty, type Place, RowReader, widthOf } from './rows';
+import { type Place, RowReader } from './rows';
 import { LineWindow } from './window';
 
 const DIALECTS = [',', ';', '\t', '|'].map((separator) => new Dialect(separator));
@@ -14,14 +14,13 @@ const SAMPLE_BYTES = 2 ** 20;
 const BATCH_BYTES = 3 * 2 ** 20;
 const BATCH_ROWS = 2 ** 17;
 
+type Overrides = Parameters<typeof findHeader>[1];
+
 interface Shape {
   dialect: Dialect;
   headers: string[];
   /** Where the rows begin. */
   body: Place;
-  /** How many fields the header names. */
-  score: number;
-  width: number;
 }
 
 function firstRecords(bytes: Buffer, dialect: Dialect) {
@@ -37,41 +36,30 @@ function firstRecords(bytes: Buffer, dialect: Dialect) {
 }
 
 /** The delimiter and the header row under which most columns are recognised; failing that, the widest table. */
-function findShape(bytes: Buffer, { overrides }: Pick<LayoutHints, 'overrides'>): Shape | undefined {
-  const byHeader = new Map([...overrides].filter(([, wanted]) => !/^\d+$/.test(wanted)));
-  const isNumbered = byHeader.size < overrides.size;
+function findShape(bytes: Buffer, overrides: Overrides): Shape | undefined {
   const shapes = DIALECTS.flatMap((dialect) => {
     const records = firstRecords(bytes, dialect);
-    const widths = records.filter(({ cells }) => !isEmpty(cells)).map(({ cells }) => widthOf(cells));
-    const width = widths.sort((a, b) => a - b)[Math.floor(widths.length / 2)] ?? 0;
-    return records
-      .filter(({ cells }) => widthOf(cells) > Math.max(1, width / 2))
-      .map(({ cells, start, end }) => {
-        // A data row may happen to hold a word such as "station", but not beside a time.
-        const hasTime = cells.some((cell) => /\d[-/.:]\d|\d{9}/.test(cell) && parseTime(cell));
-        const isData = hasTime || (isNumbered && cells.some((cell) => /^\d+$/.test(cell.trim())));
-        return {
-          dialect,
-          headers: isData ? cells.map(() => '') : cells,
-          body: isData ? start : end,
-          width,
-          score: hasTime ? 0 : choosePositions(cells, byHeader).size,
-        };
-      });
+    const header = findHeader(
+      records.map(({ cells }) => cells),
+      overrides,
+    );
+    if (!header) return [];
+    const { cells, start, end } = at(records, header.row);
+    return {
+      ...header,
+      dialect,
+      headers: header.isData ? cells.map(() => '') : cells,
+      body: header.isData ? start : end,
+    };
   });
-  const claim = ({ score }: Shape) => (score >= 2 ? score : 0);
-  return shapes.sort((a, b) => claim(b) - claim(a) || b.width - a.width)[0];
+  return shapes.sort((a, b) => b.score - a.score || b.width - a.width)[0];
 }
 
 /** CSV and its kin in UTF-8, with or without a header, under any titles and among any empty rows. */
-export async function readCsv(
-  entry: SourceTable['entry'],
-  bytes: Bytes,
-  hints: Pick<LayoutHints, 'overrides'>,
-): Promise<SourceTable> {
+export async function readCsv(entry: SourceTable['entry'], bytes: Bytes, overrides: Overrides): Promise<SourceTable> {
   const window = new LineWindow(bytes);
   await window.advance(0, SAMPLE_BYTES);
-  const shape = findShape(window.lines, hints);
+  const shape = findShape(window.lines, overrides);
   if (!shape) {
     if (window.failure) throw window.failure.error;
     const [start] = window.lines.toString('utf8', 0, 1024).trim().split('\n');

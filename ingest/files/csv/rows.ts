@@ -5,8 +5,8 @@ import type { RowBatch } from '../source-table';
 import { type Dialect, linesIn } from './cells';
 import { type Scan, scan } from './scan';
 
-export const isEmpty = (cells: string[]) => cells.every((cell) => cell.trim() === '');
-export const widthOf = (cells: string[]) => cells.findLastIndex((cell) => cell.trim() !== '') + 1;
+const isEmpty = (cells: string[]) => cells.every((cell) => cell.trim() === '');
+const widthOf = (cells: string[]) => cells.findLastIndex((cell) => cell.trim() !== '') + 1;
 const isComment = (cells: string[]) => cells[0]?.startsWith('#') === true && isEmpty(cells.slice(1));
 
 /** Where a reader stands in a file. */
