@@ -78,6 +78,9 @@ export function rowNumbers(rowCount: number): Int32Array {
 
 export function documentAt({ columns }: Table, row: number): JsonObject {
   const document: JsonObject = {};
-  for (const [name, { values, codes }] of columns) if (codes[row]) setOwn(document, name, values[codes[row] ?? 0]);
+  for (const [name, column] of columns) {
+    const value = valueAt(column, row);
+    if (value !== undefined) setOwn(document, name, value);
+  }
   return document;
 }
