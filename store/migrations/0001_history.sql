@@ -38,6 +38,14 @@ CREATE TABLE `districts` (
 	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `change_periods` (
+	`system` text NOT NULL,
+	`first` integer NOT NULL,
+	`last` integer NOT NULL,
+	PRIMARY KEY(`system`, `first`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 CREATE TABLE `station_spans` (
 	`system` text NOT NULL,
 	`station` text NOT NULL,
