@@ -3,6 +3,7 @@ import type { BulkOperation, TableRequest } from '@/engine';
 import { tableOperations } from '@/engine';
 import { obtain } from '@/lib/arrays';
 import { type JsonObject, jsonObject } from '@/lib/json';
+import { type RunTable, toRunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import { ID_FIELDS } from '../../observations/observation-table';
 import type { Backend, IndexSummary, SearchResult } from '../backend';
@@ -58,6 +59,10 @@ export class ClusterBackend implements Backend {
     await this.order({ method: 'PUT', path: `/_index_template${pathOf(name)}`, body });
   }
 
+  putMapping(index: string, mappings: JsonObject) {
+    return this.order({ method: 'PUT', path: pathOf(index, '/_mapping'), body: mappings });
+  }
+
   async write(operations: BulkOperation[]) {
     const result = await sendBulk(this.connection, operations);
     await this.forNames([...new Set(operations.map(({ index }) => index))], async (names) => {
@@ -71,7 +76,7 @@ export class ClusterBackend implements Backend {
     return result;
   }
 
-  writeTables(tables: Map<string, Table>) {
+  writeTables(tables: Map<string, Table | RunTable>) {
     return this.write([...tables].flatMap(([index, table]) => tableOperations(index, table, ID_FIELDS)));
   }
 
@@ -127,6 +132,10 @@ export class ClusterBackend implements Backend {
         columns.map(({ name, values, codes }) => [name, { values: Array.from(values), codes: Int32Array.from(codes) }]),
       ),
     };
+  }
+
+  async readRuns(index: string, request: TableRequest, signal?: AbortSignal) {
+    return toRunTable(await this.readTable(index, request, signal));
   }
 
   /** Statistics leave out an index whose shard is away, so the names come from the cluster's own list. */
