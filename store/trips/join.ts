@@ -26,13 +26,17 @@ function agree(a: Station, b: Station): boolean | undefined {
 /** Finds a station of one source among those of another. A key that fits two of them finds neither. */
 export class StationFinder {
   private readonly byKey = new Map<string, Station[]>();
+  private readonly stations: Station[] = [];
 
-  constructor(private readonly stations: readonly Station[]) {
-    for (const station of stations) {
-      const { id, name } = station;
-      for (const key of [`id ${id}`, `bare ${bareId(id)}`, ...(name ? [`name ${fold(name)}`] : [])])
-        obtain(this.byKey, key, () => []).push(station);
-    }
+  constructor(stations: readonly Station[]) {
+    for (const station of stations) this.add(station);
+  }
+
+  add(station: Station): void {
+    const { id, name } = station;
+    this.stations.push(station);
+    for (const key of [`id ${id}`, `bare ${bareId(id)}`, ...(name ? [`name ${fold(name)}`] : [])])
+      obtain(this.byKey, key, () => []).push(station);
   }
 
   byId(id: string): Station | undefined {
