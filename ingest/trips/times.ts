@@ -1,0 +1,142 @@
+import { obtain } from '@/lib/arrays';
+import type { TableColumn } from '@/lib/table';
+import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
+import type { TimeZone } from '@/lib/time/zone';
+import { looseNumber } from '../common/reading';
+import { type DateOrder, parseTime, type WrittenTime } from '../common/times';
+import type { Profile } from '../files/roles/profile';
+
+/** Where one end's time is: in one column, or in a date and a time of day. */
+export interface TimeColumns {
+  date: Profile;
+  clock?: Profile;
+}
+
+/** A time for each row, to the second and as it was written. NaN where there is none. */
+export interface WrittenTimes {
+  times: Float64Array;
+  /** 1 where the time has an offset, and so is a moment and not what some clock showed. */
+  isInstant: Uint8Array;
+}
+
+const DATE_AND_CLOCK =
+  /^(\d\d?[/.-]\d\d?[/.-]\d{2,4}|\d{4}[/.-]\d\d?[/.-]\d\d?) ([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
+const SOME_DAY = Date.UTC(2001, 0, 1);
+
+/** As `parseTime`, but it reads each date once, since nearly every trip has a time of its own. */
+function timeParser(order: DateOrder): (value: unknown) => WrittenTime | undefined {
+  const midnights = new Map<string, number>();
+  return (value) => {
+    const match = typeof value === 'string' && value.length <= 19 ? DATE_AND_CLOCK.exec(value) : null;
+    if (!match) return parseTime(value, order);
+    const [, date = '', hour, minute, second = 0] = match;
+    const midnight = midnights.get(date) ?? obtain(midnights, date, () => millisecondsOf(parseTime(date, order)));
+    return { wall: midnight + Number(hour) * HOUR + Number(minute) * MINUTE + Number(second) * SECOND };
+  };
+}
+
+const millisecondsOf = (time: WrittenTime | undefined) =>
+  time === undefined ? Number.NaN : 'wall' in time ? time.wall : time.instant;
+
+/** A time of day, or a bare hour, as a time on the first day of the epoch. */
+function parseClock(value: unknown): WrittenTime | undefined {
+  const hour = looseNumber(value);
+  if (Number.isInteger(hour)) return hour >= 0 && hour < 24 ? { wall: hour * HOUR } : undefined;
+  const time = typeof value === 'string' && value.trim() ? parseTime(`2001-01-01 ${value.trim()}`) : undefined;
+  return time && ('wall' in time ? { wall: time.wall - SOME_DAY } : { instant: time.instant - SOME_DAY });
+}
+
+function spell({ values, codes }: TableColumn, parse: (value: unknown) => WrittenTime | undefined): WrittenTimes {
+  const byCode = { times: new Float64Array(values.length), isInstant: new Uint8Array(values.length) };
+  for (let code = 0; code < values.length; code++) {
+    const time = parse(values[code]);
+    byCode.times[code] = Math.floor(millisecondsOf(time) / SECOND) * SECOND;
+    byCode.isInstant[code] = time && 'instant' in time ? 1 : 0;
+  }
+  const times = new Float64Array(codes.length);
+  const isInstant = new Uint8Array(codes.length);
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row] ?? 0;
+    times[row] = byCode.times[code] ?? Number.NaN;
+    isInstant[row] = byCode.isInstant[code] ?? 0;
+  }
+  return { times, isInstant };
+}
+
+export type ColumnOf = (profile: Profile) => TableColumn;
+
+export function readTimes({ date, clock }: TimeColumns, columnOf: ColumnOf, order: DateOrder): WrittenTimes {
+  const dates = spell(columnOf(date), timeParser(order));
+  if (!clock) return dates;
+  const { times, isInstant } = spell(columnOf(clock), parseClock);
+  return {
+    times: times.map((time, row) => Math.floor((dates.times[row] ?? Number.NaN) / DAY) * DAY + time),
+    isInstant,
+  };
+}
+
+/** Both ends' times. An end with only a time of day, which is earlier than the start's, is on the next day. */
+export function readBothTimes(start: TimeColumns, end: TimeColumns | undefined, columnOf: ColumnOf, order: DateOrder) {
+  const starts = readTimes(start, columnOf, order);
+  const ends = end && readTimes(end, columnOf, order);
+  if (ends && end.date === start.date)
+    ends.times = ends.times.map((time, row) => (time < (starts.times[row] ?? 0) ? time + DAY : time));
+  return { starts, ends };
+}
+
+/** Turns the times of trips into moments and lengths. No trip is lost to a change of the clocks. */
+export class TripClock {
+  /** Whether a trip began at a time that the clocks skip, which suggests that the zone is wrong. */
+  hasSkipped = false;
+  /** By day; NaN around a change of the clocks. */
+  private readonly offsets = new Map<number, number>();
+
+  constructor(private readonly zone: TimeZone) {}
+
+  /** `stated` is each trip's length in seconds by the file, or NaN; where it is NaN the times fill it in. */
+  resolve(starts: WrittenTimes, ends: WrittenTimes | undefined, stated: Float64Array): Float64Array {
+    const instants = new Float64Array(stated.length);
+    for (let row = 0; row < instants.length; row++) {
+      const length = stated[row] ?? Number.NaN;
+      let start = this.plainInstant(starts, row);
+      let end = ends ? this.plainInstant(ends, row) : Number.NaN;
+      if (Number.isNaN(start) || (ends && Number.isNaN(end))) [start, end] = this.likeliest(starts, ends, row, length);
+      instants[row] = start;
+      if (!(length >= 0)) stated[row] = end >= start ? (end - start) / SECOND : Number.NaN;
+    }
+    return instants;
+  }
+
+  private plainInstant({ times, isInstant }: WrittenTimes, row: number): number {
+    const time = times[row] ?? Number.NaN;
+    if (isInstant[row] === 1 || Number.isNaN(time)) return time;
+    const day = Math.floor(time / DAY);
+    return time - (this.offsets.get(day) ?? obtain(this.offsets, day, () => this.steadyOffset(day)));
+  }
+
+  private steadyOffset(day: number): number {
+    const offset = this.zone.offsetAt((day - 1) * DAY);
+    return offset === this.zone.offsetAt((day + 2) * DAY) ? offset : Number.NaN;
+  }
+
+  /** In the hour that comes twice, the readings that best fit the stated length, or else make the shortest trip. */
+  private likeliest(
+    starts: WrittenTimes,
+    ends: WrittenTimes | undefined,
+    row: number,
+    length: number,
+  ): [number, number] {
+    const readings = (written: WrittenTimes | undefined) => {
+      const time = written?.times[row] ?? Number.NaN;
+      if (Number.isNaN(time) || written?.isInstant[row] === 1) return [time];
+      const instants = this.zone.instantsAt(time);
+      this.hasSkipped ||= instants.length === 0 && written === starts;
+      return instants.length > 0 ? instants : [this.zone.instantAt(time)];
+    };
+    const misfit = ([start, end]: [number, number]) =>
+      end >= start ? Math.abs(end - start - (length >= 0 ? length * SECOND : 0)) : Number.MAX_VALUE;
+    return readings(starts)
+      .flatMap((start) => readings(ends).map((end): [number, number] => [start, end]))
+      .reduce((best, each) => (misfit(each) < misfit(best) ? each : best));
+  }
+}
