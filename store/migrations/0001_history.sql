@@ -92,5 +92,26 @@ CREATE TABLE `feed_facts` (
 	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `trip_days` (
+	`system` text NOT NULL,
+	`day` integer NOT NULL,
+	`stamp` text NOT NULL,
+	PRIMARY KEY(`system`, `day`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
+CREATE TABLE `trip_stations` (
+	`system` text NOT NULL,
+	`id` text NOT NULL,
+	`version` text NOT NULL,
+	`name` text,
+	`lat` real,
+	`lon` real,
+	`first` integer NOT NULL,
+	`last` integer NOT NULL,
+	PRIMARY KEY(`system`, `id`, `version`),
+	FOREIGN KEY (`system`) REFERENCES `systems`(`id`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 ALTER TABLE `day_changes` ADD `unread_from` integer DEFAULT 0;--> statement-breakpoint
 ALTER TABLE `systems` ADD `overflow` integer DEFAULT false NOT NULL;
