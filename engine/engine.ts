@@ -1,5 +1,6 @@
 import { totalmem } from 'node:os';
 import type { JsonObject } from '@/lib/json';
+import type { RunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import { parseDuration } from '@/lib/time/duration';
 import type { ResolveOptions } from './catalogue/catalogue';
@@ -9,7 +10,7 @@ import { checkFilter, SearchContext } from './query/context';
 import { explainDocument, type GetOptions, getDocument } from './search/get';
 import { OpenScrolls } from './search/scroll';
 import { runSearch, type SearchResult } from './search/search';
-import { readTable, type TableRequest } from './search/table';
+import { readRuns, readTable, type TableRequest } from './search/table';
 import { SegmentCache } from './segment/cache';
 import { type BulkItem, type Operation, runBulk } from './write/bulk';
 import { type TableResult, writeTable } from './write/table';
@@ -68,7 +69,7 @@ export class Engine {
   }
 
   /** Stores all of the tables or none, each row under the id that its index-sort values imply, and refreshes. */
-  writeTables(tables: ReadonlyMap<string, Table>): TableResult {
+  writeTables(tables: ReadonlyMap<string, Table | RunTable>): TableResult {
     const results = this.storage.write(() =>
       [...tables].map(([index, table]) => writeTable(this.storage, index, table)),
     );
@@ -78,6 +79,10 @@ export class Engine {
 
   readTable(expression: string, request: TableRequest, options: SearchOptions = {}): Table {
     return this.searching(expression, options, (context) => readTable(context, request));
+  }
+
+  readRuns(expression: string, request: TableRequest, options: SearchOptions = {}): RunTable {
+    return this.searching(expression, options, (context) => readRuns(context, request));
   }
 
   search(expression: string, body: JsonObject = {}, options: SearchOptions = {}): SearchReply {
