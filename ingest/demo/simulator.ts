@@ -1,5 +1,6 @@
 import { at } from '@/lib/arrays';
 import type { GeoPoint } from '@/lib/geo/point';
+import { seededRandom } from '@/lib/random';
 import { HOUR, MINUTE } from '@/lib/time/duration';
 import { isoWeekday } from '@/lib/time/wall-time';
 import { TimeZone } from '@/lib/time/zone';
@@ -65,17 +66,6 @@ const SECOND_WORDS = [
 
 const METRES_PER_DEGREE = 111_195;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
-
-/** Mulberry32: a small generator that gives the same city for the same seed. */
-function seededRandom(seed: number): () => number {
-  let state = seed;
-  return () => {
-    state = (state + 0x6d2b79f5) | 0;
-    let mixed = Math.imul(state ^ (state >>> 15), state | 1);
-    mixed ^= mixed + Math.imul(mixed ^ (mixed >>> 7), mixed | 61);
-    return ((mixed ^ (mixed >>> 14)) >>> 0) / 2 ** 32;
-  };
-}
 
 const rise = (hour: number, middle: number, width: number) => 1 / (1 + Math.exp((middle - hour) / width));
 
