@@ -29,6 +29,17 @@ CREATE TABLE `digest_parts` (
 	FOREIGN KEY (`system`,`day`) REFERENCES `digest_days`(`system`,`day`) ON UPDATE no action ON DELETE cascade
 );
 --> statement-breakpoint
+CREATE TABLE `forecast_parts` (
+	`system` text NOT NULL,
+	`day` integer NOT NULL,
+	`kind` text NOT NULL,
+	`source` text NOT NULL,
+	`print` text NOT NULL,
+	`packed` blob NOT NULL,
+	PRIMARY KEY(`system`, `kind`, `day`),
+	FOREIGN KEY (`system`,`day`) REFERENCES `day_changes`(`system`,`day`) ON UPDATE no action ON DELETE cascade
+);
+--> statement-breakpoint
 CREATE TABLE `districts` (
 	`system` text NOT NULL,
 	`name` text NOT NULL,
