@@ -21,6 +21,7 @@ import { search } from './reports/search';
 import { serviceLevel } from './reports/service-level';
 import { stationTypes } from './reports/station-types';
 import { stations } from './reports/stations';
+import { trips } from './reports/trips';
 import { typicalWeek } from './reports/typical-week';
 import { Scope } from './scope';
 
@@ -38,6 +39,7 @@ export const REPORTS = {
   episodes,
   'service-level': serviceLevel,
   flows,
+  trips,
   types: stationTypes,
   availability,
   quality,

@@ -3,11 +3,14 @@ import type { Color, Layer } from '@deck.gl/core';
 import { PathLayer, PolygonLayer, ScatterplotLayer, TextLayer } from '@deck.gl/layers';
 import type { Area, GeoPoint } from '@/app/types';
 import { FILL, type Rgb } from '../data/colours';
+import { arcLayer } from '../trips/arc-layer';
+import type { Arc } from '../trips/arcs';
 import { circleAround, lonLat } from './geometry';
 import type { Mark } from './marks';
 
 export interface Scene {
   marks: Mark[];
+  arcs?: Arc[];
   area?: Area;
   /** The corners of a polygon that is being drawn. */
   draft?: GeoPoint[];
@@ -19,7 +22,7 @@ const HEXAGON_METRES = 350;
 const HEXAGON_COLOURS = Array.from({ length: 10 }, (_, step) => FILL.at((step + 0.5) / 10));
 const CLEAR: Color = [0, 0, 0, 0];
 
-export function layersOf({ marks, area, draft, hasHexagons, isDark }: Scene): Layer[] {
+export function layersOf({ marks, arcs = [], area, draft, hasHexagons, isDark }: Scene): Layer[] {
   const ink: Rgb = isDark ? [233, 237, 234] : [26, 34, 32];
   const zone: Rgb = isDark ? [245, 147, 79] : [201, 80, 15];
   const outline = draft || !area ? [] : ['polygon' in area ? area.polygon : circleAround(area.centre, area.radius)];
@@ -47,6 +50,7 @@ export function layersOf({ marks, area, draft, hasHexagons, isDark }: Scene): La
       opacity: 0.7,
       gpuAggregation: false,
     }),
+    arcLayer(arcs, isDark),
     new ScatterplotLayer<Mark>({
       id: 'racks',
       // Large first, so that none hides a smaller one.

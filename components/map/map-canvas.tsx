@@ -96,10 +96,10 @@ export default function MapCanvas({ label, startsClose, onArea, onCorner, onStat
     parts.map.setStyle(style, { diff: false });
   }, [parts, style]);
 
-  const { hasHexagons } = scene;
+  const { arcs, hasHexagons } = scene;
   useEffect(() => {
-    parts?.overlay.setProps({ layers: layersOf({ marks, area, draft, hasHexagons, isDark }) });
-  }, [parts, marks, area, draft, hasHexagons, isDark]);
+    parts?.overlay.setProps({ layers: layersOf({ marks, arcs, area, draft, hasHexagons, isDark }) });
+  }, [parts, marks, arcs, area, draft, hasHexagons, isDark]);
 
   const hovered = hover && marks.find(({ station }) => station === hover.station);
   const isOnRight = hover && hover.x > (container.current?.clientWidth ?? 0) / 2;

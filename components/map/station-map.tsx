@@ -29,7 +29,13 @@ function hasWebGl(): boolean {
 
 const neverChanges = () => () => {};
 
-export function StationMap({ isTall, ...props }: Omit<MapCanvasProps, 'onStation'> & { isTall?: boolean }) {
+interface StationMapProps extends Omit<MapCanvasProps, 'onStation'> {
+  isTall?: boolean;
+  /** In place of opening the station's page. */
+  onStation?(station: string): void;
+}
+
+export function StationMap({ isTall, onStation, ...props }: StationMapProps) {
   const router = useRouter();
   const { link } = useScope();
   const canDraw = useSyncExternalStore(neverChanges, hasWebGl, () => true);
@@ -54,7 +60,7 @@ export function StationMap({ isTall, ...props }: Omit<MapCanvasProps, 'onStation
   }
   return (
     <div className={isTall ? 'map tall' : 'map'}>
-      <MapCanvas {...props} onStation={(id) => router.push(link('/station', { id }))} />
+      <MapCanvas {...props} onStation={onStation ?? ((id) => router.push(link('/station', { id })))} />
     </div>
   );
 }
