@@ -14,7 +14,8 @@ export interface Column<Name = string> {
 
 /** A report's answer. Rows that may be too many to hold come a batch at a time. */
 export interface Table<R extends Row = Row, Facts = unknown> {
-  columns: Column<keyof R>[];
+  /** A report with several kinds of row names the columns of one of them. */
+  columns: Column<R extends unknown ? keyof R : never>[];
   rows: R[] | AsyncIterable<R[]>;
   /** Set by a report that streams only when its rows are many, so that `sort`, `match` and `limit` still work. */
   isArrangeable?: boolean;

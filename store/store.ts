@@ -7,6 +7,7 @@ import { EmbeddedBackend } from './backends/embedded/embedded-backend';
 import { Outbox } from './backends/outbox';
 import { Answers } from './cache/answers';
 import { Digests as DayDigests } from './cache/digests';
+import { ForecastParts } from './cache/forecast-parts';
 import { Districts } from './districts/districts';
 import { ChangePeriods } from './observations/change-periods';
 import { Changes, wholeDay } from './observations/changes';
@@ -44,7 +45,7 @@ export class Store {
   readonly trips: Trips;
   readonly digests: Digests;
   /** All of it can be worked out again from the observations. */
-  readonly cache: { digests: DayDigests; answers: Answers };
+  readonly cache: { digests: DayDigests; answers: Answers; forecasts: ForecastParts };
   private readonly database: Database;
 
   constructor(
@@ -68,7 +69,11 @@ export class Store {
     this.observations = new Observations(this.backend, this.changes);
     this.trips = new Trips(this.backend, this.database, this.changes);
     this.digests = new Digests(this.backend);
-    this.cache = { digests: new DayDigests(this.database), answers: new Answers(this.database) };
+    this.cache = {
+      digests: new DayDigests(this.database),
+      answers: new Answers(this.database),
+      forecasts: new ForecastParts(this.database),
+    };
   }
 
   /** The days, of observations and of trips, that lie wholly before the span that is kept. */
