@@ -1,3 +1,4 @@
+import { intervalOf } from '@/ingest/polling/timing';
 import type { GeoPoint } from '@/lib/geo/point';
 import { DAY } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
@@ -23,6 +24,7 @@ export interface SystemOverview {
   centre: GeoPoint | null;
   isCentreSet: boolean;
   feedHost: string | null;
+  /** As it happens, which a ttl or an allowance can make longer than the setting. */
   every: string;
   keep: string;
   gapLimit: string;
@@ -73,7 +75,7 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     centre: system.centre ?? middleOf(stations) ?? null,
     isCentreSet: system.centre !== null,
     feedHost: feed && new URL(feed.url).host,
-    every: formatSpan(system.every),
+    every: formatSpan(intervalOf(store, system).every),
     keep: keep === null ? 'all' : formatSpan(keep),
     gapLimit: formatSpan(system.gapLimit),
     revision,
