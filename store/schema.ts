@@ -9,12 +9,20 @@ export interface FeedAddress {
 
 export type Area = { centre: GeoPoint; radius: number } | { polygon: GeoPoint[] };
 
+/** A change of time zone that is under way: the mark of its indices, and where it puts the periods of change-only history. */
+export interface ZoneChange {
+  timezone: string;
+  stamp: number;
+  periods: { first: number; last: number }[];
+}
+
 // Times and spans are in milliseconds.
 
 export const systems = sqliteTable('systems', {
   id: text().primaryKey(),
   name: text().notNull(),
   timezone: text().notNull(),
+  zoneChange: text('zone_change', { mode: 'json' }).$type<ZoneChange>(),
   /** Null stands for the middle of the stations. */
   centre: text({ mode: 'json' }).$type<GeoPoint>(),
   /** Null if the system is not being recorded. */
@@ -39,7 +47,7 @@ const system = () =>
     .notNull()
     .references(() => systems.id, { onDelete: 'cascade' });
 
-/** The latest that is known of each station. */
+/** The latest that is known of each station. Reports go by `stationSpans`. */
 export const stations = sqliteTable(
   'stations',
   { system: system(), id: text().notNull(), name: text(), lat: real(), lon: real(), capacity: integer() },
@@ -116,6 +124,8 @@ export const dayChanges = sqliteTable(
     changedFrom: integer('changed_from'),
     /** The earliest moment that was written since the stations' history took the day in; null if none was. */
     unreadFrom: integer('unread_from').default(0),
+    /** How many observations the day had when it did. */
+    readDocuments: integer('read_documents'),
   },
   (table) => [primaryKey({ columns: [table.system, table.day] })],
 );

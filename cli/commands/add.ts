@@ -1,8 +1,34 @@
 import type { Command } from 'commander';
-import { say, warn } from '@/lib/terminal';
-import { formatSpan, plural } from '@/lib/values';
+import { needsRebuild, settingsSchema, sparsePollsWarning } from '@/ingest/common/settings';
+import { UserError } from '@/lib/errors';
+import { say, stopSignal, warn } from '@/lib/terminal';
+import { formatSpan, plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
-import { repeated } from '../terminal';
+import type { Store } from '@/store/store';
+import { adminOf } from '@/store/upkeep/reindex/admin';
+import { rezoneSystem } from '@/store/upkeep/reindex/rezone';
+import { confirm, ProgressBar, repeated } from '../terminal';
+
+/** Puts a system's observations into another time zone, once the user has agreed. */
+async function offerRebuild(store: Store, id: string, timezone: string | undefined, options: Record<string, unknown>) {
+  const system = store.systems.find(id);
+  if (!system || timezone === undefined || !(await needsRebuild(store, system, timezone))) return;
+  const keep = options.rereadTimes ? 'clock' : 'instants';
+  warn(`"${id}" has observations in ${system.timezone}, which have to be rebuilt in ${timezone}.`);
+  warn(
+    keep === 'clock'
+      ? `Each keeps its time on the clock, now as ${timezone}'s, and so moves to another instant. That is wrong for any that was polled, or imported with an offset.`
+      : `Each keeps its instant, and gets its local hour anew. If files' local times were read in the wrong zone, add --reread-times.`,
+  );
+  await confirm(options.yes === true);
+  const bar = new ProgressBar();
+  const { days } = await rezoneSystem(store, adminOf(store.backend), id, timezone, {
+    keep,
+    signal: stopSignal(),
+    onProgress: ({ daysDone, days }) => bar.update('Copying', daysDone / days, `${daysDone} of ${plural(days, 'day')}`),
+  }).finally(() => bar.clear());
+  say(`Rebuilt and verified ${plural(days, 'day')} of ${id} in ${timezone}.`);
+}
 
 export function addCommand(program: Command): void {
   program
@@ -17,18 +43,25 @@ export function addCommand(program: Command): void {
     .option('--every <span>', 'how often to poll (60s)')
     .option('--keep <span>', 'drop days older than this, such as 400d (all)')
     .option('--gap-limit <span>', 'how long an observation holds (90m)')
-    .action(async (id: string, source: string | undefined, { header, ...settings }: Record<string, unknown>) => {
+    .option('--overflow <yes|no>', 'whether returns are taken beside a full rack, so that none is ever full (no)')
+    .option('--reread-times', 'with --timezone: the stored times were local times, read in the wrong zone')
+    .option('--yes', 'with --timezone: rebuild the stored observations without asking')
+    .action(async (id: string, source: string | undefined, options: Record<string, unknown>) => {
+      const { header, rereadTimes, yes, ...settings } = options;
+      if (rereadTimes && settings.timezone === undefined) throw new UserError('--reread-times goes with --timezone');
       const { Catalogue } = await import('@/ingest/feeds/catalogue');
       const { SystemAdder } = await import('@/ingest/polling/add-system');
       await withStore(async (store) => {
+        await offerRebuild(store, id, readValues(settingsSchema, settings).timezone, options);
         const { trial, notes } = await new SystemAdder(store, new Catalogue(store.folder)).add({
           ...settings,
           system: id,
           source,
           headers: header,
         });
-        const { name, timezone, every, keep, feed } = store.systems.get(id);
-        for (const note of notes) warn(note);
+        const system = store.systems.get(id);
+        const { name, timezone, every, keep, feed } = system;
+        for (const note of notes.concat(sparsePollsWarning(system) ?? [])) warn(note);
         const expired = await store.expiredDays(id, keep, Date.now());
         if (expired.length > 0)
           warn(

@@ -6,11 +6,11 @@ import { isObject, type JsonObject } from '@/lib/json';
 import { say, stopSignal } from '@/lib/terminal';
 import { oneOf, plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
-import { EmbeddedBackend } from '@/store/backends/embedded/embedded-backend';
 import type { Store } from '@/store/store';
+import { adminOf } from '@/store/upkeep/reindex/admin';
 import type { ReindexProgress } from '@/store/upkeep/reindex/agreement';
 import { moveSystem } from '@/store/upkeep/reindex/move';
-import { type IndexAdmin, rebuildSystem } from '@/store/upkeep/reindex/rebuild';
+import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { formatBytes, ProgressBar } from '../terminal';
 
 const schema = z.object({
@@ -30,19 +30,6 @@ function readMappings(file: string): JsonObject {
   }
 }
 
-async function adminOf({ backend }: Store): Promise<IndexAdmin> {
-  if (backend instanceof EmbeddedBackend) {
-    const { indices } = backend.engine;
-    return {
-      createIndex: async (name, body) => void indices.create(name, body),
-      updateAliases: async (actions) => void indices.updateAliases(actions),
-    };
-  }
-  const { ClusterBackend } = await import('@/store/backends/cluster/cluster-backend');
-  if (backend instanceof ClusterBackend) return backend;
-  throw new Error('this backend cannot be reindexed');
-}
-
 async function reindex(id: string, input: unknown): Promise<void> {
   const { to, mapping, deleteSource } = readValues(schema, input);
   if (to ? mapping !== undefined : deleteSource)
@@ -57,7 +44,7 @@ async function reindex(id: string, input: unknown): Promise<void> {
   if (!to) {
     const mappings = mapping === undefined ? undefined : readMappings(mapping);
     const { days, bytesBefore, bytesAfter } = await withStore(async (store) =>
-      rebuildSystem(store, await adminOf(store), id, { ...shared, mappings }),
+      rebuildSystem(store, adminOf(store.backend), id, { ...shared, mappings }),
     ).finally(() => bar.clear());
     return say(
       `Rebuilt and verified ${plural(days, 'day')} of ${id}: ${formatBytes(bytesBefore)} before, ${formatBytes(bytesAfter)} after.`,

@@ -20,6 +20,19 @@ async function fingerprint(backend: Backend, index: string) {
   return { total, figures: total === 0 ? {} : figures.parse(aggregations) };
 }
 
+/** What some indices hold together, whatever its times, as text to compare. */
+export async function totalsOf(backend: Backend, indices: string[]): Promise<string> {
+  const sums = new Map<string, number>();
+  const add = (name: string, amount: number) => sums.set(name, (sums.get(name) ?? 0) + amount);
+  for (const index of indices) {
+    const { total, figures } = await fingerprint(backend, index);
+    add('total', total);
+    for (const [name, { value, doc_count }] of Object.entries(figures))
+      if (!['min', 'max', 'sum of hourOfDay'].includes(name)) add(name, value ?? doc_count ?? 0);
+  }
+  return JSON.stringify([...sums].filter(([, sum]) => sum !== 0).sort());
+}
+
 export interface Place {
   backend: Backend;
   index: string;

@@ -1,5 +1,6 @@
 import { UserError } from '@/lib/errors';
 import { DAY } from '@/lib/time/duration';
+import { dropDigestIndices } from '../../cache/digest-indices';
 import { dayOf, dayText, indexOf } from '../../observations/observation';
 import type { Store } from '../../store';
 import { agree, type ReindexProgress } from './agreement';
@@ -55,7 +56,7 @@ export async function moveSystem(
     // A poller that still writes to the source would lose what it adds to today between the check and the deletion.
     const finished = days.filter(({ day }) => !system.feed || day < dayOf(Date.now()));
     await source.backend.deleteIndices(finished.map(({ name }) => name));
-    await source.digests.drop(id);
+    await dropDigestIndices(source.backend, id);
     result.deletedDays = finished.length;
   }
   return result;

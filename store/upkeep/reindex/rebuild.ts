@@ -1,48 +1,21 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
-import { DAY, MINUTE } from '@/lib/time/duration';
+import { DAY } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
-import {
-  aliasOf,
-  dayText,
-  indexOf,
-  mappingsOf,
-  OBSERVATION_SETTINGS,
-  rebuiltIndexOf,
-  rebuiltPattern,
-} from '../../observations/observation';
+import { aliasOf, dayText, mappingsOf, OBSERVATION_SETTINGS, rebuiltIndexOf } from '../../observations/observation';
 import { toTable } from '../../observations/observation-table';
 import type { DayIndex } from '../../observations/observations';
 import type { Store } from '../../store';
 import type { System } from '../../systems/systems';
 import { agree, COUNT_FIELDS, type ReindexProgress } from './agreement';
-
-/** What a rebuild needs of a backend beyond what reports and polls do. */
-export interface IndexAdmin {
-  createIndex(name: string, body: JsonObject): Promise<void>;
-  updateAliases(actions: JsonObject[]): Promise<void>;
-}
+import { dropUnusedCopies, type IndexAdmin, putInUse, withPollsHeld } from './copies';
+import { checkMappingRules } from './mapping-rules';
 
 export interface RebuildOptions {
   /** Laid over the standard mappings, for the old days and for all that follow. */
   mappings?: JsonObject;
   onProgress?(progress: ReindexProgress): void;
   signal?: AbortSignal;
-}
-
-const LEASE = 10 * MINUTE;
-
-/** Takes the system's turn to poll, so that no poll lands in an index between its last copy and its swap. */
-async function withPollsHeld(store: Store, system: string, work: () => Promise<void>): Promise<void> {
-  const take = () => store.schedules.lease(system, Date.now(), LEASE, () => true);
-  let lease = take();
-  while (!lease && (await sleep(100, true))) lease = take();
-  try {
-    await work();
-  } finally {
-    if (lease) store.schedules.release(lease, {});
-  }
 }
 
 async function rebuildDay(
@@ -71,11 +44,7 @@ async function rebuildDay(
         `the copy of ${dayText(day)} differs from the original, which stays in use; is an import running?`,
       );
     }
-    // The day's own name becomes an alias, so that writers and wildcards find the new index where the old one was.
-    await admin.updateAliases([
-      { remove_index: { index: old } },
-      { add: { index: fresh, aliases: [aliasOf(system.id), indexOf(system.id, day)] } },
-    ]);
+    await admin.updateAliases([{ remove_index: { index: old } }, putInUse(system.id, day, fresh)]);
   });
 }
 
@@ -99,6 +68,7 @@ export async function rebuildSystem(
   { mappings, onProgress, signal }: RebuildOptions = {},
 ) {
   const current = store.systems.get(id);
+  if (mappings) checkMappingRules(mappings);
   const system = { ...current, mappings: mappings ?? current.mappings };
   const bytesOf = (days: DayIndex[]) => days.reduce((sum, { bytes }) => sum + bytes, 0);
   const days = await store.observations.days(id);
@@ -110,10 +80,9 @@ export async function rebuildSystem(
       await rebuildDay(store, admin, system, day);
     }
   } finally {
-    const inUse = new Set((await store.observations.days(id)).map(({ name }) => name));
-    const copies = (await store.backend.listIndices(rebuiltPattern(id))).map(({ name }) => name);
-    await store.backend.deleteIndices(copies.filter((name) => !inUse.has(name)));
+    await dropUnusedCopies(store, id);
   }
-  store.systems.save({ id, name: current.name, timezone: current.timezone, mappings: system.mappings });
+  const { name, timezone } = store.systems.get(id);
+  store.systems.save({ id, name, timezone, mappings: system.mappings });
   return { days: days.length, bytesBefore: bytesOf(days), bytesAfter: bytesOf(await store.observations.days(id)) };
 }
