@@ -1,75 +1,149 @@
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
+import { DAY } from '@/lib/time/duration';
 import { calendarRounding } from '@/lib/time/rounding';
 import { TimeZone } from '@/lib/time/zone';
-import type { Observation } from '@/store/observations/observation';
+import { dayOf } from '@/store/observations/observation';
 import type { TimeRange } from '@/store/observations/observations';
+import { type DayRuns, readDayRuns, UNKNOWN } from '@/store/observations/runs';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
+import { classifier, fillRatio, IS } from '../definitions';
 import { type Digest, FILL_UNITS, KINDS, type Kind, SMALL_MOVE } from './digest';
 import { appendSpan } from './spans';
 
-const isUsable = ({ installed, bicycles, locks }: Observation) => installed && (bicycles > 0 || locks !== 0);
+/** In the place of an hour, for a moment outside the window. */
+const OUTSIDE = -1;
+/** Beside the bits of `IS`: no free dock, and more bikes than the rack is listed to hold. */
+const CROWDED = 1 << 16;
 
-/** Adds to the last record if it is of this hour, and otherwise starts one. */
-function tally(records: number[], hour: number, ...amounts: number[]): void {
-  const first = records.length - amounts.length;
-  if (first < 1 || records[first - 1] !== hour) records.push(hour, ...amounts);
-  else for (let i = 0; i < amounts.length; i++) records[first + i] = (records[first + i] ?? 0) + (amounts[i] ?? 0);
+/** Where the amounts of this hour lie, in a record of `width` numbers that is started if need be. */
+function amountsAt(records: number[], hour: number, width: number): number {
+  if (records.length === 0 || records[records.length - width] !== hour) {
+    records.push(hour);
+    for (let i = 1; i < width; i++) records.push(0);
+  }
+  return records.length - width + 1;
+}
+
+function increase(records: number[], place: number, amount: number): void {
+  records[place] = (records[place] ?? 0) + amount;
 }
 
 /** Takes one station's observations in order, and keeps what falls within a window. docs/metrics.md has the rules. */
 class StationDigester {
   readonly records: Record<Kind, number[]> = {
     observed: [],
+    undocked: [],
     empty: [],
     full: [],
+    crowded: [],
     chances: [],
     fills: [],
     moves: [],
     jumps: [],
+    lapses: [],
   };
-  private previous: Observation | undefined;
-  private hour = { start: 0, end: 0 };
+  // The observation before.
+  private time = Number.NEGATIVE_INFINITY;
+  private hour = OUTSIDE;
+  private bicycles = 0;
+  private is = 0;
 
   constructor(
     private readonly gapLimit: number,
     private readonly window: Required<TimeRange>,
-    private readonly hourAround: (instant: number) => { start: number; end: number },
   ) {}
 
-  add(next: Observation): void {
-    const { previous, records } = this;
-    const { timestamp, bicycles, locks, renting, returning } = next;
-    this.previous = next;
-    const held =
-      previous && isUsable(previous) && timestamp - previous.timestamp <= this.gapLimit ? previous : undefined;
-    if (held) this.hold(held, timestamp);
-    if (timestamp < this.window.from || timestamp >= this.window.to || !isUsable(next)) return;
-
-    if (timestamp >= this.hour.end) this.hour = this.hourAround(timestamp);
-    // Where a local hour straddles the start of the window, its record starts with the window.
-    const hour = Math.max(this.window.from, this.hour.start);
-    tally(
-      records.chances,
-      hour,
-      1,
-      Number(renting && bicycles > 0),
-      Number(locks !== undefined),
-      Number(returning && (locks ?? 0) > 0),
-    );
-    if (locks !== undefined) tally(records.fills, hour, 1, Math.round((bicycles / (bicycles + locks)) * FILL_UNITS));
-    const change = held ? bicycles - held.bicycles : 0;
-    if (change === 0) return;
-    if (Math.abs(change) <= SMALL_MOVE) tally(records.moves, hour, Math.max(0, -change), Math.max(0, change));
-    else records.jumps.push(hour, Math.max(0, -change), Math.max(0, change));
+  /** Takes `count` like observations of one hour, from `first` to `last`, each within the gap limit of the next. */
+  add(first: number, last: number, count: number, hour: number, bicycles: number, locks: number, is: number): void {
+    const isHeld = first - this.time <= this.gapLimit;
+    if (isHeld) this.hold(this.time, first, this.is);
+    else this.lapse();
+    if (count > 1) this.hold(first, last, is);
+    if (isHeld && bicycles !== this.bicycles && this.is & is & IS.rents) this.move(hour, bicycles - this.bicycles);
+    if (hour !== OUTSIDE && is & IS.usable) this.tally(hour, count, bicycles, locks, is);
+    this.time = last;
+    this.hour = hour;
+    this.bicycles = bicycles;
+    this.is = is;
   }
 
-  private hold({ timestamp, bicycles, locks, renting, returning }: Observation, until: number): void {
-    const start = Math.max(timestamp, this.window.from);
+  /** Notes that no observation followed the last one within the gap limit. */
+  lapse(): void {
+    const { lapses } = this.records;
+    if (this.hour !== OUTSIDE) increase(lapses, amountsAt(lapses, this.hour, 2), 1);
+  }
+
+  private hold(since: number, until: number, is: number): void {
+    if (!(is & IS.usable)) return;
+    const { records } = this;
+    const start = Math.max(since, this.window.from);
     const end = Math.min(until, this.window.to);
-    appendSpan(this.records.observed, start, end);
-    if (renting && bicycles === 0) appendSpan(this.records.empty, start, end);
-    if (returning && locks === 0) appendSpan(this.records.full, start, end);
+    appendSpan(records.observed, start, end);
+    if (!(is & IS.docksKnown)) appendSpan(records.undocked, start, end);
+    if (is & IS.empty) appendSpan(records.empty, start, end);
+    if (is & IS.full) appendSpan(records.full, start, end);
+    if (is & CROWDED) appendSpan(records.crowded, start, end);
+  }
+
+  private move(hour: number, change: number): void {
+    if (hour === OUTSIDE) return;
+    const { moves, jumps } = this.records;
+    if (Math.abs(change) > SMALL_MOVE) jumps.push(hour, Math.max(0, -change), Math.max(0, change));
+    else increase(moves, amountsAt(moves, hour, 3) + (change < 0 ? 0 : 1), Math.abs(change));
+  }
+
+  private tally(hour: number, count: number, bicycles: number, locks: number, is: number): void {
+    const { chances, fills } = this.records;
+    const place = amountsAt(chances, hour, 5);
+    increase(chances, place, count);
+    if (is & IS.hasBike) increase(chances, place + 1, count);
+    if (is & IS.docksKnown) increase(chances, place + 2, count);
+    if (is & IS.hasDock) increase(chances, place + 3, count);
+    if (locks === UNKNOWN) return;
+    const fillAt = amountsAt(fills, hour, 3);
+    increase(fills, fillAt, count);
+    increase(fills, fillAt + 1, count * Math.round(fillRatio(bicycles, locks) * FILL_UNITS));
+  }
+}
+
+/** For each moment, its record's hour, and the next moment at which a run must be cut: a new hour, or a long gap. */
+function timetableOf(moments: Float64Array, system: System, window: Required<TimeRange>) {
+  const { floor, next } = calendarRounding('hour', TimeZone.of(system.timezone));
+  let hour = { start: 0, end: Number.NEGATIVE_INFINITY };
+  const hours = moments.map((moment) => {
+    if (moment < window.from || moment >= window.to) return OUTSIDE;
+    if (moment >= hour.end) hour = { start: floor(moment), end: next(floor(moment)) };
+    // Where a local hour straddles the start of the window, its record starts with the window.
+    return Math.max(window.from, hour.start);
+  });
+  const cuts = new Int32Array(moments.length).fill(moments.length);
+  for (let m = moments.length - 2; m >= 0; m--) {
+    const goesOn = hours[m] === hours[m + 1] && at(moments, m + 1) - at(moments, m) <= system.gapLimit;
+    cuts[m] = goesOn ? at(cuts, m + 1) : m + 1;
+  }
+  return { hours, cuts };
+}
+
+function digestRuns(runs: DayRuns, system: System, window: Required<TimeRange>, all: Map<string, StationDigester>) {
+  const { moments, firstRun } = runs;
+  const { hours, cuts } = timetableOf(moments, system, window);
+  const classify = classifier(system);
+  for (const [s, station] of runs.stations.entries()) {
+    const digester = obtain(all, station, () => new StationDigester(system.gapLimit, window));
+    for (let run = firstRun[s] ?? 0; run < (firstRun[s + 1] ?? 0); run++) {
+      const bicycles = runs.bicycles[run] ?? 0;
+      const locks = runs.locks[run] ?? UNKNOWN;
+      const capacity = runs.capacity[run] ?? UNKNOWN;
+      const end = runs.end[run] ?? 0;
+      let is = classify(bicycles, locks, runs.flags[run] ?? 0);
+      if (is & IS.full && capacity > 0 && bicycles > capacity) is |= CROWDED;
+      for (let m = runs.start[run] ?? 0; m < end; ) {
+        const stop = Math.min(end, cuts[m] ?? end);
+        digester.add(moments[m] ?? 0, moments[stop - 1] ?? 0, stop - m, hours[m] ?? OUTSIDE, bicycles, locks, is);
+        m = stop;
+      }
+    }
   }
 }
 
@@ -80,25 +154,11 @@ export async function derive(
   window: Required<TimeRange>,
   signal?: AbortSignal,
 ): Promise<Digest> {
-  const { floor, next } = calendarRounding('hour', TimeZone.of(system.timezone));
-  const hours: { start: number; end: number }[] = [];
-  const hourAround = (instant: number) => {
-    const known = hours.find(({ start, end }) => start <= instant && instant < end);
-    const hour = known ?? { start: floor(instant), end: next(floor(instant)) };
-    if (!known) hours.push(hour);
-    return hour;
-  };
+  const [from, to] = [window.from - system.gapLimit, window.to + system.gapLimit];
   const digesters = new Map<string, StationDigester>();
-  const start = () => new StationDigester(system.gapLimit, window, hourAround);
-  const pages = store.observations.read(system.id, {
-    from: window.from - system.gapLimit,
-    to: window.to + system.gapLimit,
-    order: 'station',
-    fields: ['station', 'timestamp', 'bicycles', 'locks', 'installed', 'renting', 'returning'],
-    signal,
-  });
-  for await (const page of pages)
-    for (const observation of page) obtain(digesters, observation.station, start).add(observation);
+  for (let day = dayOf(from); day * DAY < to; day++)
+    digestRuns(await readDayRuns(store.backend, system.id, day, { from, to, signal }), system, window, digesters);
+  for (const digester of digesters.values()) digester.lapse();
 
   const recordsOf = (kind: Kind) => [...digesters].map(([station, { records }]) => [station, records[kind]] as const);
   return new Map(KINDS.map((kind) => [kind, new Map(recordsOf(kind).filter(([, records]) => records.length > 0))]));

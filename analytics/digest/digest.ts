@@ -1,16 +1,22 @@
-import { obtain } from '@/lib/arrays';
-import { appendSpan, intersect } from './spans';
+import { at, obtain } from '@/lib/arrays';
+import { appendSpans, intersect } from './spans';
 
 /**
- * What a day's observations come to, once read in order. Each kind is a list of records for each station, laid end to
- * end; the figure here is the numbers in a record. A record begins with a time.
+ * Stretches of time, as start and end: held time, and the parts of it in which free docks are unknown, with no bike,
+ * with no free dock, and with no free dock and more bikes than the listed capacity.
  */
-export const WIDTHS = {
-  /** start, end: held time, and the parts of it with no bike or no free dock. */
-  observed: 2,
-  empty: 2,
-  full: 2,
-  /** hour, usable observations, those with a bike to rent, those that know their locks, those with a dock to return to. */
+const SPAN_KINDS = ['observed', 'undocked', 'empty', 'full', 'crowded'] as const;
+const HOUR_KINDS = ['chances', 'fills', 'moves', 'jumps', 'lapses'] as const;
+
+export type SpanKind = (typeof SPAN_KINDS)[number];
+export type HourKind = (typeof HOUR_KINDS)[number];
+export type Kind = SpanKind | HourKind;
+
+export const KINDS: Kind[] = [...SPAN_KINDS, ...HOUR_KINDS];
+
+/** The numbers in a record of each hourly kind. */
+export const WIDTHS: Record<HourKind, number> = {
+  /** hour, usable observations, those with a bike to rent, those whose docks are known, those with room for a return. */
   chances: 5,
   /** hour, observations that know their locks, the sum of their fill ratios in `FILL_UNITS`. */
   fills: 3,
@@ -18,39 +24,32 @@ export const WIDTHS = {
   moves: 3,
   /** hour, bikes that left, bikes that came, in one larger step: kept apart so that any size can be called rebalancing. */
   jumps: 3,
-} as const;
+  /** hour, observations that no other followed within the gap limit. */
+  lapses: 2,
+};
 
-export type Kind = keyof typeof WIDTHS;
-export type SpanKind = 'observed' | 'empty' | 'full';
-export type HourKind = Exclude<Kind, SpanKind>;
-
-export const KINDS: Kind[] = ['observed', 'empty', 'full', 'chances', 'fills', 'moves', 'jumps'];
 export const FILL_UNITS = 1e6;
 export const SMALL_MOVE = 2;
 
+/** Each station's records of one kind, laid end to end. A record begins with a time. */
 export type Records = Map<string, number[]>;
+
+/** What a day's observations come to, once read in order. */
 export type Digest = Map<Kind, Records>;
 
-export const isSpanKind = (kind: Kind): kind is SpanKind => WIDTHS[kind] === 2;
+export const isSpanKind = (kind: Kind): kind is SpanKind => !(kind in WIDTHS);
 
 export const recordsOf = (digest: Digest, kind: Kind): Records => obtain(digest, kind, () => new Map());
 
 /** `earlier` up to `cut`, which is the start of an hour, followed by `later`. */
 export function splice(kind: Kind, earlier: Records, cut: number, later: Records): Records {
-  const width = WIDTHS[kind];
   const joined: Records = new Map();
   for (const station of new Set([...earlier.keys(), ...later.keys()])) {
     const [old = [], fresh = []] = [earlier.get(station), later.get(station)];
     const records = isSpanKind(kind)
-      ? [...intersect(old, [0, cut])]
-      : old.filter((_, i) => (old[i - (i % width)] ?? cut) < cut);
-    if (isSpanKind(kind)) appendSpans(records, fresh);
-    else records.push(...fresh);
+      ? appendSpans([...intersect(old, [0, cut])], fresh)
+      : old.filter((_, i) => at(old, i - (i % WIDTHS[kind])) < cut).concat(fresh);
     if (records.length > 0) joined.set(station, records);
   }
   return joined;
-}
-
-export function appendSpans(spans: number[], more: readonly number[]): void {
-  for (let i = 0; i < more.length; i += 2) appendSpan(spans, more[i] ?? 0, more[i + 1] ?? 0);
 }

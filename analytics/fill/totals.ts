@@ -1,15 +1,17 @@
 import * as z from 'zod';
 import type { JsonObject } from '@/lib/json';
 import type { TimeRange } from '@/store/observations/observations';
-import { DOCKS_SCRIPT, fillScript } from '../definitions';
-import { BY_HOUR_OF_WEEK, byCalendar, byField, groups, has, metric, USABLE } from '../queries';
+import { closed, countsDocks, DOCKS_SCRIPT, fillScript, open } from '../definitions';
+import { BY_HOUR_OF_WEEK, byCalendar, byField, has, USABLE } from '../queries';
 import { LOCATED, type Scope, type Side } from '../scope';
+import { sumGroups } from '../sums/sum-groups';
 
 export interface FillOptions {
   by: 'hour-of-week' | 'hour-of-day' | 'hour' | 'day' | 'week' | 'month';
   weight: 'observations' | 'docks';
   bikes: 'all' | 'ebikes';
   split: 'zones' | 'none';
+  closed?: 'include' | 'exclude';
 }
 
 export interface BucketKey {
@@ -25,18 +27,15 @@ export interface Totals {
   /** Usable observations, and their bikes. */
   usable: number;
   bicycles: number;
+  /** Those of them whose station was closed. */
+  closed: number;
   /** Those that know their locks too, and the two sides of their fill ratio. */
   rated: number;
   part: number;
   whole: number;
 }
 
-const bucket = z.object({
-  key: z.object({ weekday: z.number().optional(), hour: z.number().optional(), time: z.number().optional() }),
-  doc_count: z.number(),
-  bicycles: metric,
-  rated: z.object({ doc_count: z.number(), part: metric, whole: metric.optional() }),
-});
+const key = z.object({ weekday: z.number().optional(), hour: z.number().optional(), time: z.number().optional() });
 
 export const keyText = ({ weekday, hour, time }: BucketKey) => `${weekday} ${hour} ${time}`;
 
@@ -48,34 +47,30 @@ async function totalsOf(
   filters: JsonObject[],
 ): Promise<Totals[]> {
   const field = options.bikes === 'ebikes' ? 'ebikes' : 'bicycles';
-  const sides =
-    options.weight === 'docks'
-      ? {
-          part: { sum: { field } },
-          whole: { sum: { script: DOCKS_SCRIPT } },
-        }
-      : { part: { sum: { script: fillScript(field) } } };
+  const where = [countsDocks.clause];
+  const isByDocks = options.weight === 'docks';
+  const measures = {
+    bicycles: { sum: { field } },
+    closed: { where: [closed.clause] },
+    rated: { where },
+    part: { where, sum: isByDocks ? { field } : { script: fillScript(field) } },
+    whole: { where, sum: isByDocks ? { script: DOCKS_SCRIPT } : undefined },
+  };
   const by =
     options.by === 'hour-of-week'
       ? BY_HOUR_OF_WEEK
       : options.by === 'hour-of-day'
         ? { hour: byField('hourOfDay') }
         : { time: byCalendar(scope, options.by) };
-  const found = await groups(scope, {
-    query: scope.query([USABLE, has(field), ...filters], range),
+  const wanted = [USABLE, has(field), ...(options.closed === 'exclude' ? [open.clause] : [])];
+  const found = await sumGroups(scope, {
+    filters: [...scope.filters, ...wanted, ...filters],
+    range,
     by,
-    aggs: { bicycles: { sum: { field } }, rated: { filter: has('locks'), aggs: sides } },
-    bucket,
-  });
-  return found.map(({ key, doc_count, bicycles, rated }) => ({
     key,
-    zone,
-    usable: doc_count,
-    bicycles: bicycles ?? 0,
-    rated: rated.doc_count,
-    part: rated.part ?? 0,
-    whole: rated.whole ?? rated.doc_count,
-  }));
+    measures,
+  });
+  return found.map(({ observations, ...sums }) => ({ ...sums, zone, usable: observations }));
 }
 
 const ATTEMPTS = 4;
@@ -111,11 +106,12 @@ export async function fillTotals(scope: Scope, options: FillOptions, range: Time
   return located.flatMap((all) => {
     const within = insideByKey.get(keyText(all.key));
     if (!within) return all;
-    const less = (name: 'usable' | 'bicycles' | 'rated' | 'part' | 'whole') => Math.max(0, all[name] - within[name]);
+    const less = (name: Exclude<keyof Totals, 'key' | 'zone'>) => Math.max(0, all[name] - within[name]);
     const outside = {
       ...all,
       usable: less('usable'),
       bicycles: less('bicycles'),
+      closed: less('closed'),
       rated: less('rated'),
       part: less('part'),
       whole: less('whole'),

@@ -1,6 +1,7 @@
 import * as z from 'zod';
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { inStationOrder, readHours } from '../digest/read';
+import { noteCrossings, noteCrowded } from '../notes';
 import { wholeBetween } from '../parameters';
 import { columnsOf, defineReport, ratio } from '../report';
 
@@ -26,7 +27,7 @@ export const availability = defineReport({
     const weeks = new Map<string, (Tally | undefined)[]>();
     await readHours(scope, 'chances', (station) => {
       const week = obtain(weeks, station, () => new Array(7 * 24).fill(undefined));
-      return ({ start, weekday, hourOfDay }, numbers, at) => {
+      return ({ start, weekday, hourOfDay }, numbers, first) => {
         if ((only.weekday ?? weekday) !== weekday || (only.hour ?? hourOfDay) !== hourOfDay) return;
         const position = (weekday - 1) * 24 + hourOfDay;
         const tally = week[position] ?? {
@@ -38,14 +39,16 @@ export const availability = defineReport({
           lastSeen: Number.NEGATIVE_INFINITY,
         };
         week[position] = tally;
-        tally.observations += numbers[at] ?? 0;
-        tally.withBike += numbers[at + 1] ?? 0;
-        tally.knowingLocks += numbers[at + 2] ?? 0;
-        tally.withDock += numbers[at + 3] ?? 0;
+        tally.observations += at(numbers, first);
+        tally.withBike += at(numbers, first + 1);
+        tally.knowingLocks += at(numbers, first + 2);
+        tally.withDock += at(numbers, first + 3);
         if (start - tally.lastSeen > SAME_DAY) tally.days++;
         tally.lastSeen = start;
       };
     });
+    await noteCrowded(scope);
+    noteCrossings(scope);
     const rows = inStationOrder(weeks).flatMap(([station, week]) => {
       const { name } = scope.identify(station);
       const { zone, lat, lon } = scope.place(station);

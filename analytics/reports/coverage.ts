@@ -1,20 +1,20 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { byCalendar, groups, timeKey } from '../queries';
+import { byCalendar, timeKey } from '../queries';
 import { columnsOf, defineReport } from '../report';
+import { sumGroups } from '../sums/sum-groups';
 
 export const coverage = defineReport({
   summary: 'for each local day, how many of its hours have observations',
   parameters: z.object({}),
   async run(scope) {
-    const bucket = z.object({ key: timeKey, doc_count: z.number() });
-    const hours = await groups(scope, { query: scope.query(), by: { time: byCalendar(scope, 'hour') }, bucket });
+    const hours = await sumGroups(scope, { by: { time: byCalendar(scope, 'hour') }, key: timeKey, measures: {} });
     const days = new Map<string, { date: string; hours: number; observations: number }>();
-    for (const { key, doc_count } of hours) {
+    for (const { key, observations } of hours) {
       const date = scope.iso(key.time).slice(0, 10);
       const day = obtain(days, date, () => ({ date, hours: 0, observations: 0 }));
       day.hours++;
-      day.observations += doc_count;
+      day.observations += observations;
     }
     return { columns: columnsOf('date', 'hours', 'observations'), rows: [...days.values()] };
   },

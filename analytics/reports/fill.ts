@@ -1,10 +1,10 @@
 import * as z from 'zod';
 import { UserError } from '@/lib/errors';
 import { DAY, HOUR } from '@/lib/time/duration';
-import { oneOf } from '@/lib/values';
+import { oneOf, plural } from '@/lib/values';
 import { describeFill } from '../fill/insight';
 import { type FillOptions, fillTotals, keyText, type Totals } from '../fill/totals';
-import { noteUnlocated } from '../queries';
+import { noteUnlocated } from '../notes';
 import { columnsOf, defineReport, RATIO_DECIMALS, ratio } from '../report';
 import type { Scope } from '../scope';
 
@@ -19,6 +19,7 @@ const parameters = z.object({
   split: oneOf('zones', 'none')
     .default('zones')
     .describe('zones (inside and outside), or none for one row over all stations'),
+  closed: oneOf('include', 'exclude').default('include').describe('exclude leaves out observations of closed stations'),
   compare: oneOf('none', 'previous').default('none').describe('previous adds the same number of days just before'),
 });
 
@@ -57,6 +58,11 @@ export const fill = defineReport({
     const hasNoDocks = totals.length > 0 && totals.every(({ rated }) => rated === 0);
     if (hasNoDocks)
       scope.notes.push('The source does not count free docks, so there are bike counts but no fill ratio.');
+    const closed = totals.reduce((sum, each) => sum + each.closed, 0);
+    if (closed > 0)
+      scope.note(
+        `This includes ${plural(closed, 'observation')} of closed stations, whose counts may be untrue; --closed exclude leaves such out.`,
+      );
     if (previous?.byKey.size === 0) scope.notes.push('There are no observations in the previous period.');
     const week =
       options.by === 'hour-of-week' ? totals : await fillTotals(scope, { ...options, by: 'hour-of-week' }, scope.range);
@@ -96,7 +102,11 @@ export const fill = defineReport({
       facts: {
         unlocated,
         hasNoDocks,
-        insight: describeFill(week),
+        closed,
+        insight: describeFill(week, {
+          stations: [...scope.stations.keys()].filter((id) => scope.sideOf(id) === 'inside').length,
+          name: scope.parameters.district ?? scope.parameters.zone,
+        }),
         previous: previous && { from: previous.from, to: previous.to },
       },
     };

@@ -2,10 +2,13 @@ import * as z from 'zod';
 import { UserError } from '@/lib/errors';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
 import { oneOf, parseSpan, typed } from '@/lib/values';
+import { open } from '../definitions';
 import { wholeBetween } from '../parameters';
-import { BY_HOUR_OF_WEEK, BY_STATION, byCalendar, groupPages, MEAN_FILL, meanFill, metric, USABLE } from '../queries';
-import { columnsOf, defineReport, RATIO_DECIMALS } from '../report';
+import { BY_HOUR_OF_WEEK, BY_STATION, byCalendar, GROUPS_PER_PAGE } from '../queries';
+import { columnsOf, defineReport, RATIO_DECIMALS, ratio } from '../report';
 import type { Scope } from '../scope';
+import { fillMeasures } from '../sums/measures';
+import { type Group, sumGroups, sumGroupsInTime } from '../sums/sum-groups';
 
 const parameters = z.object({
   by: oneOf('time', 'hour-of-week').default('time').describe('time, or hour-of-week for the typical week'),
@@ -15,47 +18,61 @@ const parameters = z.object({
   weekday: wholeBetween(1, 7).optional().describe('only this day of the week, 1 being Monday'),
 });
 
-const OPEN = { bool: { filter: ['installed', 'renting', 'returning'].map((flag) => ({ term: { [flag]: true } })) } };
+const measures = { open: { where: [open.clause] }, ...fillMeasures() };
 
-const bucket = z.object({
-  key: z.object({
-    station: z.string(),
-    time: z.number().optional(),
-    weekday: z.number().optional(),
-    hour: z.number().optional(),
-  }),
-  doc_count: z.number(),
-  open: z.object({ doc_count: z.number() }),
-  usable: z.object({ bicycles: metric, rated: meanFill }),
+const key = z.object({
+  station: z.string(),
+  time: z.number().optional(),
+  weekday: z.number().optional(),
+  hour: z.number().optional(),
 });
 
-async function* rowsOf(scope: Scope, { by, step, weekday }: z.infer<typeof parameters>) {
+type Frames = Group<z.infer<typeof key>, keyof typeof measures>[];
+
+/** Clauses that share all stations out in order, as many to each as fill a page. */
+function slicesOf(scope: Scope, framesEach: number) {
+  const size = Math.max(1, Math.floor((GROUPS_PER_PAGE - 1) / framesEach));
+  const ids = scope.parameters.station === undefined ? [...scope.stations.keys()] : [];
+  const starts = ids.filter((_, i) => i > 0 && i % size === 0);
+  const slices = [undefined, ...starts].map((gte, i) => ({ range: { station: { gte, lt: starts[i] } } }));
+  return { isOneEach: size === 1, slices: starts.length === 0 ? [{ match_all: {} }] : slices };
+}
+
+async function* framesOf(scope: Scope, { by, step, weekday }: z.infer<typeof parameters>): AsyncGenerator<Frames> {
+  const range = await scope.observedRange();
+  if (!range) return;
+  const filters = [...scope.filters, ...(weekday === undefined ? [] : [{ term: { weekday } }])];
+  if (by === 'hour-of-week') {
+    const { slices } = slicesOf(scope, weekday === undefined ? 7 * 24 : 24);
+    yield await sumGroups(scope, { filters, by: { ...BY_STATION, ...BY_HOUR_OF_WEEK }, key, measures, slices });
+    return;
+  }
   const fixed = {
     date_histogram: { field: 'timestamp', fixed_interval: `${step}ms`, time_zone: scope.system.timezone },
   };
-  const pages = groupPages(scope, {
-    query: scope.query(weekday === undefined ? [] : [{ term: { weekday } }]),
-    by: {
-      ...BY_STATION,
-      ...(by === 'time' ? { time: step === DAY ? byCalendar(scope, 'day') : fixed } : BY_HOUR_OF_WEEK),
-    },
-    aggs: {
-      open: { filter: OPEN },
-      usable: { filter: USABLE, aggs: { bicycles: { avg: { field: 'bicycles' } }, rated: MEAN_FILL } },
-    },
-    bucket,
-  });
-  for await (const page of pages) {
-    yield page.map(({ key, doc_count, open, usable }) => ({
-      station: key.station,
-      time: key.time === undefined ? null : scope.iso(key.time),
-      weekday: key.weekday ?? null,
-      hour: key.hour ?? null,
-      fill_ratio: usable.rated.fill,
-      mean_bicycles: usable.bicycles,
-      open: open.doc_count * 2 > doc_count,
-      observations: doc_count,
-    }));
+  const grouping = { by: { ...BY_STATION, time: step === DAY ? byCalendar(scope, 'day') : fixed }, key, measures };
+  const { isOneEach, slices } = slicesOf(scope, Math.ceil((range.to - range.from) / step) + 1);
+  for (const slice of slices) {
+    const sliced = { ...grouping, filters: [...filters, slice] };
+    if (isOneEach) yield* sumGroupsInTime(scope, sliced);
+    else yield await sumGroups(scope, sliced);
+  }
+}
+
+async function* rowsOf(scope: Scope, options: z.infer<typeof parameters>) {
+  for await (const frames of framesOf(scope, options)) {
+    for (let start = 0; start < frames.length; start += GROUPS_PER_PAGE) {
+      yield frames.slice(start, start + GROUPS_PER_PAGE).map(({ key, ...sums }) => ({
+        station: key.station,
+        time: key.time === undefined ? null : scope.iso(key.time),
+        weekday: key.weekday ?? null,
+        hour: key.hour ?? null,
+        fill_ratio: ratio(sums.fills, sums.rated),
+        mean_bicycles: ratio(sums.bicycles, sums.usable),
+        open: sums.open * 2 > sums.observations,
+        observations: sums.observations,
+      }));
+    }
   }
 }
 

@@ -1,37 +1,44 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
 import { HOUR, MINUTE } from '@/lib/time/duration';
-import { type HourVisitor, readHours, readSpans, selectedSpans } from '../digest/read';
-import { appendSpan, lengthOf, longestOf, pairsOf, type Spans, subtract } from '../digest/spans';
+import { type HourVisitor, type Range, readHours } from '../digest/read';
+import { appendSpan, type Spans, SpanTally, subtract } from '../digest/spans';
+import { noteCrossings, noteSparse } from '../notes';
 import { wholeBetween } from '../parameters';
 import { columnsOf, defineReport, ratio } from '../report';
 import type { Scope } from '../scope';
+import { observedBlocks } from '../service/coverage';
 
 /** For each station, the hours in which its count of bikes changed. */
-async function movingHours(scope: Scope): Promise<Map<string, Spans>[]> {
+async function movingHours(scope: Scope, block: Range): Promise<Map<string, Spans>[]> {
   const read = async (kind: 'moves' | 'jumps') => {
     const byStation = new Map<string, number[]>();
     const visitor: HourVisitor = (station) => {
       const spans = obtain(byStation, station, () => []);
       return ({ start }) => appendSpan(spans, start, start + HOUR);
     };
-    await readHours(scope, kind, visitor);
+    await readHours(scope, kind, visitor, block);
     return byStation;
   };
   return [await read('moves'), await read('jumps')];
 }
 
-/** The time that the scope selects, each station's observed part of it, and the part in which no station was observed. */
-async function observedTime(scope: Scope) {
-  const range = await scope.observedRange();
-  const extent = await scope.store.observations.extent(scope.system.id);
-  // The range runs to just past the last observation, and that moment is no gap.
-  const selected =
-    range && extent ? selectedSpans(scope, { from: range.from, to: Math.min(range.to, extent.last) }) : [];
-  const observed = new Map(
-    [...(await readSpans(scope, 'observed', selected))].filter(([station]) => scope.includes(station)),
-  );
-  return { selected, observed, systemGaps: [...observed.values()].reduce(subtract, selected) };
+async function tallyTime(scope: Scope) {
+  const system = { selected: new SpanTally(), gaps: new SpanTally() };
+  const stations = [...scope.stations.keys()]
+    .filter((station) => scope.includes(station))
+    .map((station) => ({ station, gaps: new SpanTally(), still: new SpanTally() }));
+  for await (const { block, selected, observed, systemGaps } of observedBlocks(scope)) {
+    system.selected.add(selected);
+    system.gaps.add(systemGaps);
+    const moving = await movingHours(scope, block);
+    for (const { station, gaps, still } of stations) {
+      const spans = observed.get(station) ?? [];
+      gaps.add(subtract(selected, spans));
+      still.add(moving.reduce((rest, hours) => subtract(rest, hours.get(station) ?? []), spans));
+    }
+  }
+  return { system, stations };
 }
 
 export const quality = defineReport({
@@ -42,29 +49,26 @@ export const quality = defineReport({
       .describe('a station is frozen after this many observed hours with no change (48)'),
   }),
   async run(scope, options) {
-    const { selected, observed, systemGaps } = await observedTime(scope);
-    const moving = await movingHours(scope);
-    const stations = [...scope.stations.keys()]
-      .filter((station) => scope.includes(station))
-      .map((station) => {
-        const spans = observed.get(station) ?? [];
-        const gaps = subtract(selected, spans);
-        const still = longestOf(moving.reduce((rest, hours) => subtract(rest, hours.get(station) ?? []), spans)) / HOUR;
-        const place = scope.place(station);
-        return {
-          ...scope.identify(station),
-          ...place,
-          coverage: ratio(lengthOf(spans), lengthOf(selected)),
-          gaps: gaps.length / 2,
-          longest_gap_minutes: longestOf(gaps) / MINUTE,
-          longest_still_hours: still,
-          frozen: still >= options['frozen-hours'],
-          located: place.lat !== null,
-        };
-      });
+    const { system, stations: tallies } = await tallyTime(scope);
+    const coverageBut = (gaps: SpanTally) => ratio(system.selected.length - gaps.length, system.selected.length);
+    const stations = tallies.map(({ station, gaps, still }) => {
+      const place = scope.place(station);
+      return {
+        ...scope.identify(station),
+        ...place,
+        coverage: coverageBut(gaps),
+        gaps: gaps.count,
+        longest_gap_minutes: gaps.longest / MINUTE,
+        longest_still_hours: still.longest / HOUR,
+        frozen: still.longest / HOUR >= options['frozen-hours'],
+        located: place.lat !== null,
+      };
+    });
+    await noteSparse(scope);
+    noteCrossings(scope);
     const facts = {
-      coverage: ratio(lengthOf(selected) - lengthOf(systemGaps), lengthOf(selected)),
-      gaps: systemGaps.length / 2,
+      coverage: coverageBut(system.gaps),
+      gaps: system.gaps.count,
       frozen: stations.filter(({ frozen }) => frozen).length,
       unlocated: stations.filter(({ located }) => !located).length,
     };
@@ -88,16 +92,4 @@ export const quality = defineReport({
   },
 });
 
-export const gaps = defineReport({
-  summary: 'the times when no station was observed',
-  parameters: z.object({}),
-  async run(scope) {
-    const { systemGaps } = await observedTime(scope);
-    const rows = pairsOf(systemGaps).map(([start, end]) => ({
-      start: scope.iso(start),
-      end: scope.iso(end),
-      minutes: (end - start) / MINUTE,
-    }));
-    return { columns: columnsOf('start', 'end', ['minutes', 2]), rows };
-  },
-});
+export { gaps } from './gaps';

@@ -1,15 +1,25 @@
 import * as z from 'zod';
 import { haversineMetres } from '@/lib/geo/distance';
+import { noteUnlocated } from '../notes';
 import { metres, wholeBetween } from '../parameters';
-import { aggregate, bucketsOf, MEAN_FILL, meanFill, noteUnlocated, USABLE } from '../queries';
-import { columnsOf, defineReport, RATIO_DECIMALS } from '../report';
+import { columnsOf, defineReport, RATIO_DECIMALS, ratio } from '../report';
+import { fillMeasures } from '../sums/measures';
+import { sumBuckets } from '../sums/sum-groups';
 
-const hours = (gte: number, lte: number) => ({
-  filter: { range: { hourOfDay: { gte, lte } } },
-  aggs: { rated: MEAN_FILL },
-});
-const period = z.object({ rated: meanFill });
-const ring = z.object({ from: z.number(), to: z.number().optional(), rated: meanFill, night: period, midday: period });
+const during = (gte: number, lte: number) => fillMeasures({ range: { hourOfDay: { gte, lte } } });
+const [night, midday] = [during(0, 4), during(11, 15)];
+
+const measures = {
+  ...fillMeasures(),
+  nightUsable: night.usable,
+  nightBicycles: night.bicycles,
+  nightRated: night.rated,
+  nightFills: night.fills,
+  middayUsable: midday.usable,
+  middayBicycles: midday.bicycles,
+  middayRated: midday.rated,
+  middayFills: midday.fills,
+};
 
 export const rings = defineReport({
   summary: 'fill ratio by distance from the centre, at night and at midday',
@@ -23,13 +33,8 @@ export const rings = defineReport({
       from: i * width,
       to: i + 1 < rings ? (i + 1) * width : undefined,
     }));
-    const aggs = {
-      rings: {
-        geo_distance: { field: 'location', origin: centre, ranges },
-        aggs: { rated: MEAN_FILL, night: hours(0, 4), midday: hours(11, 15) },
-      },
-    };
-    const found = centre && (await aggregate(scope, scope.query([USABLE]), aggs, z.object({ rings: bucketsOf(ring) })));
+    const buckets = { geo_distance: { field: 'location', origin: centre, ranges } };
+    const found = centre ? await sumBuckets(scope, buckets, { measures }) : [];
     await noteUnlocated(scope);
     const distances = [...scope.stations.values()].flatMap(({ id, location }) =>
       centre && location && scope.includes(id) ? haversineMetres(centre, location) : [],
@@ -43,16 +48,27 @@ export const rings = defineReport({
         ['night_fill_ratio', RATIO_DECIMALS],
         ['midday_fill_ratio', RATIO_DECIMALS],
         'observations',
+        ['mean_bicycles', 3],
+        ['night_bicycles', 3],
+        ['midday_bicycles', 3],
       ),
-      rows: (found?.rings ?? []).map(({ from, to, rated, night, midday }) => ({
-        from_metres: from,
-        to_metres: to ?? null,
-        stations: distances.filter((distance) => distance >= from && (to === undefined || distance < to)).length,
-        fill_ratio: rated.fill,
-        night_fill_ratio: night.rated.fill,
-        midday_fill_ratio: midday.rated.fill,
-        observations: rated.doc_count,
-      })),
+      rows: (centre ? ranges : []).map(({ from, to }, ring) => {
+        const sums = found[ring];
+        const mean = (sum: keyof typeof measures, count: keyof typeof measures) =>
+          sums ? ratio(sums[sum], sums[count]) : null;
+        return {
+          from_metres: from,
+          to_metres: to ?? null,
+          stations: distances.filter((distance) => distance >= from && (to === undefined || distance < to)).length,
+          fill_ratio: mean('fills', 'rated'),
+          night_fill_ratio: mean('nightFills', 'nightRated'),
+          midday_fill_ratio: mean('middayFills', 'middayRated'),
+          observations: sums?.rated ?? 0,
+          mean_bicycles: mean('bicycles', 'usable'),
+          night_bicycles: mean('nightBicycles', 'nightUsable'),
+          midday_bicycles: mean('middayBicycles', 'middayUsable'),
+        };
+      }),
     };
   },
 });

@@ -1,9 +1,10 @@
 import * as z from 'zod';
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { UserError } from '@/lib/errors';
 import { oneOf, plural } from '@/lib/values';
 import { FILL_UNITS } from '../digest/digest';
 import { inStationOrder, readHours } from '../digest/read';
+import { noteCrossings } from '../notes';
 import { columnsOf, defineReport, ratio } from '../report';
 
 const STATION_TYPES = [
@@ -63,16 +64,17 @@ export const stationTypes = defineReport({
         counts: new Array(24).fill(0),
         fills: new Array(24).fill(0),
       }));
-      return ({ weekday, hourOfDay }, numbers, at) => {
+      return ({ weekday, hourOfDay }, numbers, first) => {
         if (weekday > 5) return;
-        counts[hourOfDay] = (counts[hourOfDay] ?? 0) + (numbers[at] ?? 0);
-        fills[hourOfDay] = (fills[hourOfDay] ?? 0) + (numbers[at + 1] ?? 0);
+        counts[hourOfDay] = at(counts, hourOfDay) + at(numbers, first);
+        fills[hourOfDay] = at(fills, hourOfDay) + at(numbers, first + 1);
       };
     });
     const stations = inStationOrder(sums).map(([station, { counts, fills }]) => {
-      const curve = counts.map((count, hour) => ratio((fills[hour] ?? 0) / FILL_UNITS, count));
+      const curve = counts.map((count, hour) => ratio(at(fills, hour) / FILL_UNITS, count));
       return { station, curve, type: classify(curve) };
     });
+    noteCrossings(scope);
     const unknown = stations.filter(({ type }) => type === 'unknown').length;
     if (unknown > 0)
       scope.notes.push(

@@ -1,4 +1,4 @@
-import { and, asc, between, eq, inArray, sql } from 'drizzle-orm';
+import { and, asc, between, eq, inArray, type SQLWrapper, sql } from 'drizzle-orm';
 import { UserError } from '@/lib/errors';
 import type { Database } from '@/lib/sqlite';
 import { DAY } from '@/lib/time/duration';
@@ -15,6 +15,11 @@ export interface Period {
 
 export const wholeDay = (day: number): Period => ({ first: day * DAY, last: (day + 1) * DAY - 1 });
 
+const dayIs = (system: string, day: number) => and(eq(dayChanges.system, system), eq(dayChanges.day, day));
+
+/** Null is no time at all. */
+const earlierOf = (a: SQLWrapper, b: SQLWrapper) => sql`coalesce(min(${a}, ${b}), ${a}, ${b})`;
+
 /** Tells what is worked out from observations which days have changed under it. */
 export class Changes {
   private readonly bump;
@@ -23,6 +28,7 @@ export class Changes {
   constructor(private readonly database: Database) {
     const given = (name: string) => sql`${sql.placeholder(name)}`;
     const [system, day, revision, from] = [given('system'), given('day'), given('revision'), given('from')];
+    const written = given('written');
     this.bump = database
       .update(systems)
       .set({ revision: sql`${systems.revision} + 1` })
@@ -31,10 +37,14 @@ export class Changes {
       .prepare();
     this.touch = database
       .insert(dayChanges)
-      .values({ system, day, revision, changedFrom: from })
+      .values({ system, day, revision, changedFrom: from, unreadFrom: written, readDocuments: 0 })
       .onConflictDoUpdate({
         target: [dayChanges.system, dayChanges.day],
-        set: { revision, changedFrom: sql`min(coalesce(${dayChanges.changedFrom}, ${from}), ${from})` },
+        set: {
+          revision,
+          changedFrom: earlierOf(dayChanges.changedFrom, from),
+          unreadFrom: earlierOf(dayChanges.unreadFrom, written),
+        },
       })
       .prepare();
   }
@@ -47,7 +57,8 @@ export class Changes {
       const { revision, gapLimit } = row;
       for (const { first, last } of periods) {
         for (let day = dayOf(first - gapLimit); day <= dayOf(last + gapLimit); day++) {
-          this.touch.run({ system, day, revision, from: Math.max(first - gapLimit, day * DAY) });
+          const written = day >= dayOf(first) && day <= dayOf(last) ? Math.max(first, day * DAY) : null;
+          this.touch.run({ system, day, revision, written, from: Math.max(first - gapLimit, day * DAY) });
         }
       }
     };
@@ -60,13 +71,15 @@ export class Changes {
     return this.database.select().from(dayChanges).where(which).orderBy(asc(dayChanges.day)).all();
   }
 
-  /** Has no effect if the day has changed again meanwhile. */
-  markDigested({ system, day, revision }: DayChange): void {
-    this.database
-      .update(dayChanges)
-      .set({ digestedRevision: revision, changedFrom: null })
-      .where(and(eq(dayChanges.system, system), eq(dayChanges.day, day), eq(dayChanges.revision, revision)))
-      .run();
+  /** Notes that the stations' history has read a day from `from` on. If the day has changed meanwhile, that was in vain. */
+  markRead({ system, day, revision }: DayChange, from: number, documents: number): void {
+    const again = earlierOf(dayChanges.unreadFrom, sql`${from}`);
+    const unreadFrom = sql`case when ${dayChanges.revision} = ${revision} then null else ${again} end`;
+    this.database.update(dayChanges).set({ unreadFrom, readDocuments: documents }).where(dayIs(system, day)).run();
+  }
+
+  markUnread(system: string, day: number): void {
+    this.database.update(dayChanges).set({ unreadFrom: 0 }).where(dayIs(system, day)).run();
   }
 
   forget(system: string, days: number[]): void {

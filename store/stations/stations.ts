@@ -3,13 +3,9 @@ import { at } from '@/lib/arrays';
 import type { GeoPoint } from '@/lib/geo/point';
 import type { Database } from '@/lib/sqlite';
 import { stations } from '../schema';
+import { type Station, StationSpans, stationFrom } from './spans';
 
-export interface Station {
-  id: string;
-  name?: string;
-  location?: GeoPoint;
-  capacity?: number;
-}
+export type { Station };
 
 /** The median latitude and longitude, which no stray station can move. */
 export function middleOf(all: readonly { location?: GeoPoint }[]): GeoPoint | undefined {
@@ -30,11 +26,14 @@ function addsNothing({ name, location, capacity }: Station, old: Station | undef
   );
 }
 
+/** Every station that a system has had, as it was last seen. */
 export class Stations {
+  readonly spans: StationSpans;
   private readonly upsert;
   private readonly bySystem;
 
   constructor(private readonly database: Database) {
+    this.spans = new StationSpans(database);
     const given = (name: string) => sql.placeholder(name);
     const newOrOld = (name: string) => sql.raw(`coalesce(excluded.${name}, ${name})`);
     this.bySystem = database
@@ -61,15 +60,19 @@ export class Stations {
   }
 
   list(system: string): Station[] {
-    return this.bySystem.all({ system }).map(({ id, name, lat, lon, capacity }) => ({
-      id,
-      name: name ?? undefined,
-      location: lat === null || lon === null ? undefined : { lat, lon },
-      capacity: capacity ?? undefined,
-    }));
+    return this.bySystem.all({ system }).map((row) => stationFrom({ ...row, station: row.id }));
   }
 
-  /** What a station does not say keeps its old value. */
+  /** Changes the history, all or nothing, and makes the list agree with its end. */
+  revise(system: string, change: () => void): void {
+    const revise = () => {
+      change();
+      this.remember(system, this.spans.latest(system));
+    };
+    this.database.transaction(revise, { behavior: 'immediate' });
+  }
+
+  /** Makes stations known at once, ahead of their history. What a station does not say keeps its old value. */
   remember(system: string, seen: Iterable<Station>): void {
     const known = new Map(this.list(system).map((station) => [station.id, station]));
     const changed = [...seen].filter((station) => !addsNothing(station, known.get(station.id)));

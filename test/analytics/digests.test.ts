@@ -7,6 +7,7 @@ import { scratchFolder } from '../support/scratch';
 import { addObservations, cityWith, metresNorth, rowsOf, seen } from '../support/store';
 
 const MINUTE = 60_000;
+const DAY = 1440 * MINUTE;
 const MIDNIGHT = Date.parse('2024-10-28T00:00Z');
 const instant = fc.integer({ min: -48, max: 48 }).map((step) => MIDNIGHT + step * 7 * MINUTE);
 
@@ -44,7 +45,7 @@ function naive(observations, station, from, to) {
     sums.observed_minutes += length;
     if (held.renting && held.bicycles === 0) sums.empty_minutes += length;
     if (held.locks === 0) sums.full_minutes += length;
-    if (isUsable(next) && next.timestamp >= from && next.timestamp < to)
+    if (isUsable(next) && held.renting && next.renting && next.timestamp >= from && next.timestamp < to)
       sums.departures += Math.max(0, held.bicycles - next.bicycles);
   }
   return sums;
@@ -93,7 +94,7 @@ it('import order, batch size and reports asked on the way change no result', asy
           departures = 0,
         } = Object.assign({}, ...[...outages, ...flows].filter((row) => row.station === station));
         expectClose(
-          { observed_minutes, empty_minutes, full_minutes, departures },
+          { observed_minutes, empty_minutes, full_minutes: full_minutes ?? 0, departures },
           naive(observations, station, from, to),
         );
       }
@@ -109,22 +110,28 @@ const emptyMinutes = async (store) => (await rowsOf(store, 'city', 'outages'))[0
 it('once digested, a report reads no observations; after a poll, only the last hours', async () => {
   const store = await cityWith(hourly(MIDNIGHT, 60));
   await rowsOf(store, 'city', 'service-level');
-  const read = vi.spyOn(store.observations, 'read');
+  const read = vi.spyOn(store.backend, 'readTable');
   for (const [name, parameters] of REPORTS) await rowsOf(store, 'city', name, parameters);
   expect(read).not.toHaveBeenCalled();
   await addObservations(store, hourly(MIDNIGHT + 60 * 60 * MINUTE, 1));
   expect(await emptyMinutes(store)).toBe(3600);
-  expect(read.mock.calls.map(([, { from }]) => (from - MIDNIGHT) / (60 * MINUTE))).toEqual([56.5]);
+  const starts = read.mock.calls.map(([index, { query }]) => [
+    index.slice(-2),
+    (query.bool.filter[0].range.timestamp.gte - MIDNIGHT) / (60 * MINUTE),
+  ]);
+  expect(starts.filter(([day]) => day !== '31')).toEqual([
+    ['30', 60],
+    ['30', 56.5],
+  ]);
 });
 
 it('digests follow retention and the gap limit, and are made again if they are lost', async () => {
   const store = await cityWith(hourly(MIDNIGHT, 24 * 6));
-  const digestMonths = async () =>
-    new Set((await store.backend.listIndices('digests-*')).map(({ name }) => name.slice(-2)));
-  expect([await emptyMinutes(store), await digestMonths()]).toEqual([143 * 60, new Set(['10', '11'])]);
+  const digested = () => [...store.cache.digests.labels('city', 0, 1e6).keys()].map((day) => day - MIDNIGHT / DAY);
+  expect([await emptyMinutes(store), digested()]).toEqual([143 * 60, [0, 1, 2, 3, 4, 5]]);
   await store.dropDays('city', (await store.observations.days('city')).slice(0, 4));
-  expect([await emptyMinutes(store), await digestMonths()]).toEqual([47 * 60, new Set(['11'])]);
-  await store.digests.drop('city');
+  expect([await emptyMinutes(store), digested()]).toEqual([47 * 60, [4, 5]]);
+  store.database.$client.exec('delete from digest_days');
   expect(await emptyMinutes(store)).toBe(47 * 60);
   await applySettings(store, store.systems.get('city'), { gapLimit: 30 * MINUTE });
   expect(await rowsOf(store, 'city', 'outages')).toEqual([]);

@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { numberBetween, oneOf, typed } from '@/lib/values';
-import { wholeBetween } from './parameters';
+import { wholeBetween } from '../parameters';
 
 export const PRESETS = {
   'new-york': {
@@ -70,3 +70,8 @@ export function rulesFrom(given: z.infer<typeof ruleParameters>) {
 }
 
 export type Rules = ReturnType<typeof rulesFrom>;
+
+export const outageKinds = oneOf('both', 'empty', 'full')
+  .default('both')
+  .transform((kind) => (kind === 'both' ? (['empty', 'full'] as const) : [kind]))
+  .describe('empty, full or both');

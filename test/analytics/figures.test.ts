@@ -1,0 +1,4 @@
+import { itGivesRightFigures } from '../support/figures';
+import { openStore } from '../support/store';
+
+itGivesRightFigures(openStore);

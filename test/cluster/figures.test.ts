@@ -1,0 +1,4 @@
+import { itGivesRightFigures } from '../support/figures';
+import { openClusterStore } from './support';
+
+itGivesRightFigures(openClusterStore);
