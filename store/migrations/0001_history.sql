@@ -125,4 +125,6 @@ CREATE TABLE `trip_stations` (
 );
 --> statement-breakpoint
 ALTER TABLE `day_changes` ADD `unread_from` integer DEFAULT 0;--> statement-breakpoint
+ALTER TABLE `day_changes` ADD `read_documents` integer;--> statement-breakpoint
+ALTER TABLE `systems` ADD `zone_change` text;--> statement-breakpoint
 ALTER TABLE `systems` ADD `overflow` integer DEFAULT false NOT NULL;
