@@ -6,7 +6,15 @@ import { onTestFinished } from 'vitest';
 export const CLI = resolve(import.meta.dirname, '../../dist/cli.js');
 
 export function launch(data, args, { env = {}, cwd, program = [process.execPath, CLI] } = {}) {
-  const clean = { RACKWATCH_CLUSTER: '', RACKWATCH_TOKEN: '', RACKWATCH_CATALOGUE: 'none.csv', NODE_ENV: 'production' };
+  const clean = {
+    RACKWATCH_CLUSTER: '',
+    RACKWATCH_TOKEN: '',
+    RACKWATCH_CATALOGUE: 'none.csv',
+    RACKWATCH_CITYBIKES_ARCHIVE: 'none',
+    RACKWATCH_CITYBIKES_NETWORKS: 'none',
+    RACKWATCH_HISTORY_ARCHIVE: 'none',
+    NODE_ENV: 'production',
+  };
   const child = spawn(program[0], [...program.slice(1), ...args], {
     cwd,
     stdio: ['ignore', 'pipe', 'pipe'],

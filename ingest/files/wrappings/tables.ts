@@ -38,7 +38,7 @@ export async function* tableMembers(
   whole: Member,
   noun: 'sheet' | 'table',
   tables: NamedTable[],
-  { table: wanted, holds, metered, withHead }: Unpacking,
+  { table: wanted, holds, onTables, metered, withHead }: Unpacking,
 ): AsyncGenerator<Member> {
   const memberOf = (table: NamedTable, bytes: Bytes): Member => ({
     name: tables.length > 1 ? `${whole.name}/${table.name}` : whole.name,
@@ -77,6 +77,7 @@ export async function* tableMembers(
     throw new Error(`it has several ${noun}s; say which to read with --table: ${choices}`);
   }
 
+  onTables?.(tables.map(({ name }) => name));
   for (const table of await choose()) {
     const bytes = csvOf(table);
     try {

@@ -7,6 +7,8 @@ export interface TableChoice {
   table?: string;
   /** What a table holds, judged by its first rows: rows to import, a station list, or neither. */
   holds?(entry: Entry): Promise<'rows' | 'stations' | undefined>;
+  /** Told the names that there are to choose from. */
+  onTables?(names: string[]): void;
 }
 
 /** What each kind of container is given. */

@@ -2,6 +2,10 @@ import { createRequire } from 'node:module';
 import { asBuffer, type Bytes } from '../bytes';
 import { damaged } from './unpacking';
 
+/** Where a stream says which check it has. */
+const CHECK_AT = 7;
+const SHA_256 = 0x0a;
+
 /** A copy of the library decodes one stream at a time, so a file inside another would wait for ever on a shared one. */
 function ownDecoder(): typeof import('xz-decompress') {
   const load = createRequire(import.meta.url);
@@ -30,6 +34,7 @@ export async function* unxz(bytes: Bytes): AsyncGenerator<Buffer> {
     const start = first.value.findIndex((byte) => byte !== 0);
     if (start < 0) continue;
     const opening = first.value.subarray(start);
+    if (opening[CHECK_AT] === SHA_256) throw new Error('it is xz with a SHA-256 check, which cannot be read here: unpack it first');
     let outerFailure: unknown;
     const packed = new ReadableStream<Uint8Array>(
       {

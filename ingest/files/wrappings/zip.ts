@@ -28,7 +28,7 @@ async function* membersAt(path: string, whole: Member, unpacking: Unpacking): As
       return yield* workbookSheets(whole, part, unpacking);
     }
     if (find('[Content_Types].xml') || find('mimetype')) {
-      throw new Error('it is an office document, but no xlsx workbook: save the sheet as xlsx or CSV');
+      throw new Error('it is an office document, but no xlsx workbook: save the sheet as CSV or xlsx');
     }
     for (const entry of entries.sort((a, b) => (a.fileName < b.fileName ? -1 : 1))) {
       if (entry.fileName.endsWith('/') || isClutter(entry.fileName)) continue;
