@@ -64,17 +64,23 @@ export function looseNumber(value: unknown): number {
 
 const isCount = (number: number) => Number.isInteger(number) && number >= 0 && number <= MAX_COUNT;
 
-function optionalCount(value: unknown): number | undefined {
+export function optionalCount(value: unknown): number | undefined {
   if (value === undefined) return undefined;
   const number = looseNumber(value);
   return isCount(number) ? number : undefined;
 }
 
 const words = (text: string) => new Set(text.split(' '));
-const YES = words('1 1.0 1,0 true t yes y oui o vrai si sí verdadero ja j wahr sann');
-const NO = words('0 0.0 0,0 false f no n non faux falso nein falsch nei usann');
+const YES = words(
+  '1 1.0 1,0 true t yes y oui o vrai si sí sì sim verdadero vero ja j wahr sann waar tak ano да истина 是 예',
+);
+const NO = words(
+  '0 0.0 0,0 false f no n non não faux falso nein falsch nei usann nee nej onwaar nie ne нет ложь 否 아니오',
+);
 const CLOSED =
-  /^(closed?|out.of.service|not.in.service|maintenance|inactive|d[eé]connect[eé]e?|ferm[eé]e?|cerrad[ao]|geschlossen|stengt)$/i;
+  /^(closed?|cls|out.of.(service|order)|not.in.service|maintenance|inactive|planned|end.of.life|d[eé]connect[eé]e?|ferm[eé]e?|hors.service|cerrad[ao]|fuera.de.servicio|tanca(t|da)|fechad[ao]|chius[ao]|geschlossen|gesloten|stengt|stängd|lukket|zamknięta|закрыта?|暫停營運)$/i;
+
+export const isClosed = (status: unknown) => typeof status === 'string' && CLOSED.test(status.trim());
 
 /** Undefined if it is neither yes nor no. */
 export function looseFlag(value: unknown, fallback: boolean): boolean | undefined {
@@ -92,20 +98,43 @@ export function looseText(value: unknown): string | undefined {
 }
 
 /** Undefined if missing, impossible, or 0,0, which feeds write for "nowhere". */
-function locationOf(row: LooseReading): GeoPoint | undefined {
+export function locationOf(row: LooseReading): GeoPoint | undefined {
   if (row.lat === undefined) return undefined;
   const [lat, lon] = [looseNumber(row.lat), looseNumber(row.lon)];
   return Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0) ? { lat, lon } : undefined;
 }
 
-export function toStation(row: LooseReading): ListedStation | Fault {
-  const id = looseText(row.station);
+export function stationId(value: unknown): string | Fault {
+  const id = looseText(value);
   if (id === undefined) return new Fault('no station id');
-  if (id.length > MAX_ID_LENGTH) return new Fault(`a station id of over ${MAX_ID_LENGTH} characters`, id);
-  const name = looseText(row.name)?.slice(0, MAX_NAME_LENGTH);
+  return id.length > MAX_ID_LENGTH ? new Fault(`a station id of over ${MAX_ID_LENGTH} characters`, id) : id;
+}
+
+export const stationName = (value: unknown) => looseText(value)?.slice(0, MAX_NAME_LENGTH);
+
+export function bikeCount(value: unknown): number | Fault {
+  const count = looseNumber(value);
+  if (isCount(count)) return count;
+  return isBlank(value)
+    ? new Fault('no bike count')
+    : new Fault('a bike count that is not a whole number from 0 up', value);
+}
+
+export function dockCount(value: unknown): number | undefined | Fault {
+  const count = looseNumber(value);
+  if (isBlank(value) || count >= PLACEHOLDER_DOCKS) return undefined;
+  return isCount(count) ? count : new Fault('a dock count that is not a whole number from 0 up', value);
+}
+
+export const flagOr = (value: unknown, fallback: boolean) =>
+  looseFlag(value, fallback) ?? new Fault('a flag that is neither yes nor no', value);
+
+export function toStation(row: LooseReading): ListedStation | Fault {
+  const id = stationId(row.station);
+  if (id instanceof Fault) return id;
   return {
     id,
-    name,
+    name: stationName(row.name),
     location: locationOf(row),
     capacity: optionalCount(row.capacity),
     takesAny: looseFlag(row.valet, false) || looseFlag(row.virtual, false),
@@ -116,34 +145,28 @@ export function toStation(row: LooseReading): ListedStation | Fault {
 export const freeDocks = (locks: number | undefined, capacity: number | undefined, takesAny: boolean | undefined) =>
   takesAny || (locks === 0 && capacity === 0) ? undefined : locks;
 
-/** The one place where rows of every feed and file are checked. A bad optional count is merely unknown. */
+/** Checks a row of a feed; a table's columns go through the same checks. A bad optional count is merely unknown. */
 export function toReading(row: LooseReading): Reading | Fault {
   const station = toStation(row);
   if (station instanceof Fault) return station;
-  const bicycles = looseNumber(row.bicycles);
-  if (!isCount(bicycles)) {
-    return isBlank(row.bicycles)
-      ? new Fault('no bike count')
-      : new Fault('a bike count that is not a whole number from 0 up', row.bicycles);
-  }
-  const locks = looseNumber(row.locks);
-  const hasLocks = !isBlank(row.locks) && !(locks >= PLACEHOLDER_DOCKS);
-  if (hasLocks && !isCount(locks)) return new Fault('a dock count that is not a whole number from 0 up', row.locks);
-
-  const isOpen = typeof row.status !== 'string' || !CLOSED.test(row.status.trim());
-  const installed = looseFlag(row.installed, true);
-  const renting = looseFlag(row.renting, isOpen);
-  const returning = looseFlag(row.returning, isOpen);
-  if (installed === undefined || renting === undefined || returning === undefined) {
-    const value = installed === undefined ? row.installed : renting === undefined ? row.renting : row.returning;
-    return new Fault('a flag that is neither yes nor no', value);
-  }
+  const [bicycles, locks] = [bikeCount(row.bicycles), dockCount(row.locks)];
+  if (bicycles instanceof Fault) return bicycles;
+  if (locks instanceof Fault) return locks;
+  const isOpen = !isClosed(row.status);
+  const [installed, renting, returning] = [
+    flagOr(row.installed, true),
+    flagOr(row.renting, isOpen),
+    flagOr(row.returning, isOpen),
+  ];
+  if (installed instanceof Fault) return installed;
+  if (renting instanceof Fault) return renting;
+  if (returning instanceof Fault) return returning;
   return {
     station: station.id,
     name: station.name,
     location: station.location,
     bicycles,
-    locks: hasLocks ? freeDocks(locks, station.capacity, station.takesAny) : undefined,
+    locks: freeDocks(locks, station.capacity, station.takesAny),
     ebikes: optionalCount(row.ebikes),
     capacity: station.capacity,
     disabledBicycles: optionalCount(row.disabledBicycles),

@@ -59,6 +59,13 @@ export class DateOrders {
     return obtain(this.settled, file, () => this.settle(file, [...own]));
   }
 
+  /** As `orderFor`, but undefined while the dates leave it open. */
+  orderSoFar(file: string): DateOrder | undefined {
+    const own = this.dates.get(file);
+    const [order, ...rivals] = own && !this.given ? ordersOf([...own]) : [this.orderFor(file)];
+    return rivals.length === 0 ? order : undefined;
+  }
+
   /** Throws if any file's dates are unsettled. */
   check(): void {
     for (const file of this.dates.keys()) this.orderFor(file);

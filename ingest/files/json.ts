@@ -4,7 +4,7 @@ import { objectOr } from '../feeds/adapter';
 import { readReply } from '../feeds/formats';
 import { readDiscovery, readStationInformation, readSystemInformation, readVehicleTypes } from '../feeds/gbfs';
 import type { Content } from './content';
-import { jsonValues, LIST_KEYS } from './json-values';
+import { jsonValues, LIST_KEYS } from './json/values';
 import type { LayoutHints } from './layout';
 import { RecordReader } from './records';
 

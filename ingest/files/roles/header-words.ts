@@ -33,7 +33,7 @@ const VOCABULARY = {
   name: `name *stationname* *stationsname* nom nome naam nazwa nazev naziv nev nimi namn navn adi title label denominaci*
     denominazione назван* назва наименован* ονομα* 대여소명 이름 명칭 名`,
   area: `city town district region area zone country commune* ville ciudad barrio stadt bezirk system network contract provider
-    operator arrondissement* file 구 区 區`,
+    operator arrondissement* file addr* adress* direcci* street* osoite 구 区 區`,
   lat: 'lat latit* lattit* breite* breedte* szerokosc* enlem широта 위도 緯度 纬度',
   lon: 'lon lng long longit* laenge* langengrad lengte* dlugosc* boylam долгота 경도 経度 經度 经度',
   point: 'coord* koordinat* geo geom geopoint wkt gps 좌표 坐标 座標',

@@ -1,4 +1,4 @@
-import { peek } from './bytes';
+import { peek } from '../bytes';
 
 /** A top-level value, or the text of one that does not parse. */
 export type JsonValue = { line: number; json: unknown } | { line: number; broken: string };
@@ -19,6 +19,11 @@ export const LIST_KEYS = [
   'stations',
 ];
 const LIST_START = new RegExp(String.raw`^\s*\[|"(${LIST_KEYS.join('|')})"\s*:\s*\[`);
+const ANY_LIST_START = /"([^"\d]*)"\s*:\s*\[(?=\s*\{)/;
+/** An object whose keys are times or stations, at the top or under one other key. */
+const KEYED_START = /^\s*(\{\s*"[^"\d]*"\s*:\s*)?\{(?=\s*"[^"]*\d[^"]*"\s*:\s*[{[])/;
+/** What may follow a list of records: a count, or the address of the next page. */
+const LONGEST_TAIL = 64 * 1024;
 
 function parse(text: string, line: number): JsonValue {
   try {
@@ -45,12 +50,21 @@ async function* byLines(text: AsyncIterable<string>, lineEnd: string): AsyncGene
   yield read(rest);
 }
 
-/** The objects that follow one another from character `start` on, up to the end of the list that they are in. */
-async function* byBrackets(text: AsyncIterable<string>, start: number): AsyncGenerator<JsonValue[]> {
+/**
+ * The objects that follow one another from character `start` on, up to the end of the list that they are in. If they are
+ * in an object instead, each comes as an object of one key.
+ */
+async function* byBrackets(text: AsyncIterable<string>, start: number, isKeyed: boolean): AsyncGenerator<JsonValue[]> {
   let [skip, depth, line, firstLine] = [start, 0, 1, 1];
   let [inString, isEscaped] = [false, false];
-  let open = '';
+  let [open, key, tail] = ['', '', 0];
   for await (const chunk of text) {
+    if (depth < 0) {
+      tail += chunk.length;
+      if (tail > LONGEST_TAIL)
+        throw new Error(`more follows the list that ends at line ${line}; save each list as a file of its own`);
+      continue;
+    }
     const values: JsonValue[] = [];
     let from = 0;
     for (let i = 0; i < chunk.length && depth >= 0; i++) {
@@ -58,22 +72,24 @@ async function* byBrackets(text: AsyncIterable<string>, start: number): AsyncGen
       if (character === '\n') line++;
       if (skip-- > 0) continue;
       if (inString) {
+        if (depth === 0) key += character;
         inString = isEscaped || character !== '"';
         isEscaped = !isEscaped && character === '\\';
       } else if (character === '"') {
         inString = true;
+        if (depth === 0) key = '"';
       } else if (character === '{' || character === '[') {
         if (depth++ === 0) [from, firstLine, open] = [i, line, ''];
       } else if ((character === '}' || character === ']') && --depth === 0) {
-        values.push(parse(open + chunk.slice(from, i + 1), firstLine));
+        const value = open + chunk.slice(from, i + 1);
+        values.push(parse(isKeyed ? `{${key}:${value}}` : value, firstLine));
       }
     }
     yield values;
-    if (depth < 0) return;
     if (depth > 0) open += chunk.slice(from);
     if (open.length > WHOLE_LIMIT) throw tooLong(firstLine);
   }
-  if (depth > 0 || start > 0) throw new Error(`the JSON is cut short at line ${line}`);
+  if (depth > 0 || (depth === 0 && start > 0)) throw new Error(`the JSON is cut short at line ${line}`);
 }
 
 /** The values in a JSON document, in JSON Lines, or in documents joined end to end; a batch at a time. */
@@ -88,8 +104,11 @@ export async function* jsonValues(text: AsyncIterable<string>): AsyncGenerator<J
   const isValue = (line: string) => /^[{[].*[}\]]\s*$/s.test(line) && 'json' in parse(line, 1);
   if (firstLines.some(isValue) && !/^\[\s*$/.test(firstLines[0] ?? '')) return yield* byLines(all, lineEnd);
   const isJoined = /^\}\s*\{|\}\{"/m.test(start);
-  const list = isJoined ? undefined : LIST_START.exec(start.slice(0, 4096));
+  const opening = start.slice(0, 4096);
+  const keyed = isJoined ? null : KEYED_START.exec(opening);
+  const list = isJoined ? null : (keyed ?? LIST_START.exec(opening) ?? ANY_LIST_START.exec(opening));
   // Half of a feed's reply is not a list of records, and must not be read as one.
-  if (!isJoined && (!list || list[1] === 'stations' || isWhole)) throw new Error('it is not valid JSON');
-  yield* byBrackets(all, list ? list.index + list[0].length : 0);
+  if (!isJoined && (!list || /"last_updated".*"stations"/s.test(opening) || isWhole))
+    throw new Error('it is not valid JSON');
+  yield* byBrackets(all, list ? list.index + list[0].length : 0, keyed !== null);
 }

@@ -1,0 +1,78 @@
+import { at } from '@/lib/arrays';
+import { show } from '@/lib/json';
+import { type Draft, fieldOf } from './draft';
+import { findColumns } from './overrides';
+import { flagValueOf, isMostly, labelOf, type Profile } from './profile';
+import { clashShare, keyOf, stepsWithin, sumAt } from './relations';
+import { TIME_FIELDS } from './time-cells';
+
+// What is asked of the chosen columns before anything is stored. Each check throws, naming the flag that settles it.
+
+const EXAMPLE = '--column timestamp=1 --column station=2 --column bicycles=3';
+
+const listColumns = ({ profiles }: Draft) => `its columns are ${show(profiles.map(labelOf).join(', '))}`;
+
+export function checkOverrides(draft: Draft): void {
+  const headers = draft.profiles.map(({ header }) => header);
+  const absent = [...draft.hints.overrides].find(([, wanted]) => wanted !== '' && !findColumns(headers, wanted));
+  if (absent) throw new Error(`it has no column "${absent[1]}" for ${absent[0]}: ${listColumns(draft)}`);
+}
+
+export function refuseMissing(draft: Draft, missing: string[]): never {
+  checkOverrides(draft);
+  if (draft.profiles.every(({ header }) => header === ''))
+    throw new Error(
+      `it has no header row, and its values do not show the ${missing.join(' or ')}: give the columns' positions, as in ${EXAMPLE}`,
+    );
+  throw new Error(
+    `no column is recognised as ${missing.join(' or ')} (${listColumns(draft)}); name it with --column ${missing[0]}=<header or position>`,
+  );
+}
+
+/** Keeping only the rows whose average happens to be whole would give figures of nothing. */
+export function checkCounts(draft: Draft): void {
+  for (const field of ['bicycles', 'locks'] as const) {
+    const counts = draft.get(field);
+    if (!counts || counts.filled < 10 || counts.share.number - counts.share.whole <= 0.2) continue;
+    const other = field === 'locks' ? ', or leave it out with --column locks=' : '';
+    throw new Error(
+      `${labelOf(counts)} holds averages or ratios, not counts; name the column of counts with --column ${field}=<header or position>${other}`,
+    );
+  }
+}
+
+/** Rows of one station and time replace one another. Where many do so with other counts, part of the station or the time was missed. */
+export function checkRowsDiffer(draft: Draft, station: Profile[]): void {
+  const { rowCount } = draft;
+  const time = TIME_FIELDS.flatMap((field) => draft.get(field) ?? []);
+  const isTimeGiven = TIME_FIELDS.some((field) => draft.isGiven(field));
+  if (isTimeGiven && (draft.isGiven('station') || draft.isGiven('name'))) return;
+  const bikes = draft.roles.get('bicycles') ?? [];
+  const clashes = stepsWithin(keyOf([...station, ...time], rowCount)).filter(
+    ([before, row]) => Math.abs(sumAt(bikes, before) - sumAt(bikes, row)) > 0,
+  ).length;
+  if (clashes === 0 || clashes < rowCount * 0.2) return;
+  if (station.length === 0) refuseMissing(draft, ['station']);
+  if (time.length === 0) refuseMissing(draft, ['timestamp']);
+
+  const problem = 'many rows have the same station and time but different counts';
+  const ids = station.map(flagValueOf).join('+');
+  const tellsApart = (each: Profile) => each.distinct <= 60 && clashShare([...station, ...time, each], rowCount) < 0.05;
+  const parts = draft.unused.filter((each) => fieldOf(each) === undefined || fieldOf(each) === 'station');
+  const part = parts.find(tellsApart);
+  if (!draft.roles.has('timestamp') && !draft.roles.has('hour'))
+    throw new Error(
+      `${problem}, as ${draft.label('date') || 'the date'} has no time of day; name it with --column hour=${part ? flagValueOf(part) : '<header or position>'}`,
+    );
+  const insist = `--column station=${ids} --column ${draft.roles.has('timestamp') ? 'timestamp' : 'hour'}=${flagValueOf(draft.get('timestamp') ?? draft.get('hour') ?? at(time, 0))}`;
+  if (part) {
+    const asTime = isMostly(part, 'count') ? `, or of the time, with --column minute= or pm=` : '';
+    throw new Error(
+      `${problem}, and ${labelOf(part)} tells them apart; make it part of the station with --column station=${ids}+${flagValueOf(part)}${asTime}; or keep the last row of each with ${insist}`,
+    );
+  }
+  if (clashes >= 50 && station.some(({ distinct }) => distinct > 1))
+    throw new Error(
+      `${problem}, as when am and pm are missing; name better columns with --column, or keep the last row of each with ${insist}`,
+    );
+}

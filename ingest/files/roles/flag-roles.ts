@@ -1,0 +1,55 @@
+import { looseFlag } from '../../common/reading';
+import { BY_WORDS } from './column-names';
+import { type Draft, rankOf } from './draft';
+import { isMostly, labelOf, type Profile } from './profile';
+
+const GBFS_FLAGS = ['installed', 'renting', 'returning'] as const;
+
+function yesShare({ column, filled }: Profile): number {
+  const isYes = column.values.map((value) => looseFlag(value, false) === true);
+  return column.codes.filter((code) => isYes[code]).length / (filled || 1);
+}
+
+const isMostlyYes = (profile: Profile) => profile.share.flag === 1 && yesShare(profile) > 0.6;
+
+/** Gives the roles of the columns that say whether a station is in service. */
+export function chooseFlags(draft: Draft): void {
+  const isFlag = (profile: Profile) => profile.filled === 0 || profile.share.flag >= 0.5;
+  for (const field of [...GBFS_FLAGS, 'virtual'] as const) draft.offer(field, draft.named(field).find(isFlag));
+  const statuses = draft.named('status');
+  draft.offer(
+    'status',
+    statuses.find((each) => isMostly(each, 'words') && !isMostly(each, 'flag')) ??
+      statuses.find(({ filled }) => filled === 0),
+  );
+  if (draft.roles.has('renting') || draft.get('status')?.filled) return;
+  // A status of 1 may mean either; but most stations are open most of the time.
+  draft.offer(
+    'open',
+    draft.named('open').find((each) => each.share.flag === 1) ??
+      statuses.find((each) => rankOf(each) < BY_WORDS && isMostlyYes(each)),
+  );
+  draft.offer(
+    'closed',
+    draft.named('closed').find((each) => each.share.flag === 1),
+  );
+
+  const unheaded = draft.unnamed.filter((each) => each.header === '' && isMostlyYes(each));
+  const [first, , last] = unheaded;
+  if (
+    unheaded.length === 3 &&
+    first &&
+    last?.position === first.position + 2 &&
+    GBFS_FLAGS.every((field) => draft.wants(field))
+  ) {
+    for (const [i, field] of GBFS_FLAGS.entries()) draft.offer(field, unheaded[i]);
+    draft.notes.push(
+      'Three columns of yes and no are taken for installed, renting and returning, in the order of GBFS.',
+    );
+    return;
+  }
+  for (const each of unheaded.filter(({ distinct }) => distinct > 1))
+    draft.notes.push(
+      `The yes and no in ${labelOf(each)} are left out. If no means closed, say --column open=${each.position + 1}.`,
+    );
+}

@@ -1,0 +1,53 @@
+import { at, obtain } from '@/lib/arrays';
+import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
+import { isoWeekday } from '@/lib/time/wall-time';
+
+/** A longer gap does not show in which hour a count changed. */
+const LONGEST_GAP = 100 * MINUTE;
+/** A larger change is a van's, and vans work at night. */
+const LARGEST_RIDE = 4;
+/** So that a holiday cannot pass for the rule. */
+const WEEKDAYS_NEEDED = 3;
+const MOVES_NEEDED = 2000;
+
+/** How busy the stations are at each hour of a weekday, by the clock in which a file is written. */
+export class DailyRhythm {
+  private readonly last = new Map<unknown, { wall: number; bikes: number }>();
+  private readonly hours = Array.from({ length: 24 }, () => ({ moves: 0, watched: 0, days: new Set<number>() }));
+
+  add(station: unknown, wall: number, bikes: number): void {
+    const last = obtain(this.last, station, () => ({ wall, bikes }));
+    const gap = Math.abs(wall - last.wall);
+    const middle = (wall + last.wall) / 2;
+    if (gap > 0 && gap <= LONGEST_GAP && isoWeekday(middle) <= 5) {
+      const hour = at(this.hours, Math.floor(middle / HOUR) % 24);
+      hour.moves += Math.min(LARGEST_RIDE, Math.abs(bikes - last.bikes));
+      hour.watched += gap;
+      hour.days.add(Math.floor(middle / DAY));
+    }
+    last.wall = wall;
+    last.bikes = bikes;
+  }
+
+  get hasEnough(): boolean {
+    const { hours } = this;
+    const covered = hours.filter(({ days }) => days.size >= WEEKDAYS_NEEDED).length;
+    return covered >= 20 && hours.reduce((sum, { moves }) => sum + moves, 0) >= MOVES_NEEDED;
+  }
+
+  /** The hour, with its fraction, at which riding picks up after the night. Undefined if there is no clear night. */
+  get wakingHour(): number | undefined {
+    const rates = this.hours.map(({ moves, watched }) => moves / watched);
+    const seen = rates.filter(Number.isFinite);
+    const [least, mean] = [Math.min(...seen), seen.reduce((a, b) => a + b, 0) / seen.length];
+    if (!this.hasEnough || least > mean / 3) return undefined;
+    const level = (least + mean) / 2;
+    const night = rates.indexOf(least);
+    for (let hour = night; hour < night + 24; hour++) {
+      const [now, next] = [at(rates, hour % 24), at(rates, (hour + 1) % 24)];
+      if (Number.isNaN(next)) return undefined;
+      if (next >= level) return (hour + 0.5 + (level - now) / (next - now)) % 24;
+    }
+    return undefined;
+  }
+}
