@@ -1,138 +1,180 @@
-import * as z from 'zod';
 import { UserError } from '@/lib/errors';
+import { readRange } from '@/lib/time/range';
 import { TimeZone } from '@/lib/time/zone';
-import { formatSpan, oneOf, readValues, systemId, timeZone } from '@/lib/values';
+import { formatSpan, plural, readValues } from '@/lib/values';
+import { systems } from '@/store/schema';
 import type { Store } from '@/store/store';
-import { applySettings, checkZone, refuseSimulated, settingsSchema } from '../common/settings';
+import type { NewSystem, System } from '@/store/systems/systems';
+import { applySettings, checkZone, refuseSimulated } from '../common/settings';
 import { chooseZone } from '../common/zone-guess';
 import { PRESETS } from '../feeds/presets';
-import { BatchWriter } from './batch-writer';
 import { Clock } from './clock';
 import { listInputs } from './inputs';
-import { type Layout, parseOverrides } from './layout';
+import { parseOverrides } from './layout';
 import { Loader } from './loader';
+import { ObservationSink } from './loading/observation-sink';
+import { checkEncoding } from './open-text';
+import { type ImportEvent, type ImportHooks, type ImportRequest, importRequest } from './request';
 import { StationDirectory } from './station-directory';
 import { type ImportSummary, Troubles } from './summary';
 import { Survey } from './survey';
+import type { LoadContext, TableLoader, Tally } from './table-loader';
 
-const request = settingsSchema.pick({ name: true, timezone: true, centre: true, gapLimit: true }).extend({
-  system: systemId,
-  paths: z.array(z.string()).min(1, 'name at least one file or folder'),
-  stations: z.array(z.string()).default([]),
-  columns: z.array(z.string()).default([]),
-  timesIn: timeZone.optional(),
-  dateOrder: oneOf('dmy', 'mdy').optional(),
-  dryRun: z.boolean().default(false),
-});
+export type { ImportEvent, ImportHooks };
 
-export type ImportEvent =
-  | { type: 'progress'; stage: 'surveying' | 'importing'; fraction: number; rows: number }
-  | { type: 'columns'; file: string; columns: Layout['columns']; timesIn: string }
-  | { type: 'note'; note: string };
-
-export interface ImportHooks {
-  onEvent?(event: ImportEvent): void;
-  /** What messages call a path. */
-  nameOf?(path: string): string;
-  signal?: AbortSignal;
-}
-
-/** Imports files, folders and archives into a system, which it creates if need be. Throws if nothing in them is usable. */
-export async function importFiles(
-  store: Store,
-  input: unknown,
-  { onEvent, nameOf, signal }: ImportHooks = {},
-): Promise<ImportSummary> {
-  const { system: id, paths, stations, columns, timesIn, dateOrder, dryRun, ...settings } = readValues(request, input);
-  const existing = store.systems.find(id);
-  refuseSimulated(existing);
-  await checkZone(store, existing, settings.timezone);
-  const [inputs, lists] = [await listInputs(paths, nameOf), await listInputs(stations, nameOf)];
-
+/** What an import says as it goes. Nothing is said twice. */
+function voiceOf({ onEvent }: ImportHooks) {
   const said = new Set<string>();
   const once = (key: string, event: ImportEvent) => {
     if (said.size < 100 && !said.has(key)) onEvent?.(event);
     said.add(key);
   };
-  const options = { overrides: parseOverrides(columns), tell: (note: string) => once(note, { type: 'note', note }) };
-  const size = inputs.reduce((sum, each) => sum + each.size, 0);
-  const progress = (stage: 'surveying' | 'importing', rows: () => number) => {
-    let done = 0;
-    return (bytes: number) => {
-      done += bytes;
-      onEvent?.({ type: 'progress', stage, fraction: Math.min(1, done / size), rows: rows() });
-    };
+  return {
+    /** For what is said of the import as a whole, which no flood of notes on files may crowd out. */
+    conclude: (note: string) => onEvent?.({ type: 'note', note }),
+    tell: (note: string) => once(note, { type: 'note', note }),
+    showColumns: (file: string, columns: Record<string, string>, timesIn: string) =>
+      once(JSON.stringify([columns, timesIn]), { type: 'columns', file, columns, timesIn }),
+    /** Gives a function to tell of each amount that has been done. */
+    progress(stage: 'surveying' | 'importing', total: number, rows = () => 0) {
+      let done = 0;
+      return (amount: number) => {
+        done += amount;
+        onEvent?.({ type: 'progress', stage, fraction: Math.min(1, done / total), rows: rows() });
+      };
+    },
   };
+}
 
-  const known = store.stations.list(id);
-  const directory = new StationDirectory(known);
-  const survey = new Survey(directory, options, dateOrder);
+/** The first pass: what the files are, and what the system is to be. Nothing is written. */
+async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks, voice: ReturnType<typeof voiceOf>) {
+  const { system: id, git, table, encoding } = request;
+  const { nameOf, signal, stationIds, onEncoding } = hooks;
+  const { tell } = voice;
+  if (request.changes && request.snapshots) throw new UserError('give only one of --changes and --snapshots');
+  checkEncoding(encoding);
+  const existing = store.systems.find(id);
+  refuseSimulated(existing);
+  await checkZone(store, existing, request.timezone);
+  const inputs = await listInputs(request.paths, nameOf, { git, table, tell, signal });
+  const lists = await listInputs(request.stations, nameOf, { signal });
+  const size = inputs.reduce((sum, each) => sum + each.size, 0);
+
+  const preset = PRESETS.get(id);
+  const givenZone = request.timezone ?? existing?.timezone ?? preset?.timezone;
+  const options = { overrides: parseOverrides(request.columns), encoding, zone: givenZone, tell, onEncoding };
+  const directory = new StationDirectory(store.stations.list(id), stationIds);
+  const others: TableLoader[] = [];
+  const survey = new Survey(directory, options, request.dateOrder);
   for (const list of lists) await survey.readList(list);
-  const onSurveyed = progress('surveying', () => 0);
+  const onSurveyed = voice.progress('surveying', size);
   for (const each of inputs) await survey.look(each, onSurveyed);
   survey.checkOrders();
 
-  const preset = PRESETS.get(id);
-  const { about } = survey;
+  const about = { ...survey.about, ...hooks.about };
   // A file that cannot be read is a better thing to report than the zone that it failed to give.
   const guess = () =>
-    survey.foundObservations
-      ? chooseZone(about.timezone, [...directory.stations, ...survey.places], options.tell)
-      : 'UTC';
-  const timezone = settings.timezone ?? existing?.timezone ?? preset?.timezone ?? guess();
+    survey.foundObservations ? chooseZone(about.timezone, [...directory.stations, ...survey.places], tell) : 'UTC';
   const described = {
     name: preset?.name ?? about.name ?? id,
     centre: preset?.centre,
     credit: preset?.credit ?? about.credit,
     licence: preset?.licence ?? about.licence,
   };
-  const writer = new BatchWriter(dryRun ? undefined : store, {
-    ...(existing ? { name: existing.name } : described),
-    id,
-    timezone,
-  });
-  const troubles = new Troubles();
-  const loader = new Loader({
-    options,
-    survey,
-    directory,
-    writer,
-    troubles,
-    signal,
-    clock: new Clock(TimeZone.of(timezone), timesIn === undefined ? undefined : TimeZone.of(timesIn), Date.now()),
-    onLayout(file, { columns, isUtc }) {
-      const zone = timesIn ?? (isUtc ? 'UTC' : timezone);
-      once(JSON.stringify([columns, zone]), { type: 'columns', file, columns, timesIn: zone });
-    },
-  });
-  const onImported = progress('importing', () => writer.stored + writer.repeated);
-  for (const each of inputs) await loader.load(each, onImported);
-  await writer.finish();
+  const draft: NewSystem = { ...(existing ? { name: existing.name } : described), id, timezone: givenZone ?? guess() };
+  return { existing, draft, inputs, size, options, directory, survey, others };
+}
 
-  const { stored, repeated, first, last } = writer;
-  if (stored + repeated === 0) throw new UserError(`nothing to import: ${troubles.explain()}`);
-  if (existing?.keep && (first ?? 0) < Date.now() - existing.keep) {
-    options.tell(
+/** Imports files, folders and archives into a system, which it creates if need be. Throws if nothing in them is usable. */
+export async function importFiles(store: Store, input: unknown, hooks: ImportHooks = {}): Promise<ImportSummary> {
+  const request = readValues(importRequest, input);
+  const { system: id, timesIn, dryRun, maxSilence, maxHold } = request;
+  const voice = voiceOf(hooks);
+  const { existing, draft, inputs, size, ...parts } = await prepare(store, request, hooks, voice);
+
+  const zone = TimeZone.of(draft.timezone);
+  const tally: Tally = { stored: 0, repeated: 0, outside: 0, first: undefined, last: undefined };
+  const troubles = new Troubles();
+  let system: System | undefined;
+  const context: LoadContext = {
+    ...voice,
+    zone,
+    tally,
+    range: readRange(request, zone),
+    reject: (fault, place) => troubles.reject(fault, place),
+    open() {
+      if (dryRun) return undefined;
+      system ??= store.systems.save(draft);
+      return { store, system };
+    },
+  };
+  const sink = new ObservationSink(
+    { ...context, tell: voice.conclude },
+    {
+      history: request.changes ? 'changes' : request.snapshots ? 'snapshots' : undefined,
+      gapLimit: request.gapLimit ?? existing?.gapLimit ?? Number(systems.gapLimit.default),
+      known: store.changePeriods.list(id),
+      maxSilence,
+      maxHold,
+    },
+  );
+  const clock = new Clock(zone, timesIn === undefined ? undefined : TimeZone.of(timesIn), Date.now());
+  const loader = new Loader({ ...parts, clock, sink, context, troubles, hooks });
+
+  async function load() {
+    const onImported = voice.progress('importing', size, () => loader.read);
+    for (const each of inputs) if (!loader.hasEnough) await loader.load(each, onImported);
+    await loader.flush();
+    const outcome = await sink.finish((fraction) => {
+      hooks.signal?.throwIfAborted();
+      hooks.onEvent?.({ type: 'progress', stage: 'carrying', fraction, rows: loader.read });
+    });
+    for (const other of loader.used) await other.finish(context);
+    return outcome;
+  }
+  const outcome = await load().catch(async (error) => {
+    await sink.abandon();
+    if (tally.stored > 0 && !dryRun)
+      voice.conclude(`The import stopped with ${plural(tally.stored, 'row')} stored. Running it again completes it.`);
+    throw error;
+  });
+
+  const { stored, repeated, outside, first } = tally;
+  if (stored + repeated === 0) {
+    const reason =
+      outside > 0 ? `${plural(outside, 'row')} outside --from and --to, and none inside` : troubles.explain();
+    throw new UserError(`nothing to import: ${reason}`);
+  }
+  if (existing?.keep && first !== undefined && first < Date.now() - existing.keep) {
+    voice.conclude(
       `"${id}" keeps only ${formatSpan(existing.keep)}, so the older of these observations will be dropped again. "add ${id} --keep all" keeps them.`,
     );
   }
-  if (!dryRun) await applySettings(store, store.systems.get(id), settings);
-  const { rejected, reasons, skipped, skippedCount, isIncomplete } = troubles;
+  const { name, timezone, centre, gapLimit } = request;
+  const settings = Object.entries({ name, timezone, centre, gapLimit }).filter(([, value]) => value !== undefined);
+  if (!dryRun) await applySettings(store, store.systems.get(id), Object.fromEntries(settings));
+
+  const { rejected, reasons, skipped, skippedCount } = troubles;
+  const lost = loader.read - (stored + repeated + rejected + outside);
+  if (lost !== 0)
+    voice.conclude(
+      `The outcomes differ from the rows read by ${lost}. That is a fault in Rackwatch: please report it.`,
+    );
+  const stations = [...new Map([...loader.used, sink].flatMap((each) => [...each.stations])).values()];
   return {
     system: id,
-    timezone,
+    timezone: draft.timezone,
     isDryRun: dryRun,
-    read: stored + repeated + rejected,
-    stored,
-    repeated,
+    noun: sink.stations.size === 0 ? ([...loader.used][0]?.noun ?? 'observation') : 'observation',
+    read: loader.read,
+    ...tally,
+    ...outcome,
     rejected,
     reasons,
     skipped,
     skippedCount,
-    isIncomplete,
-    stations: writer.stations.size,
-    unlocated: [...writer.stations.values()].filter(({ location }) => !location).length,
-    first,
-    last,
+    isIncomplete: troubles.isIncomplete || lost !== 0,
+    stations: stations.length,
+    unlocated: stations.filter(({ location }) => !location).length,
   };
 }

@@ -1,16 +1,20 @@
 import { messageOf } from '@/lib/errors';
+import type { Observation } from '@/store/observations/observation';
 import { Fault, isBlank, looseNumber, observe, type Reading, toReading } from '../common/reading';
 import { isPlausible } from '../common/times';
 import type { FeedReply } from '../feeds/adapter';
-import type { BatchWriter } from './batch-writer';
 import type { Clock } from './clock';
 import type { Content } from './content';
 import type { Input } from './inputs';
-import type { Layout } from './layout';
+import type { ObservationSink } from './loading/observation-sink';
+import { batchOf, type ObservationBatch, type ObservationReading } from './observation-batch';
 import { type ReadOptions, readEntry } from './read-entry';
+import type { ImportHooks } from './request';
+import type { RowBatch, SourceTable } from './source-table';
 import type { StationDirectory } from './station-directory';
 import type { Troubles } from './summary';
 import type { Survey } from './survey';
+import type { LoadContext, TableLoader } from './table-loader';
 import { type Entry, unpack } from './unpack';
 
 interface Parts {
@@ -18,11 +22,15 @@ interface Parts {
   survey: Survey;
   directory: StationDirectory;
   clock: Clock;
-  writer: BatchWriter;
+  sink: ObservationSink;
+  others: TableLoader[];
+  context: LoadContext;
   troubles: Troubles;
-  onLayout(file: string, layout: Layout): void;
-  signal: AbortSignal | undefined;
+  hooks: ImportHooks;
 }
+
+/** Replies are gathered into batches of about this many rows. */
+const REPLY_ROWS = 30_000;
 
 /** Ends a stream at its first failure, which goes to `onError`. A failure of whoever reads it is not caught. */
 async function* untilError<T>(items: AsyncIterable<T>, onError: (error: unknown) => void): AsyncGenerator<T> {
@@ -33,39 +41,123 @@ async function* untilError<T>(items: AsyncIterable<T>, onError: (error: unknown)
   }
 }
 
-/** The second pass of an import: every row becomes an observation or a counted rejection. */
+/** The second pass of an import: every row goes to whoever stores it, or becomes a counted rejection. */
 export class Loader {
+  /** Counted as rows leave their files, and not from what becomes of them. */
+  read = 0;
+  /** Those of `others` that have taken a table. */
+  readonly used = new Set<TableLoader>();
+  private replies: Observation[] = [];
   private badCoordinates: string | undefined;
 
   constructor(private readonly parts: Parts) {}
 
+  get hasEnough(): boolean {
+    return this.read >= (this.parts.hooks.maxRows ?? Number.POSITIVE_INFINITY);
+  }
+
   async load(input: Input, onRead: (bytes: number) => void): Promise<void> {
-    const { options, survey, troubles, writer, signal } = this.parts;
+    const { options, survey, troubles, hooks } = this.parts;
     const skip = (name: string, error: unknown) =>
       troubles.skip(name, messageOf(error), input.isNamed && name === input.name);
     for await (const entry of untilError(unpack(input, onRead, skip), (error) => skip(input.name, error))) {
-      const contents = readEntry(entry, { ...options, ebikeTypes: survey.ebikeTypes });
-      for await (const content of untilError(contents, (error) => skip(entry.name, error))) {
-        signal?.throwIfAborted();
-        this.take(content, entry);
-        await writer.flushIfFull();
+      const onError = (error: unknown) => skip(entry.name, error);
+      for await (const content of untilError(
+        readEntry(entry, { ...options, ebikeTypes: survey.ebikeTypes }),
+        onError,
+      )) {
+        hooks.signal?.throwIfAborted();
+        if (content.kind === 'table') await this.takeTable(content.table, onError);
+        else this.take(content, entry);
+        if (this.replies.length >= REPLY_ROWS) await this.flush();
+        if (this.hasEnough) return;
       }
     }
   }
 
+  /** Hands on the replies that have been gathered. */
+  async flush(): Promise<void> {
+    if (this.replies.length > 0) await this.pass(batchOf(this.replies.splice(0)));
+  }
+
   private take(content: Content, entry: Entry): void {
-    const { directory, troubles } = this.parts;
-    if (content.kind === 'fault') troubles.reject(content.fault, `${entry.name} line ${content.line}`);
-    else if (content.kind === 'stations') directory.add(content.stations);
-    else if (content.kind === 'reply') this.takeReply(content.reply, content.line, entry);
-    else if (content.kind === 'rows' && content.layout.kind === 'observations') this.takeRows(content, entry.name);
-    else if (content.kind === 'rows') troubles.takenForList ??= entry.name;
+    if (content.kind === 'stations') this.parts.directory.add(content.stations);
+    if (content.kind === 'reply') this.takeReply(content.reply, content.line, entry);
+    if (content.kind === 'fault') this.takeBroken([content], entry.name);
+    if (content.kind === 'rows' && content.layout.kind === 'observations') this.takeRows(content, entry.name);
+    else if (content.kind === 'rows') this.parts.troubles.takenForList ??= entry.name;
+  }
+
+  private takeBroken(broken: RowBatch['broken'], file: string): void {
+    this.read += broken.length;
+    for (const { line, fault } of broken) this.parts.troubles.reject(fault, `${file} line ${line}`);
+  }
+
+  private async takeTable(table: SourceTable, onError: (error: unknown) => void): Promise<void> {
+    const { others, context, troubles, hooks } = this.parts;
+    const file = table.entry.name;
+    const other = others.find((each) => each.claims(table));
+    const reading = other ? undefined : this.readingOf(table);
+    hooks.onTable?.(table, reading);
+    if (reading instanceof Error) return onError(reading);
+    if (other) {
+      let hasBegun = false;
+      const batches = (wanted: readonly number[]) => {
+        hasBegun = true;
+        this.used.add(other);
+        return this.rowsOf(table, wanted, onError, true);
+      };
+      // Before it asks for rows it can fail only at understanding this table; afterwards, only at storing.
+      return other
+        .load({ ...table, batches }, context)
+        .catch((error) => (hasBegun ? Promise.reject(error) : onError(error)));
+    }
+    if (!reading) {
+      troubles.takenForList ??= file;
+      return;
+    }
+    context.showColumns(file, reading.columns, reading.timesIn);
+    await this.flush();
+    for await (const rows of this.rowsOf(table, reading.used, onError, false)) {
+      const batch = reading.convert(rows);
+      this.read += batch.rowCount;
+      for (const [row, fault] of [...batch.faults].sort(([a], [b]) => a - b))
+        troubles.reject(fault, `${file} line ${batch.lineOf(row)}`);
+      await this.pass(batch, reading.history);
+    }
+  }
+
+  /** Undefined for a station list. */
+  private readingOf(_table: SourceTable): ObservationReading | Error | undefined {
+    return undefined;
+  }
+
+  /** A table's rows as far as they can be read and are wanted. Those of a wide table are counted once they are spread. */
+  private async *rowsOf(
+    table: SourceTable,
+    wanted: readonly number[],
+    onError: (error: unknown) => void,
+    counts: boolean,
+  ) {
+    for await (const batch of untilError(table.batches(wanted), onError)) {
+      this.parts.hooks.signal?.throwIfAborted();
+      if (counts) this.read += batch.rowCount;
+      yield batch;
+      this.takeBroken(batch.broken, table.entry.name);
+      if (this.hasEnough) return;
+    }
+  }
+
+  private pass(batch: ObservationBatch, stated?: ObservationReading['history']): Promise<void> {
+    this.parts.hooks.onBatch?.(batch);
+    return this.parts.sink.add(batch, stated);
   }
 
   private takeReply(reply: FeedReply, line: number, entry: Entry): void {
     const { clock, troubles, options } = this.parts;
     if (reply.rows.length === 0) return void troubles.skip(entry.name, 'the reply lists no stations', false);
-    let timestamp = clock.ofReply(reply, entry.name);
+    this.read += reply.rows.length;
+    let timestamp = clock.ofReply(reply, entry.name) ?? entry.takenAt;
     if (timestamp === undefined && line === 1 && isPlausible(entry.modified, Date.now())) {
       options.tell(
         'Some replies have no time in them or in their names, so they are dated by when their files were last changed.',
@@ -83,11 +175,12 @@ export class Loader {
   }
 
   private takeRows({ layout, rows }: Extract<Content, { kind: 'rows' }>, file: string): void {
-    const { clock, troubles, survey, onLayout } = this.parts;
-    onLayout(file, layout);
+    const { clock, troubles, survey, context } = this.parts;
+    context.showColumns(file, layout.columns, layout.isUtc ? 'UTC' : context.zone.id);
     const order = survey.orderFor(file);
     for (const { line, readings } of rows) {
       const reject = (fault: Fault) => troubles.reject(fault, `${file} line ${line}`);
+      this.read += readings instanceof Fault ? 1 : readings.length;
       if (readings instanceof Fault) {
         reject(readings);
         continue;
@@ -113,6 +206,6 @@ export class Loader {
     const listed = this.parts.directory.find(reading.station, isNameOnly);
     const observation = observe(reading, timestamp, listed);
     if (listed) observation.station = listed.id;
-    this.parts.writer.add(observation);
+    this.replies.push(observation);
   }
 }

@@ -1,5 +1,6 @@
 import type { TableColumn } from '@/lib/table';
-import type { Observation } from '@/store/observations/observation';
+import { type Observation, STATE_FIELDS } from '@/store/observations/observation';
+import { columnOf } from '@/store/observations/observation-table';
 import type { Fault } from '../common/reading';
 import type { RowBatch } from './source-table';
 
@@ -30,3 +31,11 @@ export interface ObservationReading {
   /** Called with each batch in order. The result has the same rows, unless the table is wide: then a row for each count. */
   convert(batch: RowBatch): ObservationBatch;
 }
+
+/** Observations that came one by one, as those of a feed's replies do. */
+export const batchOf = (rows: readonly Observation[]): ObservationBatch => ({
+  rowCount: rows.length,
+  columns: Object.fromEntries(['timestamp' as const, ...STATE_FIELDS].map((field) => [field, columnOf(rows, field)])),
+  faults: new Map(),
+  lineOf: (row) => row + 1,
+});

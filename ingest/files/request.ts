@@ -1,5 +1,7 @@
 import * as z from 'zod';
-import { oneOf, systemId, timeZone } from '@/lib/values';
+import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
+import { dateOrTime } from '@/lib/time/range';
+import { oneOf, parseSpan, systemId, timeZone, typed } from '@/lib/values';
 import { settingsSchema } from '../common/settings';
 import type { About } from '../feeds/adapter';
 import type { ObservationBatch, ObservationReading } from './observation-batch';
@@ -16,17 +18,19 @@ export const importRequest = settingsSchema.pick({ name: true, timezone: true, c
   encoding: z.string().optional(),
   table: z.string().optional(),
   git: z.string().optional(),
-  from: z.string().optional(),
-  to: z.string().optional(),
+  from: dateOrTime.optional(),
+  to: dateOrTime.optional(),
   changes: z.boolean().default(false),
   snapshots: z.boolean().default(false),
+  maxSilence: typed('a span from 1m to 30d, such as 8h', (text) => parseSpan(text, MINUTE, 30 * DAY)).default(8 * HOUR),
+  maxHold: typed('a span from 1m to 90d, such as 7d', (text) => parseSpan(text, MINUTE, 90 * DAY)).default(7 * DAY),
   dryRun: z.boolean().default(false),
 });
 
 export type ImportRequest = z.output<typeof importRequest>;
 
 export type ImportEvent =
-  | { type: 'progress'; stage: 'surveying' | 'importing'; fraction: number; rows: number }
+  | { type: 'progress'; stage: 'surveying' | 'importing' | 'carrying'; fraction: number; rows: number }
   | { type: 'columns'; file: string; columns: Record<string, string>; timesIn: string }
   | { type: 'note'; note: string };
 
@@ -44,6 +48,8 @@ export interface ImportHooks {
   maxRows?: number;
   /** Each table, before its rows are read; with the error, if its columns could not be understood. */
   onTable?(table: SourceTable, reading: ObservationReading | Error | undefined): void;
+  /** Called when a file turns out not to be UTF-8. */
+  onEncoding?(encoding: string): void;
   /** Each batch as it was read, before any state is carried forward. */
   onBatch?(batch: ObservationBatch): void;
 }

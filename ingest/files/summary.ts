@@ -5,7 +5,7 @@ import type { Fault } from '../common/reading';
 const EXAMPLES_KEPT = 5;
 const SKIPPED_KEPT = 50;
 
-/** What became of an import's rows. Read is always stored plus repeated plus rejected. */
+/** What became of an import's rows. Those read are counted by themselves, and must equal the sum of the four outcomes. */
 export interface ImportSummary {
   system: string;
   timezone: string;
@@ -16,11 +16,18 @@ export interface ImportSummary {
   /** Rows for a station and second that was already there, which they replaced. */
   repeated: number;
   rejected: number;
+  /** Rows that `from` and `to` left out. */
+  outside: number;
+  history: 'changes' | 'snapshots';
+  /** Rows that carry a state forward, in the days that the import bears on. */
+  carried: number;
+  /** What a row is: an observation, or a trip. */
+  noun: string;
   reasons: { reason: string; count: number; examples: string[] }[];
   /** The first of the files and archive members that could not be read, or not to their end. */
   skipped: { name: string; reason: string }[];
   skippedCount: number;
-  /** Whether one of those is a file that the user named. */
+  /** Whether one of those is a file that the user named, or rows are unaccounted for. */
   isIncomplete: boolean;
   stations: number;
   unlocated: number;

@@ -1,5 +1,6 @@
 import type { TimeZone } from '@/lib/time/zone';
 import type { TimeRange } from '@/store/observations/observations';
+import type { Station } from '@/store/stations/stations';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import type { Fault } from '../common/reading';
@@ -36,6 +37,8 @@ export interface LoadContext {
 export interface TableLoader {
   /** What a row is called in the summary. */
   readonly noun: string;
+  /** Every station that its rows have named. */
+  readonly stations: ReadonlyMap<string, Station>;
   /** Asked in both passes, before the table is tried as observations. */
   claims(table: SourceTable): boolean;
   /** The first pass, before anything is written. */

@@ -1,11 +1,15 @@
 import type { GeoPoint } from '@/lib/geo/point';
 import { isObject } from '@/lib/json';
-import { codeColumn, type Table, type TableColumn } from '@/lib/table';
-import { SECOND } from '@/lib/time/duration';
+import { codeColumn, mapColumn, type Table, type TableColumn, valueAt } from '@/lib/table';
 import type { TimeZone } from '@/lib/time/zone';
-import { localHour, OBSERVATION_FIELDS, type Observation } from './observation';
-
-const toSecond = (instant: number) => Math.floor(instant / SECOND) * SECOND;
+import {
+  type DocumentField,
+  isStateField,
+  localHour,
+  OBSERVATION_FIELDS,
+  type Observation,
+  toSecond,
+} from './observation';
 
 /** The id of an observation's document: its index-sort values joined by "@", which the embedded engine need not store. */
 export const ID_FIELDS = [
@@ -13,32 +17,39 @@ export const ID_FIELDS = [
   { path: 'timestamp', parse: (value: unknown) => Date.parse(String(value)) },
 ];
 
+/** The values of the fields that follow from the time, for each of these times. */
+export function timeFields(instants: readonly (number | undefined)[], zone: TimeZone) {
+  const hours = instants.map((instant) => (instant === undefined ? undefined : localHour(instant, zone)));
+  return new Map<DocumentField, unknown[]>([
+    ['timestamp', instants.map((instant) => (instant === undefined ? undefined : utcText(instant)))],
+    ['weekday', hours.map((hour) => hour?.weekday)],
+    ['hourOfDay', hours.map((hour) => hour?.hourOfDay)],
+  ]);
+}
+
+const utcText = (instant: number) => `${new Date(instant).toISOString().slice(0, 19)}Z`;
+
+/** One field of these observations. */
+export function columnOf(rows: readonly Observation[], field: keyof Observation): TableColumn {
+  return codeColumn<unknown>(rows.length, field === 'location' ? sharedLocation(rows) : (row) => rows[row]?.[field]);
+}
+
 /** The documents of these observations. */
 export function toTable(rows: readonly Observation[], zone: TimeZone): Table {
-  const column = (valueAt: (row: number) => unknown) => codeColumn(rows.length, valueAt);
-  const times = column((row) => rows[row]?.timestamp);
-  const fromTime = (compute: (instant: number) => unknown): TableColumn => ({
-    codes: times.codes,
-    values: times.values.map((instant, code) => (code === 0 ? undefined : compute(toSecond(Number(instant))))),
+  const times = codeColumn(rows.length, (row) => rows[row]?.timestamp);
+  const fromTime = timeFields(
+    times.values.map((instant) => instant && toSecond(instant)),
+    zone,
+  );
+  const columns = OBSERVATION_FIELDS.map((field) => {
+    const isGiven = field === 'carried' || isStateField(field);
+    return [
+      field,
+      isGiven ? columnOf(rows, field) : { values: fromTime.get(field) ?? [], codes: times.codes },
+    ] as const;
   });
-  const columns = {
-    timestamp: fromTime((instant) => `${new Date(instant).toISOString().slice(0, 19)}Z`),
-    station: column((row) => rows[row]?.station),
-    name: column((row) => rows[row]?.name),
-    location: column(sharedLocation(rows)),
-    bicycles: column((row) => rows[row]?.bicycles),
-    locks: column((row) => rows[row]?.locks),
-    ebikes: column((row) => rows[row]?.ebikes),
-    capacity: column((row) => rows[row]?.capacity),
-    disabledBicycles: column((row) => rows[row]?.disabledBicycles),
-    disabledLocks: column((row) => rows[row]?.disabledLocks),
-    weekday: fromTime((instant) => localHour(instant, zone).weekday),
-    hourOfDay: fromTime((instant) => localHour(instant, zone).hourOfDay),
-    installed: column((row) => rows[row]?.installed),
-    renting: column((row) => rows[row]?.renting),
-    returning: column((row) => rows[row]?.returning),
-  };
-  return { rowCount: rows.length, columns: new Map(Object.entries(columns)) };
+  // An index from before a field was added refuses even its name.
+  return { rowCount: rows.length, columns: new Map(columns.filter(([, { values }]) => values.length > 1)) };
 }
 
 /** One object for a station's place for as long as it stays there, so that the column has few values. */
@@ -56,11 +67,9 @@ function sharedLocation(rows: readonly Observation[]) {
 
 /** A function that gives each row of a table as an observation. A field that the table lacks is unknown. */
 export function observationReader({ columns, rowCount }: Table): (row: number) => Observation {
-  const none = new Int32Array(rowCount);
-  const field = <T>(name: keyof Observation, convert: (value: unknown) => T) => {
-    const { values = [undefined], codes = none } = columns.get(name) ?? {};
-    return { codes, values: values.map(convert) };
-  };
+  const none = { values: [undefined], codes: new Int32Array(rowCount) };
+  const field = <T>(name: keyof Observation, convert: (value: unknown) => T | undefined) =>
+    mapColumn(columns.get(name) ?? none, (value) => (value === undefined ? undefined : convert(value)));
   const count = (name: keyof Observation) => field(name, (value) => (typeof value === 'number' ? value : undefined));
   const flag = (name: keyof Observation) => field(name, (value) => value !== false);
   const timestamp = field('timestamp', (value) => (typeof value === 'number' ? value : Date.parse(String(value))));
@@ -72,22 +81,31 @@ export function observationReader({ columns, rowCount }: Table): (row: number) =
   const [bicycles, locks, ebikes, capacity] = [count('bicycles'), count('locks'), count('ebikes'), count('capacity')];
   const [disabledBicycles, disabledLocks] = [count('disabledBicycles'), count('disabledLocks')];
   const [installed, renting, returning] = [flag('installed'), flag('renting'), flag('returning')];
-  const pick = <T>({ values, codes }: { values: T[]; codes: Int32Array }, row: number) => values[codes[row] ?? 0];
-  return (row) => ({
-    timestamp: pick(timestamp, row) ?? 0,
-    station: pick(station, row) ?? '',
-    name: pick(name, row),
-    location: pick(location, row),
-    bicycles: pick(bicycles, row) ?? 0,
-    locks: pick(locks, row),
-    ebikes: pick(ebikes, row),
-    capacity: pick(capacity, row),
-    disabledBicycles: pick(disabledBicycles, row),
-    disabledLocks: pick(disabledLocks, row),
-    installed: pick(installed, row) ?? true,
-    renting: pick(renting, row) ?? true,
-    returning: pick(returning, row) ?? true,
-  });
+  const carried = field('carried', (value) => value === true || undefined);
+  return (row) =>
+    ({
+      timestamp: valueAt(timestamp, row) ?? lacks('timestamp'),
+      station: valueAt(station, row) ?? lacks('station'),
+      name: valueAt(name, row),
+      location: valueAt(location, row),
+      bicycles: valueAt(bicycles, row) ?? lacks('bicycles'),
+      locks: valueAt(locks, row),
+      ebikes: valueAt(ebikes, row),
+      capacity: valueAt(capacity, row),
+      disabledBicycles: valueAt(disabledBicycles, row),
+      disabledLocks: valueAt(disabledLocks, row),
+      installed: valueAt(installed, row) ?? true,
+      renting: valueAt(renting, row) ?? true,
+      returning: valueAt(returning, row) ?? true,
+      carried: valueAt(carried, row),
+    }) satisfies Record<keyof Observation, unknown>;
+}
+
+/** Only a write through the engine's port or straight to a cluster can leave such a document. */
+export function lacks(field: keyof Observation): never {
+  throw new Error(
+    `a stored observation has no ${field}; find it with a query for must_not exists ${field}, and delete it`,
+  );
 }
 
 /** Observations from the sources of hits. */

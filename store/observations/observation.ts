@@ -21,31 +21,59 @@ export interface Observation {
   installed: boolean;
   renting: boolean;
   returning: boolean;
+  /** True if no source has this row: it repeats the station's last change, in history that has only changes. */
+  carried?: boolean;
 }
 
-const fieldsOf = (type: string, ...names: string[]) => Object.fromEntries(names.map((name) => [name, { type }]));
+/** Every field of a document and its type, in the order of its source. All other lists of them follow from this. */
+const FIELD_TYPES = {
+  timestamp: 'date',
+  station: 'keyword',
+  name: 'keyword',
+  location: 'geo_point',
+  bicycles: 'short',
+  locks: 'short',
+  ebikes: 'short',
+  capacity: 'short',
+  disabledBicycles: 'short',
+  disabledLocks: 'short',
+  weekday: 'byte',
+  hourOfDay: 'byte',
+  installed: 'boolean',
+  renting: 'boolean',
+  returning: 'boolean',
+  carried: 'boolean',
+} as const satisfies Record<keyof Observation | keyof ReturnType<typeof localHour>, string>;
 
-const OBSERVATION_MAPPINGS = {
-  dynamic: 'strict',
-  properties: {
-    ...fieldsOf('date', 'timestamp'),
-    ...fieldsOf('keyword', 'station', 'name'),
-    ...fieldsOf('geo_point', 'location'),
-    ...fieldsOf('short', 'bicycles', 'locks', 'ebikes', 'capacity', 'disabledBicycles', 'disabledLocks'),
-    ...fieldsOf('byte', 'weekday', 'hourOfDay'),
-    ...fieldsOf('boolean', 'installed', 'renting', 'returning'),
-  },
-};
+export type DocumentField = keyof typeof FIELD_TYPES;
+/** What an observation says of its station, apart from when and whether it was carried. */
+export type StateField = Exclude<keyof Observation, 'timestamp' | 'carried'>;
+
+export const OBSERVATION_FIELDS = Object.keys(FIELD_TYPES).filter((name): name is DocumentField => name in FIELD_TYPES);
+
+export const isStateField = (field: DocumentField): field is StateField =>
+  FIELD_TYPES[field] !== 'date' && FIELD_TYPES[field] !== 'byte' && field !== 'carried';
+export const STATE_FIELDS = OBSERVATION_FIELDS.filter(isStateField);
+export const isFlag = (field: StateField) => FIELD_TYPES[field] === 'boolean';
+export const isCount = (field: StateField) => FIELD_TYPES[field] === 'short';
+
+/** The mappings of some fields, by their names. */
+export const propertiesOf = (fields: readonly DocumentField[]) =>
+  Object.fromEntries(fields.map((field) => [field, { type: FIELD_TYPES[field] }]));
+
+const OBSERVATION_MAPPINGS = { dynamic: 'strict', properties: propertiesOf(OBSERVATION_FIELDS) };
+
+/** Matches the rows that a source really has. */
+export const NOT_CARRIED = { bool: { must_not: { term: { carried: true } } } };
 
 export const mappingsOf = (system: { mappings: JsonObject | null }) =>
   mergeDeep(OBSERVATION_MAPPINGS, system.mappings ?? {});
-
-export const OBSERVATION_FIELDS = Object.keys(OBSERVATION_MAPPINGS.properties);
 
 export const OBSERVATION_SETTINGS = { number_of_shards: 1, 'sort.field': ['station', 'timestamp'] };
 
 /** A day is the number of whole UTC days since the epoch. */
 export const dayOf = (instant: number) => Math.floor(instant / DAY);
+export const toSecond = (instant: number) => Math.floor(instant / SECOND) * SECOND;
 export const dayText = (day: number) => new Date(day * DAY).toISOString().slice(0, 10);
 
 export const aliasOf = (system: string) => `bikes-${system}`;

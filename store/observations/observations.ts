@@ -15,8 +15,10 @@ import {
   OBSERVATION_SETTINGS,
   type Observation,
   parseIndexName,
+  propertiesOf,
 } from './observation';
 import { observationReader, toTable } from './observation-table';
+import { idsOf, periodOf, type Stretches, splitStretches, toRunTable } from './stretches';
 
 export interface DayIndex extends IndexSummary {
   day: number;
@@ -40,6 +42,8 @@ export interface Selection extends TimeRange {
 
 /** Small enough that a long read leaves the process free for other work between pages. */
 const PAGE_SIZE = 4000;
+/** A cluster takes a document for each row, so only this many are spelled out at once. */
+const REMOTE_ROWS = 30_000;
 
 export const timeFilter = ({ from, to }: TimeRange): JsonObject[] =>
   from === undefined && to === undefined
@@ -63,19 +67,39 @@ export class Observations {
     const zone = TimeZone.of(system.timezone);
     const days = groupByDay(observations);
     const tables = new Map([...days].map(([day, { rows }]) => [indexOf(system.id, day), toTable(rows, zone)]));
-    const periods = [...days.values()];
-    await this.installTemplate(system);
-    // Before, in case the process dies after the write; and after, in case a report read the day in between.
-    this.changes.record(system.id, periods);
-    try {
-      return await this.backend.writeTables(tables);
-    } catch (error) {
-      // A cluster may come back without it.
-      this.templated.delete(system.id);
-      throw error;
-    } finally {
-      this.changes.record(system.id, periods);
-    }
+    return this.changing(system, [...days.values()], () => this.backend.writeTables(tables));
+  }
+
+  /** The same for days in stretches, no day twice. */
+  async writeDays(system: System, days: readonly Stretches[]): Promise<WriteResult> {
+    const zone = TimeZone.of(system.timezone);
+    const tablesOf = (some: readonly Stretches[]) =>
+      new Map(some.map((each) => [indexOf(system.id, dayOf(periodOf(each).first)), toRunTable(each, zone)]));
+    return this.changing(system, days.map(periodOf), async () => {
+      if (!this.backend.isRemote) return this.backend.writeTables(tablesOf(days));
+      const result = { created: 0, replaced: 0 };
+      for (const part of days.flatMap((day) => splitStretches(day, REMOTE_ROWS))) {
+        const { created, replaced } = await this.backend.writeTables(tablesOf([part]));
+        result.created += created;
+        result.replaced += replaced;
+      }
+      return result;
+    });
+  }
+
+  /** Lets a day whose index is older than the field `carried` take it. */
+  allowCarried(system: string, day: number): Promise<void> {
+    return this.backend.putMapping(indexOf(system, day), { properties: propertiesOf(['carried']) });
+  }
+
+  /** Deletes the observations that these stretches cover. */
+  async delete(system: System, stretches: Stretches): Promise<void> {
+    const period = periodOf(stretches);
+    const index = indexOf(system.id, dayOf(period.first));
+    await this.changing(system, [period], async () => {
+      for (const part of splitStretches(stretches, REMOTE_ROWS))
+        await this.backend.write(idsOf(part).map((id) => ({ action: 'delete', index, id })));
+    });
   }
 
   /** Oldest first. */
@@ -134,6 +158,21 @@ export class Observations {
   async compact(system: string, beforeDay = Number.POSITIVE_INFINITY): Promise<void> {
     for (const { name, day, segments } of await this.days(system)) {
       if (day < beforeDay && segments > 1) await this.backend.compact(name);
+    }
+  }
+
+  private async changing<T>(system: System, periods: Period[], change: () => Promise<T>): Promise<T> {
+    await this.installTemplate(system);
+    // Before, in case the process dies after the write; and after, in case a report read the day in between.
+    this.changes.record(system.id, periods);
+    try {
+      return await change();
+    } catch (error) {
+      // A cluster may come back without it.
+      this.templated.delete(system.id);
+      throw error;
+    } finally {
+      this.changes.record(system.id, periods);
     }
   }
 

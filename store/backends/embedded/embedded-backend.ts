@@ -1,6 +1,7 @@
 import type { BulkOperation, Engine, TableRequest } from '@/engine';
 import { CodedError } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
+import type { RunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import type { Backend } from '../backend';
 
@@ -12,6 +13,10 @@ export class EmbeddedBackend implements Backend {
 
   async putTemplate(name: string, body: JsonObject) {
     this.engine.indices.putTemplate(name, body);
+  }
+
+  async putMapping(index: string, mappings: JsonObject) {
+    this.engine.indices.putMapping(index, mappings);
   }
 
   async write(operations: BulkOperation[]) {
@@ -32,12 +37,16 @@ export class EmbeddedBackend implements Backend {
     return { total: hits.total.value, hits: hits.hits, aggregations };
   }
 
-  async writeTables(tables: Map<string, Table>) {
+  async writeTables(tables: Map<string, Table | RunTable>) {
     return this.engine.writeTables(tables);
   }
 
   async readTable(index: string, request: TableRequest) {
     return this.engine.readTable(index, request, LENIENT);
+  }
+
+  async readRuns(index: string, request: TableRequest) {
+    return this.engine.readRuns(index, request, LENIENT);
   }
 
   async listIndices(expression: string) {

@@ -2,6 +2,7 @@ import { crc32 } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
 import type { BulkOperation, TableRequest } from '@/engine';
 import type { JsonObject } from '@/lib/json';
+import type { RunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import type { Backend } from '../backend';
 import { EngineThread, WRITER_CACHE_BYTES } from './thread';
@@ -32,6 +33,10 @@ export class ThreadedBackend implements Backend {
     return this.writer.call('putTemplate', [name, body]);
   }
 
+  putMapping(index: string, mappings: JsonObject) {
+    return this.writer.call('putMapping', [index, mappings]);
+  }
+
   write(operations: BulkOperation[]) {
     return this.writer.call('write', [operations]);
   }
@@ -46,12 +51,16 @@ export class ThreadedBackend implements Backend {
     });
   }
 
-  writeTables(tables: Map<string, Table>) {
+  writeTables(tables: Map<string, Table | RunTable>) {
     return this.writer.call('writeTables', [tables]);
   }
 
   readTable(index: string, request: TableRequest) {
     return this.read(undefined, (reader) => reader.call('readTable', [index, request]));
+  }
+
+  readRuns(index: string, request: TableRequest) {
+    return this.read(undefined, (reader) => reader.call('readRuns', [index, request]));
   }
 
   listIndices(expression: string) {

@@ -58,10 +58,12 @@ async function readTable(index: string, request: TableRequest): Promise<Table> {
 const calls = {
   rest,
   putTemplate: backend.putTemplate.bind(backend),
+  putMapping: backend.putMapping.bind(backend),
   write: backend.write.bind(backend),
   search: (expression: string, body: JsonObject) => backend.search(expression, body, signal),
   writeTables: backend.writeTables.bind(backend),
   readTable,
+  readRuns: backend.readRuns.bind(backend),
   listIndices: backend.listIndices.bind(backend),
   deleteIndices: backend.deleteIndices.bind(backend),
   compact: backend.compact.bind(backend),
