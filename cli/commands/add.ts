@@ -51,6 +51,7 @@ export function addCommand(program: Command): void {
       if (rereadTimes && settings.timezone === undefined) throw new UserError('--reread-times goes with --timezone');
       const { Catalogue } = await import('@/ingest/feeds/catalogue');
       const { SystemAdder } = await import('@/ingest/polling/add-system');
+      const { intervalOf } = await import('@/ingest/polling/timing');
       await withStore(async (store) => {
         await offerRebuild(store, id, readValues(settingsSchema, settings).timezone, options);
         const { trial, notes } = await new SystemAdder(store, new Catalogue(store.folder)).add({
@@ -60,8 +61,9 @@ export function addCommand(program: Command): void {
           headers: header,
         });
         const system = store.systems.get(id);
-        const { name, timezone, every, keep, feed } = system;
-        for (const note of notes.concat(sparsePollsWarning(system) ?? [])) warn(note);
+        const { name, timezone, keep, feed } = system;
+        const { every, reason } = intervalOf(store, system);
+        for (const note of notes.concat(sparsePollsWarning({ ...system, every }) ?? [])) warn(note);
         const expired = await store.expiredDays(id, keep, Date.now());
         if (expired.length > 0)
           warn(
@@ -69,7 +71,7 @@ export function addCommand(program: Command): void {
           );
         const found = trial ? `: ${plural(trial.stations, 'station')} (${trial.format})` : '';
         say(
-          `Saved ${id} (${name}, ${timezone})${found}.${feed ? ` It is polled every ${formatSpan(every)} while "serve" or "poll" runs.` : ''}`,
+          `Saved ${id} (${name}, ${timezone})${found}.${feed ? ` It is polled every ${formatSpan(every)} while "serve" or "poll" runs${reason ? `, as ${reason}` : ''}.` : ''}`,
         );
       });
     });

@@ -53,7 +53,10 @@ export async function applySettings(store: Store, system: System, settings: Sett
     name: settings.name ?? system.name,
     timezone: settings.timezone ?? system.timezone,
   });
-  if (saved.every !== system.every) store.schedules.change(id, { dueAt: store.schedules.get(id)?.blockedUntil ?? 0 });
+  if (settings.every !== undefined) {
+    store.schedules.learn(id, { isIntervalChosen: true });
+    store.schedules.change(id, { dueAt: store.schedules.get(id)?.blockedUntil ?? 0 });
+  }
   if (saved.gapLimit !== system.gapLimit) {
     const days = await store.observations.days(id);
     store.changes.record(
