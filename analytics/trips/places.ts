@@ -1,6 +1,5 @@
 import { at, obtain } from '@/lib/arrays';
 import type { GeoPoint } from '@/lib/geo/point';
-import { regionContains } from '@/lib/geo/region';
 import { joinStations } from '@/store/trips/join';
 import type { TripEnd } from '@/store/trips/trip-day';
 import type { Scope, Side } from '../scope';
@@ -51,7 +50,7 @@ export class Places {
 
   numberOf(end: TripEnd | undefined): number {
     if (typeof end === 'string') return obtain(this.byEnd, end, () => this.add({ station: end }, false));
-    const side = this.sideAt(end);
+    const side = this.scope.sideAt(end);
     const isIncluded = this.includes(undefined, side);
     return obtain(this.streets, side, () => this.all.push({ side, isJoined: false, isIncluded }) - 1);
   }
@@ -61,18 +60,12 @@ export class Places {
   }
 
   private add(described: Pick<Place, 'station' | 'name' | 'location'>, isJoined: boolean): number {
-    const side = this.sideAt(described.location);
+    const side = this.scope.sideAt(described.location);
     return this.all.push({ ...described, side, isJoined, isIncluded: this.includes(described.station, side) }) - 1;
   }
 
   private includes(id: string | undefined, side: Side | null): boolean {
     const { only, station } = this.scope.parameters;
     return (station === undefined || station === id) && (only === undefined || only === side);
-  }
-
-  private sideAt(point: GeoPoint | undefined): Side | null {
-    const { region } = this.scope;
-    if (!region || !point) return null;
-    return regionContains(region, point) ? 'inside' : 'outside';
   }
 }

@@ -24,7 +24,6 @@ const mostRiders = (blind: number) => Math.min(8, 4 + blind / (2 * MINUTE));
 
 /** Tallies what the estimate of trips needs from one station's changes of count. */
 export class RidingTally {
-  readonly records: number[] = [];
   private lastTime = 0;
   private lastWasFall = false;
   /** Where the last change's amounts lie in `records`; -1 if it was not kept. */
@@ -32,7 +31,10 @@ export class RidingTally {
   private readonly soon: number;
 
   /** A digest sees no further than one gap limit past its window. */
-  constructor(gapLimit: number) {
+  constructor(
+    private readonly records: number[],
+    gapLimit: number,
+  ) {
     this.soon = Math.min(DIP_TIME, gapLimit);
   }
 

@@ -6,25 +6,35 @@ import { plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { dayText } from '@/store/observations/observation';
 import type { DayIndex } from '@/store/observations/observations';
+import { holdsTrips } from '@/store/trips/trips';
 import { confirm, formatBytes, repeated } from '../terminal';
 
-function describeDays(days: DayIndex[]): string {
+function describeKind(days: DayIndex[], noun: string): string[] {
   const [first, last] = [days[0], days.at(-1)];
-  if (!first || !last) return 'no observations';
+  if (!first || !last) return [];
   const total = (name: 'documents' | 'bytes') => days.reduce((sum, day) => sum + day[name], 0);
-  return `${plural(total('documents'), 'observation')} in ${plural(days.length, 'day')}, ${dayText(first.day)} to ${dayText(last.day)} (${formatBytes(total('bytes'))})`;
+  return [
+    `${plural(total('documents'), noun)} in ${plural(days.length, 'day')}, ${dayText(first.day)} to ${dayText(last.day)} (${formatBytes(total('bytes'))})`,
+  ];
+}
+
+function describeDays(days: DayIndex[]): string {
+  const observed = days.filter((day) => !holdsTrips(day));
+  const kinds = [...describeKind(observed, 'observation'), ...describeKind(days.filter(holdsTrips), 'trip')];
+  return kinds.join(', and ') || 'no observations';
 }
 
 export function removeCommand(program: Command): void {
   program
     .command('remove')
-    .description('delete a system and all its observations')
+    .description('delete a system and all its observations and trips')
     .argument('<system>')
     .option('--yes', 'do not ask')
     .action((id: string, { yes }: { yes?: boolean }) =>
       withStore(async (store) => {
         const { name } = store.systems.get(id);
-        say(`To delete for good: ${id} (${name}), with ${describeDays(await store.observations.days(id))}.`);
+        const days = [...(await store.observations.days(id)), ...(await store.trips.days(id))];
+        say(`To delete for good: ${id} (${name}), with ${describeDays(days)}.`);
         await confirm(yes);
         await store.remove(id);
         say(`Deleted ${id}.`);

@@ -81,7 +81,9 @@ export function findDuration(
   const named = placedOr(placed, 'duration', profiles.find(isNamed));
   if (start && end && !isCutTo(start, HOUR)) {
     const slack = isCutTo(start, MINUTE) ? MINUTE : 2 * SECOND;
-    const candidates = placed.has('duration') ? profiles.filter((each) => each === named) : profiles;
+    // In a few rows any number may agree by chance.
+    const mayBe = (each: Profile) => isNamed(each) || each.filled >= 20;
+    const candidates = profiles.filter((each) => (placed.has('duration') ? each === named : mayBe(each)));
     const found = matching(candidates, lengthsOf(start, end), slack);
     if (named && !found)
       notes.push(`"${labelOf(named)}" agrees with the times in no unit, so durations are taken from the times.`);

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import { UserError } from '@/lib/errors';
-import type { JsonObject } from '@/lib/json';
 import { TimeZone } from '@/lib/time/zone';
 import type { Backend } from '../backends/backend';
 import { dayText } from '../observations/observation';
 import type { Store } from '../store';
 import type { System } from '../systems/systems';
+import type { IndexAdmin } from '../upkeep/reindex/copies';
 import { TRIP_FIELDS, TRIP_INDEX, tripsAliasOf, tripsIndexOf, withLocalTime } from './trip';
 
 const aggs = Object.fromEntries([
@@ -50,13 +50,8 @@ export async function moveTrips(
   return days.reduce((sum, { documents }) => sum + documents, 0);
 }
 
-interface IndexAdmin {
-  createIndex(name: string, body: JsonObject): Promise<void>;
-  updateAliases(actions: JsonObject[]): Promise<void>;
-}
-
 /**
- * Copies each day of trips into a new index, with its weekdays and hours in the zone of `system`, checks the copy, and
+ * Copies each day of trips into a new index, checks the copy, and
  * swaps it in atomically. Returns the number of trips.
  */
 export async function rebuildTrips(
