@@ -1,6 +1,10 @@
-import { isObject, type JsonObject } from '@/lib/json';
-import { aliasOf } from '@/store/observations/observation';
+import * as z from 'zod';
+import { isObject, type JsonObject, jsonObject } from '@/lib/json';
+import { oneOf, readValues } from '@/lib/values';
+import { aliasOf, mappingsOf } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
+import type { System } from '@/store/systems/systems';
+import { TRIP_INDEX, tripsAliasOf } from '@/store/trips/trip';
 import { FORMATS } from './formats';
 import type { Cell, Row } from './report';
 
@@ -51,16 +55,22 @@ function flatten(node: JsonObject, prefix: string): { measures: Row; buckets?: {
   return result;
 }
 
-/** Runs a user's search over one system's observations. A search can change nothing. */
+/** Runs a user's search over one system's observations or trips. A search can change nothing. */
 export async function runConsoleQuery(
   store: Store,
   systemId: string,
   body: JsonObject,
   signal?: AbortSignal,
+  options: unknown = {},
 ): Promise<ConsoleReply> {
+  const { index } = readValues(z.object({ index: oneOf('bikes', 'trips').default('bikes') }), options);
   const system = store.systems.get(systemId);
   const startedAt = performance.now();
-  const { total, hits, aggregations } = await store.backend.search(aliasOf(system.id), body, signal);
+  const { total, hits, aggregations } = await store.backend.search(
+    (index === 'trips' ? tripsAliasOf : aliasOf)(system.id),
+    body,
+    signal,
+  );
   const milliseconds = Math.round(performance.now() - startedAt);
 
   const { buckets = [] } = flatten(isObject(aggregations) ? aggregations : {}, '');
@@ -85,3 +95,8 @@ export async function runConsoleQuery(
     table: { keys, measures, rows, csv },
   };
 }
+
+export const consoleFields = (system: System) => ({
+  bikes: Object.keys(jsonObject.parse(mappingsOf(system).properties)),
+  trips: Object.keys(TRIP_INDEX.mappings.properties),
+});

@@ -9,6 +9,7 @@ import type { Store } from '@/store/store';
 import type { Poll } from '@/store/systems/poll-log';
 import type { System } from '@/store/systems/systems';
 import type { Zone } from '@/store/systems/zones';
+import { keptRadius } from './centre/home';
 
 export type Health = 'not recorded' | 'waiting' | 'recording' | 'frozen' | 'failing' | 'stopped';
 
@@ -23,6 +24,8 @@ export interface SystemOverview {
   /** The one that is set, or else the middle of the stations. */
   centre: GeoPoint | null;
   isCentreSet: boolean;
+  /** Of the circle that the pages open on, where the centre is set. */
+  radius: number;
   feedHost: string | null;
   /** As it happens, which a ttl or an allowance can make longer than the setting. */
   every: string;
@@ -41,6 +44,7 @@ export interface SystemOverview {
   isLive: boolean;
   /** Whether the newest day counts any. */
   hasEbikes: boolean;
+  trips: { count: number; first: string | null; last: string | null };
   zones: Zone[];
   districts: string[];
 }
@@ -58,7 +62,9 @@ export function healthOf(store: Store, system: System, now: number): Health {
 
 export async function describeSystem(store: Store, system: System, now = Date.now()): Promise<SystemOverview> {
   const { id, name, timezone, simulated, revision, feed, keep } = system;
-  const stations = store.stations.list(id);
+  const trips = await store.trips.extent(id);
+  const observed = store.stations.list(id);
+  const stations = observed.length > 0 ? observed : store.trips.stations.list(id);
   const days = await store.observations.days(id);
   const extent = await store.observations.extent(id);
   const newest = days.at(-1);
@@ -73,6 +79,7 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     simulated,
     ...store.archives.terms(system),
     centre: system.centre ?? middleOf(stations) ?? null,
+    radius: keptRadius(store, system),
     isCentreSet: system.centre !== null,
     feedHost: feed && new URL(feed.url).host,
     every: formatSpan(intervalOf(store, system).every),
@@ -83,11 +90,12 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     lastPoll: store.polls.recent(id, 1)[0] ?? null,
     stations: stations.length,
     observations: days.reduce((sum, { documents }) => sum + documents, 0),
-    bytes: days.reduce((sum, { bytes }) => sum + bytes, 0),
+    bytes: days.reduce((sum, { bytes }) => sum + bytes, trips?.bytes ?? 0),
     first: iso(extent?.first),
     last: iso(extent?.last),
     isLive: extent ? now - extent.last < DAY : feed !== null,
     hasEbikes: (ebikes?.total ?? 0) > 0,
+    trips: { count: trips?.trips ?? 0, first: iso(trips?.first), last: iso(trips?.last) },
     zones: store.zones.list(id),
     districts: store.districts.names(id),
   };

@@ -8,7 +8,10 @@ import { arrange, arrangeBatches } from './arrange';
 import { arrangement } from './parameters';
 import type { Column, Row, Table } from './report';
 import { availability } from './reports/availability';
+import { centre } from './reports/centre';
+import { compare } from './reports/compare';
 import { coverage } from './reports/coverage';
+import { districts } from './reports/districts';
 import { fill } from './reports/fill';
 import { flows } from './reports/flows';
 import { frames } from './reports/frames';
@@ -44,6 +47,9 @@ export const REPORTS = {
   availability,
   quality,
   gaps,
+  centre,
+  districts,
+  compare,
 };
 
 /** A report of any kind, as the code that runs and writes them sees it. */

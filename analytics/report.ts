@@ -57,3 +57,16 @@ export const RATIO_DECIMALS = 9;
 
 /** Null where there is nothing to divide by: a gap, never a zero. */
 export const ratio = (part: number, whole: number) => (whole > 0 ? part / whole : null);
+
+/** Every row of a report, for another that is built on it. */
+export async function allRows<R extends Row, Facts, Parameters>(
+  report: Report<R, Facts, Parameters>,
+  scope: Scope,
+  input = {},
+): Promise<R[]> {
+  const { rows } = await report.run(scope, report.read(input).own);
+  if (Array.isArray(rows)) return rows;
+  const batches: R[][] = [];
+  for await (const batch of rows) batches.push(batch);
+  return batches.flat();
+}

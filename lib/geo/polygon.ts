@@ -22,3 +22,9 @@ export const polygonsContain = (polygons: readonly (readonly GeoPoint[])[][], po
     ([outer, ...holes]) =>
       outer && polygonContains(outer, point) && !holes.some((hole) => polygonContains(hole, point)),
   );
+
+/** The same polygons as a GeoJSON geometry. */
+export const polygonsGeometry = (polygons: GeoPoint[][][]) => ({
+  type: 'MultiPolygon',
+  coordinates: polygons.map((rings) => rings.map((ring) => ring.map(({ lat, lon }) => [lon, lat]))),
+});

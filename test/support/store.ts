@@ -39,9 +39,9 @@ export const seen = (station, time, bicycles, locks, more = {}) => ({
 
 export async function addObservations(store, observations, settings = {}) {
   const system =
-    store.systems.find('city') ??
+    store.systems.find(settings.id ?? 'city') ??
     store.systems.save({ id: 'city', name: 'City', timezone: 'Europe/Oslo', centre: CENTRE, ...settings });
-  store.stations.remember('city', observations.map(stationOf));
+  store.stations.remember(system.id, observations.map(stationOf));
   await store.observations.write(system, observations);
 }
 
