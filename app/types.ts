@@ -1,8 +1,10 @@
 import type { REPORTS } from '@/analytics/registry';
 import type { Report } from '@/analytics/report';
+import type { Services } from '@/server/bridge';
 
 // The shapes of what the routes send. Types only: this is all that components may import from the server side.
 
+export type { Home } from '@/analytics/centre/home';
 export type { ConsoleReply } from '@/analytics/console';
 export type { Health, SystemOverview } from '@/analytics/overview';
 export type { StationType } from '@/analytics/reports/station-types';
@@ -29,3 +31,33 @@ export interface ReportReply<Name extends ReportName> {
   facts: FactsOf<Name>;
   notes: string[];
 }
+
+type ReplyOf<Name extends keyof Services> = Services[Name] extends (...input: never[]) => infer Reply
+  ? Awaited<Reply>
+  : never;
+
+/** Every other route that answers with JSON. Its handler and its callers are both checked against this. */
+export interface Replies {
+  'POST /api/catalogue': { systems: ReplyOf<'searchCatalogue'> };
+  'GET /api/systems': { systems: ReplyOf<'systems'> };
+  'POST /api/systems': ReplyOf<'addSystem'>;
+  'GET /api/systems/:system': ReplyOf<'system'>;
+  'PATCH /api/systems/:system': ReplyOf<'changeSystem'>;
+  'DELETE /api/systems/:system': ReplyOf<'removeSystem'>;
+  'GET /api/systems/:system/polls': { polls: ReplyOf<'polls'> };
+  'GET /api/systems/:system/home': ReplyOf<'home'>;
+  'PUT /api/systems/:system/home': ReplyOf<'keepHome'>;
+  'GET /api/systems/:system/progress': ReplyOf<'progress'>;
+  'POST /api/systems/:system/zones': ReplyOf<'saveZone'>;
+  'DELETE /api/systems/:system/zones': ReplyOf<'deleteZone'>;
+  'GET /api/systems/:system/boundaries': ReplyOf<'districts'>;
+  'POST /api/systems/:system/boundaries': ReplyOf<'loadDistricts'>;
+  'DELETE /api/systems/:system/boundaries': ReplyOf<'deleteDistricts'>;
+  'GET /api/systems/:system/console': ReplyOf<'consoleFields'>;
+  'POST /api/systems/:system/console': ReplyOf<'query'>;
+}
+
+/** The values that a route's path holds. */
+export type PathOf<Route> = Route extends `${string}/:${infer Rest}`
+  ? Record<Rest extends `${infer Name}/${string}` ? Name : Rest, string>
+  : object;

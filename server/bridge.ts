@@ -1,5 +1,7 @@
+import type { Home } from '@/analytics/centre/home';
 import type { ConsoleReply } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
+import type { Wait } from '@/analytics/waits';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
 import type { ImportEvent } from '@/ingest/files/import-files';
 import type { ImportSummary } from '@/ingest/files/summary';
@@ -30,6 +32,11 @@ export interface Services {
   polls(id: string): Poll[];
   saveZone(id: string, input: Input): void;
   deleteZone(id: string, name: string): void;
+  home(id: string, signal: AbortSignal): Promise<Home>;
+  keepHome(id: string, input: Input): void;
+  /** What the system's reports are waiting for, if anything. */
+  progress(id: string): { work: Wait | null };
+  consoleFields(id: string): Record<'bikes' | 'trips', string[]>;
   districts(id: string): District[];
   loadDistricts(id: string, form: FormData): Promise<{ notes: string[] }>;
   deleteDistricts(id: string): void;
@@ -38,8 +45,8 @@ export interface Services {
     name: string,
     parameters: Input,
     signal: AbortSignal,
-  ): Promise<{ mediaType: string; fileName?: string; body: AsyncIterable<string> }>;
-  query(id: string, body: Input, signal: AbortSignal): Promise<ConsoleReply>;
+  ): Promise<{ mediaType: string; fileName?: string; body: AsyncIterable<string | Uint8Array> }>;
+  query(id: string, body: Input, options: Input, signal: AbortSignal): Promise<ConsoleReply>;
   searchCatalogue(query: string): Promise<CatalogueEntry[]>;
   upload(id: string, role: string, name: string, body: AsyncIterable<Uint8Array>): Promise<void>;
   importUpload(

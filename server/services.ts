@@ -1,17 +1,20 @@
 import type { Logger } from 'pino';
 import * as z from 'zod';
-import { runConsoleQuery } from '@/analytics/console';
+import { homeOf, keepHome } from '@/analytics/centre/home';
+import { consoleFields, runConsoleQuery } from '@/analytics/console';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { describeSystem } from '@/analytics/overview';
+import { metres } from '@/analytics/parameters';
 import { runReport } from '@/analytics/registry';
 import { Scope, scopeParameters } from '@/analytics/scope';
+import { waitOf } from '@/analytics/waits';
 import { applySettings, settingsSchema } from '@/ingest/common/settings';
 import { Catalogue } from '@/ingest/feeds/catalogue';
 import { importFiles } from '@/ingest/files/import-files';
 import { Uploads } from '@/ingest/files/uploads';
 import { SystemAdder } from '@/ingest/polling/add-system';
 import { CodedError, UserError } from '@/lib/errors';
-import { oneOf, readValues } from '@/lib/values';
+import { latLon, oneOf, readValues } from '@/lib/values';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
 import { uploadDistricts } from './boundaries';
@@ -40,7 +43,12 @@ export function createServices(
     system: describe,
     polls: (id) => store.polls.recent(store.systems.get(id).id),
     searchCatalogue: async (query) => (await catalogue.search(query)).slice(0, 30),
-    query: (id, body, signal) => runConsoleQuery(store, id, body, signal),
+    query: (id, body, options, signal) => runConsoleQuery(store, id, body, signal, options),
+    consoleFields: (id) => consoleFields(store.systems.get(id)),
+    home: (id, signal) => homeOf(store, store.systems.get(id), signal),
+    keepHome: (id, input) =>
+      keepHome(store, store.systems.get(id), readValues(z.strictObject({ centre: latLon, radius: metres }), input)),
+    progress: (id) => ({ work: waitOf(store, store.systems.get(id).id) ?? null }),
     health: () => monitor.health(),
     metrics: () => monitor.metrics(),
 

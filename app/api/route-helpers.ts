@@ -1,4 +1,5 @@
 import { type Services, services } from '@/server/bridge';
+import type { PathOf, Replies } from '../types';
 
 const MAX_JSON_MB = 1;
 const MAX_FORM_MB = 100;
@@ -37,6 +38,11 @@ export function route<Params = object>(handle: (call: Call<Params>) => unknown) 
     }
   };
 }
+
+/** A route whose reply the pages rely on. */
+export const jsonRoute = <Route extends keyof Replies>(
+  handle: (call: Call<PathOf<Route>>) => Replies[Route] | Promise<Replies[Route]>,
+) => route(handle);
 
 export async function* bytesOf({ body }: Request): AsyncGenerator<Uint8Array> {
   const reader = body?.getReader();
@@ -86,7 +92,7 @@ export async function jsonBody(request: Request): Promise<Record<string, unknown
 }
 
 /** Makes each piece only when the client is ready for it. A failure midway breaks the connection, so it cannot pass for the end. */
-export function streamOf(pieces: AsyncIterable<string>): ReadableStream<Uint8Array> {
+export function streamOf(pieces: AsyncIterable<string | Uint8Array>): ReadableStream<Uint8Array> {
   const iterator = pieces[Symbol.asyncIterator]();
   return new ReadableStream({
     async pull(controller) {

@@ -1,20 +1,27 @@
 'use client';
 
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
+import dynamic from 'next/dynamic';
 import { useState } from 'react';
 import type { ConsoleReply } from '@/app/types';
 import { BarChart } from '../charts/bar-chart';
-import { getJson, sendJson, systemPath } from '../data/api';
+import { api, request, systemPath } from '../data/api';
 import { useSystem } from '../data/contexts';
 import { counted, number } from '../data/format';
 import { useAddress } from '../data/use-address';
 import { PageHead } from '../shell/page-head';
 import { Card, Problem } from '../ui/card';
-import { Select } from '../ui/controls';
-import { examplesFor } from './examples';
+import { Segmented, Select } from '../ui/controls';
+import { Waiting } from '../ui/waiting';
+import { examplesFor, TRIP_EXAMPLES } from './examples';
 
 const MOST_BARS = 400;
 const LONGEST_REPLY = 100_000;
+
+const INDICES = [
+  ['bikes', 'Observations'],
+  ['trips', 'Trips'],
+] as const;
 
 const pretty = (json: unknown) => JSON.stringify(json, null, 2);
 
@@ -72,7 +79,17 @@ function Buckets({ table: { keys, measures, rows, csv } }: Pick<ConsoleReply, 't
   );
 }
 
-function Editor({ query, onRun }: { query: string; onRun(query: string): void }) {
+const Code = dynamic(() => import('./code'), { ssr: false, loading: () => <Waiting>Loading the editor</Waiting> });
+
+interface EditorProps {
+  query: string;
+  fields: string[];
+  /** Why `query` was refused. */
+  error?: string;
+  onRun(query: string): void;
+}
+
+function Editor({ query, fields, error, onRun }: EditorProps) {
   const [text, setText] = useState(query);
   const [shownQuery, setShownQuery] = useState(query);
   if (shownQuery !== query) {
@@ -81,43 +98,46 @@ function Editor({ query, onRun }: { query: string; onRun(query: string): void })
   }
   return (
     <>
-      <textarea
-        className="code"
-        aria-label="Query"
-        spellCheck={false}
-        value={text}
-        onChange={(event) => setText(event.target.value)}
-        onKeyDown={(event) => event.key === 'Enter' && (event.ctrlKey || event.metaKey) && onRun(text)}
+      <Code
+        label="Query"
+        text={text}
+        editing={{ fields, error: text === query ? error : undefined, onChange: setText, onRun }}
       />
       <div className="row">
         <button type="button" className="button primary" onClick={() => onRun(text)}>
           Run
         </button>
-        <span className="small">or Ctrl+Enter</span>
+        <span className="small">or Ctrl+Enter. A quotation mark brings up clauses and fields.</span>
       </div>
     </>
   );
 }
 
 export function ConsolePage() {
-  const { id, centre, timezone } = useSystem();
-  const [get, change] = useAddress('q', 'report');
+  const { id, centre, timezone, observations, trips } = useSystem();
+  const [get, change] = useAddress('q', 'report', 'index');
   const report = /^[a-z-]+(\?|$)/.test(get('report') ?? '') ? get('report') : undefined;
+  const usual = report?.startsWith('trips') || (observations === 0 && trips.count > 0) ? 'trips' : 'bikes';
+  const index = INDICES.find(([each]) => each === get('index'))?.[0] ?? usual;
+  const fields = useQuery({
+    queryKey: ['fields', id],
+    queryFn: () => api('GET /api/systems/:system/console', { system: id }),
+  }).data?.[index];
   const behindChart = useQuery({
     queryKey: ['searches', id, report],
-    queryFn: () =>
-      getJson<{ searches: object[] }>(`${systemPath(id)}/${report}${report?.includes('?') ? '&' : '?'}format=searches`),
+    queryFn: async (): Promise<{ searches: object[] }> =>
+      (await request(`${systemPath(id)}/${report}${report?.includes('?') ? '&' : '?'}format=searches`)).json(),
     enabled: report !== undefined,
   });
   const own =
     behindChart.data?.searches
       .slice(0, 4)
       .map((search, i): [string, object] => [`The chart's query ${i + 1}`, search]) ?? [];
-  const choices = [...own, ...examplesFor(centre, timezone)];
+  const choices = [...own, ...(index === 'trips' ? TRIP_EXAMPLES : examplesFor(centre, timezone))];
   const query = get('q') ?? pretty(choices[0]?.[1]);
   const { data, error, isFetching, refetch } = useQuery({
-    queryKey: ['console', id, query],
-    queryFn: () => sendJson<ConsoleReply>('POST', `${systemPath(id)}/console`, parseQuery(query)),
+    queryKey: ['console', id, index, query],
+    queryFn: () => api('POST /api/systems/:system/console', { system: id, query: { index }, body: parseQuery(query) }),
     enabled: !behindChart.isLoading,
     placeholderData: keepPreviousData,
     refetchOnWindowFocus: false,
@@ -128,10 +148,18 @@ export function ConsolePage() {
     <>
       <PageHead
         title="Console"
-        lead={`Search bikes-${id} in Elasticsearch's query language. Nothing here can change the data.`}
+        lead={`Search ${index}-${id} in Elasticsearch's query language. Nothing here can change the data.`}
         filters="none"
       />
       <div className="row">
+        {trips.count > 0 && observations > 0 && (
+          <Segmented
+            label="What to search"
+            value={index}
+            choices={INDICES}
+            onChange={(next) => change({ index: next, q: null, report: null })}
+          />
+        )}
         {choices.map(([title, example]) => (
           <button
             key={title}
@@ -147,7 +175,7 @@ export function ConsolePage() {
       <Problem error={behindChart.error} />
       <div className="columns even">
         <Card title="Query">
-          <Editor query={query} onRun={run} />
+          <Editor query={query} fields={fields ?? []} error={error?.message} onRun={run} />
         </Card>
         <Card
           title="Reply"
@@ -158,11 +186,9 @@ export function ConsolePage() {
           {error ? (
             <Problem error={error} />
           ) : (
-            <textarea
-              className="code"
-              aria-label="Reply"
-              readOnly
-              value={reply.length > LONGEST_REPLY ? `${reply.slice(0, LONGEST_REPLY)}\n… cut here` : reply}
+            <Code
+              label="Reply"
+              text={reply.length > LONGEST_REPLY ? `${reply.slice(0, LONGEST_REPLY)}\n… cut here` : reply}
             />
           )}
         </Card>

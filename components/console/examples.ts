@@ -49,3 +49,12 @@ export function examplesFor(centre: GeoPoint | null, timeZone: string): [title: 
     ['The newest observations', { size: 3, sort: [{ timestamp: 'desc' }] }],
   ];
 }
+
+export const TRIP_EXAMPLES: [title: string, query: object][] = [
+  ['Trips by hour of day', { size: 0, aggs: { hour: { histogram: { field: 'hourOfDay', interval: 1 } } } }],
+  [
+    'Busiest stations',
+    { size: 0, aggs: { station: { terms: { field: 'station' }, aggs: { seconds: { avg: { field: 'seconds' } } } } } },
+  ],
+  ['The newest trips', { size: 3, sort: [{ timestamp: 'desc' }] }],
+];

@@ -1,3 +1,5 @@
+import type { PathOf, Replies } from '@/app/types';
+
 export type Parameters = Record<string, string | number | null | undefined>;
 
 export function withQuery(path: string, parameters: Parameters): string {
@@ -27,4 +29,26 @@ export async function sendJson<Reply>(method: string, url: string, body?: object
   return (
     await request(url, { method, body: body && JSON.stringify(body), headers: { 'content-type': 'application/json' } })
   ).json();
+}
+
+interface Call {
+  query?: Parameters;
+  body?: object;
+  signal?: AbortSignal;
+}
+
+/** Calls a route, whose name gives the type of its reply. */
+export async function api<Route extends keyof Replies>(
+  route: Route,
+  call: Call & PathOf<Route>,
+): Promise<Replies[Route]> {
+  const { query = {}, body, signal } = call;
+  const [method, pattern = ''] = route.split(' ');
+  const values = new Map(Object.entries(call));
+  const path = pattern.replace(/:(\w+)/g, (_, name) => encodeURIComponent(String(values.get(name))));
+  const content =
+    body instanceof FormData || !body
+      ? { body }
+      : { body: JSON.stringify(body), headers: { 'content-type': 'application/json' } };
+  return (await request(withQuery(path, query), { method, signal, ...content })).json();
 }

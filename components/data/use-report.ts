@@ -1,7 +1,7 @@
 import { keepPreviousData, queryOptions, useQuery } from '@tanstack/react-query';
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { ReportName, ReportReply } from '@/app/types';
-import { getJson, type Parameters, systemPath, withQuery } from './api';
+import { type Parameters, request, systemPath, withQuery } from './api';
 import { useSystem } from './contexts';
 
 /** A reply with the question that it answers, so that a chart, its labels and its CSV always agree. */
@@ -26,7 +26,7 @@ export function reportQuery<Name extends ReportName>(
   return queryOptions({
     queryKey: ['report', withQuery(path, parameters), revision],
     queryFn: async ({ signal }): Promise<Loaded<Name>> => ({
-      ...(await getJson<ReportReply<Name>>(withQuery(path, parameters), signal)),
+      ...(await (await request(withQuery(path, parameters), { signal })).json()),
       path,
       parameters,
     }),

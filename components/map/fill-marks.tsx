@@ -16,44 +16,78 @@ const CLOSED: Look = { glyph: '×', text: 'Closed' };
 const filled = (value: number | null, text: string): Look =>
   value === null ? { colour: GREY, glyph: '?', text } : { colour: FILL.at(value), value, text };
 
-function latestLook({ state, bicycles, locks, fill_ratio }: Station): Look {
-  if (state === 'stale') return STALE;
-  if (state === 'closed') return CLOSED;
-  return filled(
-    fill_ratio,
-    `${counted(bicycles ?? 0, 'bike')}, ${locks === null ? 'free docks unknown' : counted(locks, 'free dock')}`,
-  );
+/** What the colours mean: the fill ratio where free docks are counted, else bikes, over the listed capacity if known. */
+function basisOf(stations: Station[]) {
+  type Share = (station: Station, ratio: number | null, bikes: number | null) => number | null;
+  const basis = (low: string, high: string, share: Share, note?: string) => ({ low, high, share, note });
+  if (stations.length === 0 || stations.some((each) => each.mean_fill_ratio !== null))
+    return basis('Empty', 'Full', (_, ratio) => ratio);
+  const over = (bikes: number | null, whole: number | null) =>
+    bikes === null || !whole ? null : Math.min(1, bikes / whole);
+  if (stations.filter(({ capacity }) => capacity).length > stations.length / 2) {
+    const note = 'Free docks are not counted, so this is bikes over the listed capacity';
+    return basis('Empty', 'At capacity', ({ capacity }, _, bikes) => over(bikes, capacity), note);
+  }
+  const most = Math.ceil(Math.max(1, ...stations.map(({ mean_bicycles }) => mean_bicycles ?? 0)) / 5) * 5;
+  const note = 'Free docks are not counted, so this is the number of bikes';
+  return basis('No bikes', `${most} or more`, (_station, _ratio, bikes) => over(bikes, most), note);
 }
 
-export const latestMarks = (stations: Station[]) =>
-  marksOf(stations, (row) => ({ size: sizeOf(row), ...latestLook(row) }));
+const meanText = (ratio: number | null, bikes: number | null) =>
+  `${ratio === null ? '' : `${percent(ratio)} full, `}${number(bikes, 1)} bikes on average`;
+
+export function latestMarks(stations: Station[]): Mark[] {
+  const { share } = basisOf(stations);
+  function lookOf(row: Station): Look {
+    const { state, bicycles, locks, fill_ratio } = row;
+    if (state === 'stale' || bicycles === null) return STALE;
+    if (state === 'closed') return CLOSED;
+    const docks = locks === null ? 'free docks unknown' : counted(locks, 'free dock');
+    return filled(share(row, fill_ratio, bicycles), `${counted(bicycles, 'bike')}, ${docks}`);
+  }
+  return marksOf(stations, (row) => ({ size: sizeOf(row), ...lookOf(row) }));
+}
+
+/** Each station's mean over the chosen period. */
+export function meanMarks(stations: Station[]): Mark[] {
+  const { share } = basisOf(stations);
+  return marksOf(stations, (row) => ({
+    size: sizeOf(row),
+    ...filled(share(row, row.mean_fill_ratio, row.mean_bicycles), meanText(row.mean_fill_ratio, row.mean_bicycles)),
+  }));
+}
 
 export function frameMarks(stations: Station[], frame: RowOf<'frames'>[]): Mark[] {
+  const { share } = basisOf(stations);
   const byStation = new Map(frame.map((row) => [row.station, row]));
-  const lookOf = (row: RowOf<'frames'> | undefined) => {
+  function lookOf(station: Station): Look {
+    const row = byStation.get(station.station);
     if (!row?.open) return row ? CLOSED : STALE;
-    return filled(
-      row.fill_ratio,
-      `${row.fill_ratio === null ? 'Fill unknown' : `${percent(row.fill_ratio)} full`}, ${number(row.mean_bicycles, 1)} bikes on average`,
-    );
-  };
-  return marksOf(stations, (row) => ({ size: sizeOf(row), ...lookOf(byStation.get(row.station)) }));
+    return filled(share(station, row.fill_ratio, row.mean_bicycles), meanText(row.fill_ratio, row.mean_bicycles));
+  }
+  return marksOf(stations, (row) => ({ size: sizeOf(row), ...lookOf(row) }));
 }
 
-export function FillLegend() {
+export function FillLegend({ stations = [], isOfMeans }: { stations?: Station[]; isOfMeans?: boolean }) {
+  const { low, high, note } = basisOf(stations);
   return (
     <Legend>
-      <Ramp scale={FILL} low="Empty" high="Full" />
-      <Key colour="var(--ink-soft)" shape="ring" glyph="×">
-        Closed
-      </Key>
-      <Key colour="var(--ink-soft)" shape="ring">
-        Stale
-      </Key>
+      <Ramp scale={FILL} low={low} high={high} />
+      {!isOfMeans && (
+        <>
+          <Key colour="var(--ink-soft)" shape="ring" glyph="×">
+            Closed
+          </Key>
+          <Key colour="var(--ink-soft)" shape="ring">
+            Stale
+          </Key>
+        </>
+      )}
       <Key colour={css(GREY)} shape="dot" glyph="?">
         Unknown
       </Key>
-      <li>Size: docks</li>
+      {stations.some(({ docks }) => docks !== null) && <li>Size: docks</li>}
+      {note && <li>{note}</li>}
     </Legend>
   );
 }

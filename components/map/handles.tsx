@@ -1,21 +1,26 @@
 import { type Map as LibreMap, Marker } from 'maplibre-gl';
-import { useEffect, useEffectEvent, useRef } from 'react';
+import { useCallback, useEffect, useEffectEvent, useRef, useSyncExternalStore } from 'react';
 import type { Area, GeoPoint } from '@/app/types';
 import { lonLat, metresBetween, moved } from './geometry';
 
 const ARROWS = new Map(Object.entries({ ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }));
 const METRES_PER_KEY = 50;
+// In pixels.
+const SMALL_RADIUS = 30;
+const SMALL_OFFSET = 22;
 
 interface HandleProps {
   map: LibreMap;
   label: string;
   kind?: 'centre';
   at: GeoPoint;
+  /** Keeps out of the way of a circle that is hardly larger than its handles. */
+  isSmall?: boolean;
   onMove(to: GeoPoint): void;
 }
 
 /** A point that can be dragged, or moved with the arrow keys. */
-function Handle({ map, label, kind, at, onMove }: HandleProps) {
+function Handle({ map, label, kind, at, isSmall = false, onMove }: HandleProps) {
   const marker = useRef<Marker>(undefined);
   const isDragging = useRef(false);
   const move = useEffectEvent(onMove);
@@ -56,10 +61,26 @@ function Handle({ map, label, kind, at, onMove }: HandleProps) {
     if (!isDragging.current) marker.current?.setLngLat([at.lon, at.lat]);
   }, [at.lat, at.lon]);
 
+  useEffect(() => {
+    if (isDragging.current) return;
+    marker.current?.getElement().toggleAttribute('data-small', isSmall);
+    marker.current?.setOffset([isSmall && !kind ? SMALL_OFFSET : 0, 0]);
+  });
+
   return null;
 }
 
+function useIsSmall(map: LibreMap, area: Area): boolean {
+  const onZoom = useCallback((notify: () => void) => map.on('zoom', notify).unsubscribe, [map]);
+  const x = (point: GeoPoint) => map.project(lonLat(point)).x;
+  return useSyncExternalStore(
+    onZoom,
+    () => 'centre' in area && x(moved(area.centre, area.radius, 0)) - x(area.centre) < SMALL_RADIUS,
+  );
+}
+
 export function AreaHandles({ map, area, onArea }: { map: LibreMap; area: Area; onArea(area: Area): void }) {
+  const isSmall = useIsSmall(map, area);
   if ('polygon' in area) {
     const { polygon } = area;
     return polygon.map((corner, i) => {
@@ -80,8 +101,15 @@ export function AreaHandles({ map, area, onArea }: { map: LibreMap; area: Area; 
     onArea({ centre, radius: Math.max(50, Math.round(metresBetween(centre, to) / 10) * 10) });
   return (
     <>
-      <Handle map={map} label="Centre" kind="centre" at={centre} onMove={(to) => onArea({ centre: to, radius })} />
-      <Handle map={map} label="Edge of the circle" at={moved(centre, radius, 0)} onMove={resize} />
+      <Handle
+        map={map}
+        label="Centre"
+        isSmall={isSmall}
+        kind="centre"
+        at={centre}
+        onMove={(to) => onArea({ centre: to, radius })}
+      />
+      <Handle map={map} label="Edge of the circle" isSmall={isSmall} at={moved(centre, radius, 0)} onMove={resize} />
     </>
   );
 }

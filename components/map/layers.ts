@@ -1,17 +1,20 @@
 import { HexagonLayer } from '@deck.gl/aggregation-layers';
 import type { Color, Layer } from '@deck.gl/core';
 import { PathLayer, PolygonLayer, ScatterplotLayer, TextLayer } from '@deck.gl/layers';
-import type { Area, GeoPoint } from '@/app/types';
+import type { GeoPoint } from '@/app/types';
+import type { Region } from '@/lib/geo/region';
 import { FILL, type Rgb } from '../data/colours';
 import { arcLayer } from '../trips/arc-layer';
 import type { Arc } from '../trips/arcs';
 import { circleAround, lonLat } from './geometry';
-import type { Mark } from './marks';
+import type { Mark, Shade } from './marks';
 
 export interface Scene {
   marks: Mark[];
   arcs?: Arc[];
-  area?: Area;
+  shades?: Shade[];
+  /** What is inside. */
+  area?: Region;
   /** The corners of a polygon that is being drawn. */
   draft?: GeoPoint[];
   hasHexagons?: boolean;
@@ -22,19 +25,30 @@ const HEXAGON_METRES = 350;
 const HEXAGON_COLOURS = Array.from({ length: 10 }, (_, step) => FILL.at((step + 0.5) / 10));
 const CLEAR: Color = [0, 0, 0, 0];
 
-export function layersOf({ marks, arcs = [], area, draft, hasHexagons, isDark }: Scene): Layer[] {
+const polygonsOf = (area: Region) =>
+  'polygons' in area ? area.polygons : [['polygon' in area ? area.polygon : circleAround(area.centre, area.radius)]];
+
+export function layersOf({ marks, arcs = [], shades = [], area, draft, hasHexagons, isDark }: Scene): Layer[] {
   const ink: Rgb = isDark ? [233, 237, 234] : [26, 34, 32];
   const zone: Rgb = isDark ? [245, 147, 79] : [201, 80, 15];
-  const outline = draft || !area ? [] : ['polygon' in area ? area.polygon : circleAround(area.centre, area.radius)];
+  const inside = draft || !area ? [] : polygonsOf(area);
   return [
-    new PolygonLayer<GeoPoint[]>({
-      id: 'zone',
-      data: outline,
-      getPolygon: (corners) => corners.map(lonLat),
-      getFillColor: [...zone, 26],
-      getLineColor: zone,
-      getLineWidth: 2,
+    new PolygonLayer<Shade & { rings: GeoPoint[][] }>({
+      id: 'shades',
+      data: shades.flatMap((shade) => shade.polygons.map((rings) => ({ ...shade, rings }))),
+      pickable: true,
+      getPolygon: ({ rings }) => rings.map((ring) => ring.map(lonLat)),
+      getFillColor: ({ colour }) => (colour ? [...colour, 215] : [...ink, 8]),
+      getLineColor: [...ink, 90],
+      getLineWidth: 1,
       lineWidthUnits: 'pixels',
+    }),
+    new PolygonLayer<GeoPoint[][]>({
+      id: 'zone',
+      data: inside,
+      getPolygon: (rings) => rings.map((ring) => ring.map(lonLat)),
+      getFillColor: [...zone, 26],
+      stroked: false,
     }),
     new HexagonLayer<Mark>({
       id: 'hexagons',
@@ -82,12 +96,13 @@ export function layersOf({ marks, arcs = [], area, draft, hasHexagons, isDark }:
       sizeMaxPixels: 16,
       getColor: ink,
     }),
+    // Over the racks, which would hide a small circle.
     new PathLayer<GeoPoint[]>({
-      id: 'draft',
-      data: draft && draft.length > 1 ? [draft] : [],
+      id: 'outline',
+      data: draft && draft.length > 1 ? [draft] : inside.flat().map((ring) => [...ring, ...ring.slice(0, 1)]),
       getPath: (corners) => corners.map(lonLat),
       getColor: zone,
-      getWidth: 2,
+      getWidth: shades.length > 0 ? 3.5 : 2,
       widthUnits: 'pixels',
     }),
     new ScatterplotLayer<GeoPoint>({

@@ -16,6 +16,16 @@ export interface Mark extends GeoPoint {
   text: string;
 }
 
+/** An area as the map draws it. */
+export interface Shade {
+  name: string;
+  /** Each polygon is its outer ring, then its holes. */
+  polygons: GeoPoint[][][];
+  /** Without one it is only outlined. */
+  colour?: Rgb;
+  text: string;
+}
+
 interface Placed {
   station: string;
   name: string | null;

@@ -1,17 +1,17 @@
 import { useMutation, useQueryClient } from '@tanstack/react-query';
 import type { GeoPoint } from '@/app/types';
-import { sendJson, systemPath, withQuery } from '../data/api';
-import { useSystem } from '../data/contexts';
+import { api } from '../data/api';
+import { systemKey, useSystem } from '../data/contexts';
 import { counted, distance } from '../data/format';
 import { areaParameters, useScope } from '../data/use-scope';
-import { systemKey } from '../shell/system-shell';
 import { Card, Problem } from '../ui/card';
 import { Select, Slider, valuesOf } from '../ui/controls';
+import { CentreChoice } from './centre-choice';
 
 export function RadiusSlider() {
-  const { area, setArea } = useScope();
+  const { area, place, setArea } = useScope();
   if (!area) return null;
-  if ('polygon' in area)
+  if ('polygon' in area || place.district !== undefined)
     return (
       <button type="button" className="button" onClick={() => setArea(undefined)}>
         Back to the circle
@@ -73,16 +73,15 @@ function DrawingControls({ draft, setDraft }: Drawing) {
 }
 
 export function ZoneCard(drawing: Drawing) {
-  const { id, zones } = useSystem();
-  const { area, place, setZone } = useScope();
+  const { id, zones, districts } = useSystem();
+  const { area, place, setZone, setDistrict } = useScope();
   const client = useQueryClient();
-  const path = `${systemPath(id)}/zones`;
   const change = useMutation({
     async mutationFn({ save, remove }: { save?: string; remove?: string }) {
       if (remove !== undefined) setZone(null);
       await (area && save !== undefined
-        ? sendJson('POST', path, { name: save, ...areaParameters(area) })
-        : sendJson('DELETE', withQuery(path, { name: remove })));
+        ? api('POST /api/systems/:system/zones', { system: id, body: { name: save, ...areaParameters(area) } })
+        : api('DELETE /api/systems/:system/zones', { system: id, query: { name: remove } }));
       await client.invalidateQueries({ queryKey: systemKey(id) });
       if (save !== undefined) setZone(save);
     },
@@ -95,7 +94,16 @@ export function ZoneCard(drawing: Drawing) {
           <RadiusSlider />
         </div>
       )}
+      <CentreChoice />
       <DrawingControls {...drawing} />
+      {districts.length > 0 && (
+        <Select
+          label="District"
+          value={place.district ?? ''}
+          choices={[['', 'None'], ...districts.map((name) => [name, name] as const)]}
+          onChange={(name) => setDistrict(name || null)}
+        />
+      )}
       {zones.length > 0 && (
         <Select
           label="Saved zones"
@@ -110,6 +118,7 @@ export function ZoneCard(drawing: Drawing) {
         </button>
       ) : (
         <form
+          hidden={place.district !== undefined}
           className="row"
           onSubmit={(event) => {
             event.preventDefault();

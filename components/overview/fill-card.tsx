@@ -40,7 +40,7 @@ export function useFillParameters() {
 
 function FillChart({ data, height }: { data: Loaded<'fill'>; height: number }) {
   const { timezone } = useSystem();
-  const { area, place } = useScope();
+  const { area, areaName } = useScope();
   const { by, compare } = data.parameters;
   const { hasNoDocks, previous } = data.facts;
   const step = by === 'hour' ? HOUR : by === 'day' ? DAY + HOUR : 1;
@@ -52,7 +52,7 @@ function FillChart({ data, height }: { data: Loaded<'fill'>; height: number }) {
     })),
     step,
   );
-  const current = zoneSeries(area, place.zone);
+  const current = zoneSeries(area, areaName);
   const earlier = current.map(
     ({ key, colour }): Series => ({
       key: `previous ${key}`,
@@ -78,7 +78,7 @@ function FillChart({ data, height }: { data: Loaded<'fill'>; height: number }) {
 
 function Insight({ data }: { data: Loaded<'fill'> }): ReactNode {
   const { insight, hasNoDocks } = data.facts;
-  if (insight) return <p className="insight">{insight.sentence}</p>;
+  if (insight) return <p className={insight.warning ? 'insight notice warning' : 'insight'}>{insight.sentence}</p>;
   if (hasNoDocks || data.parameters.split) return null;
   const hasBoth = ['inside', 'outside'].every((zone) => data.rows.some((row) => row.zone === zone));
   return (

@@ -1,55 +1,21 @@
 'use client';
 
-import { useEffect, useState } from 'react';
-import { BarChart } from '../charts/bar-chart';
 import { HeatMap } from '../charts/heat-map';
 import { useSystem } from '../data/contexts';
-import { age, counted, dateText, distance, number, percent, timeText } from '../data/format';
+import { counted, dateText, number, percent } from '../data/format';
 import { useChoice } from '../data/use-address';
-import { type Loaded, useReport } from '../data/use-report';
+import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
-import { FillLegend, latestMarks } from '../map/fill-marks';
+import { CentreChoice } from '../map/centre-choice';
+import { FillLegend, latestMarks, meanMarks } from '../map/fill-marks';
 import { StationMap } from '../map/station-map';
 import { RadiusSlider } from '../map/zone-controls';
 import { PageHead } from '../shell/page-head';
 import { ReportCard } from '../ui/card';
 import { Check, Segmented } from '../ui/controls';
-import { Stats } from '../ui/stats';
 import { FillCard, useFillParameters } from './fill-card';
-
-/** Undefined on the server and at first, so that both render alike. */
-function useNow(): number | undefined {
-  const [now, setNow] = useState<number>();
-  useEffect(() => {
-    setNow(Date.now());
-    const timer = setInterval(() => setNow(Date.now()), 15_000);
-    return () => clearInterval(timer);
-  }, []);
-  return now;
-}
-
-function Latest({ data }: { data: Loaded<'stations'> | undefined }) {
-  const now = useNow();
-  const newest = data?.facts.newest;
-  const current = data?.rows.filter(({ state }) => state !== 'stale') ?? [];
-  const sum = (name: 'bicycles' | 'ebikes') => current.reduce((total, row) => total + (row[name] ?? 0), 0);
-  const countOf = (wanted: string) => (newest ? number(current.filter(({ state }) => state === wanted).length) : '–');
-  const among = `of ${counted(current.length, 'station')}`;
-  return (
-    <Stats
-      items={[
-        [
-          'Bikes at stations',
-          newest ? number(sum('bicycles')) : '–',
-          sum('ebikes') > 0 ? `${number(sum('ebikes'))} of them electric` : 'at the last observation',
-        ],
-        ['Empty stations', countOf('empty'), among],
-        ['Full stations', countOf('full'), among],
-        ['Last observation', newest && now ? age(now - Date.parse(newest)) : '–', newest ? timeText(newest) : 'none'],
-      ]}
-    />
-  );
-}
+import { LatestFigures, PeriodFigures } from './headline';
+import { RingsCard } from './rings-card';
 
 function WeekCard() {
   const { area } = useScope();
@@ -85,48 +51,12 @@ function WeekCard() {
   );
 }
 
-const RING_SERIES = [
-  { key: 'night', name: 'Night (00–05)', colour: 'var(--line-strong)' },
-  { key: 'midday', name: 'Midday (11–16)', colour: 'var(--accent)' },
-];
-
-function RingsCard() {
-  const { all } = useScope();
-  const report = useReport('rings', { ...all, radius: undefined, polygon: undefined });
-  return (
-    <ReportCard
-      title="Fill by distance from the centre"
-      subtitle="Rings, by their inner edge"
-      report={report}
-      empty="No station has a location, so there are no distances."
-    >
-      {({ rows }) =>
-        rows.every((row) => row.night_fill_ratio === null && row.midday_fill_ratio === null) ? (
-          <div className="placeholder">
-            <p>This needs dock counts at night or at midday, and there are none for these dates.</p>
-          </div>
-        ) : (
-          <BarChart
-            label="Fill ratio by distance from the centre"
-            series={RING_SERIES}
-            format={(value) => percent(value)}
-            categories={rows.map((row) => ({
-              name: `${distance(row.from_metres)}${row.to_metres === null ? '+' : ''}`,
-              detail: `${distance(row.from_metres)} ${row.to_metres === null ? 'and beyond' : `to ${distance(row.to_metres)}`}: ${counted(row.stations, 'station')}`,
-              values: { night: row.night_fill_ratio, midday: row.midday_fill_ratio },
-            }))}
-          />
-        )
-      }
-    </ReportCard>
-  );
-}
-
 export function OverviewPage() {
-  const { name, stations, observations, first, last, hasEbikes } = useSystem();
+  const { name, stations, observations, first, last, hasEbikes, isLive } = useSystem();
   const { time, area, setArea } = useScope();
   const [bikes, setBikes] = useChoice('bikes', ['all', 'ebikes']);
   const latest = useReport('stations', time);
+  const isNow = isLive && (!time.to || !last || time.to >= last.slice(0, 10));
   const span = first && last ? `, ${dateText(first)} to ${dateText(last)}` : '';
   return (
     <>
@@ -140,12 +70,12 @@ export function OverviewPage() {
           </Check>
         )}
       </PageHead>
-      <Latest data={latest.data} />
+      {isNow ? <LatestFigures data={latest.data} /> : <PeriodFigures data={latest.data} />}
       <div className="columns">
         <FillCard />
         <ReportCard
           title="The racks and the centre"
-          subtitle="Drag the circle; the charts follow"
+          subtitle={isNow ? 'At the last observation' : 'On average over these dates'}
           report={latest}
           offers={['geojson']}
           controls={<RadiusSlider />}
@@ -153,13 +83,15 @@ export function OverviewPage() {
           {({ rows }) => (
             <>
               <StationMap
-                label="Racks at the last observation"
-                marks={latestMarks(rows)}
+                label="Map of the racks"
+                marks={isNow ? latestMarks(rows) : meanMarks(rows)}
                 area={area}
                 onArea={setArea}
                 startsClose
               />
-              <FillLegend />
+              <FillLegend stations={rows} isOfMeans={!isNow} />
+              <p className="small">Drag the circle; the charts follow.</p>
+              <CentreChoice />
             </>
           )}
         </ReportCard>

@@ -1,7 +1,8 @@
 import Link from 'next/link';
 import type { ReactNode } from 'react';
+import type { SystemOverview } from '@/app/types';
 import { useSystem } from '../data/contexts';
-import { addDays, DAY, duration, MINUTE } from '../data/format';
+import { addDays, DAY, dateText, duration, MINUTE } from '../data/format';
 import { useScope } from '../data/use-scope';
 import { Segmented } from '../ui/controls';
 import { StationSearch } from './station-search';
@@ -60,6 +61,12 @@ function TimeFilter({ first, last, hasDays }: { first: string; last: string; has
   );
 }
 
+/** The times of the first and last observation or trip. */
+function extentOf({ first, last, trips }: SystemOverview) {
+  const times = [first, last, trips.first, trips.last].flatMap((time) => time ?? []).sort();
+  return { first: times[0], last: times.at(-1) };
+}
+
 interface PageHeadProps {
   title: string;
   lead?: ReactNode;
@@ -69,16 +76,21 @@ interface PageHeadProps {
 }
 
 export function PageHead({ title, lead, filters = 'all', children }: PageHeadProps) {
-  const { first, last, feedHost, id } = useSystem();
+  const system = useSystem();
+  const { feedHost, id, name } = system;
+  const { first, last } = extentOf(system);
+  const { time } = useScope();
+  const dates = first && last && `${dateText(time.from ?? first)} to ${dateText(time.to ?? last)}`;
+  const caption = [name, filters !== 'none' && dates, filters === 'all' && time.days].filter(Boolean).join(', ');
   const span = first && last ? Date.parse(last) - Date.parse(first) : 0;
   return (
     <>
-      <div className="page-head">
+      <div className="page-head" data-caption={`${caption}.`}>
         <div>
           <h1>{title}</h1>
           {lead && <p className="lead">{lead}</p>}
         </div>
-        <StationSearch />
+        {system.observations > 0 && <StationSearch />}
       </div>
       {filters !== 'none' && first && last && (
         <div className="row">

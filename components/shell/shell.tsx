@@ -2,28 +2,18 @@
 
 import Link from 'next/link';
 import { usePathname, useRouter } from 'next/navigation';
-import { type ReactNode, useEffect, useRef } from 'react';
+import { type ReactNode, useState } from 'react';
 import { useSite } from '../data/contexts';
-
-export function NavLink({ href, children }: { href: string; children: ReactNode }) {
-  const isCurrent = usePathname() === href.split('?')[0];
-  const link = useRef<HTMLAnchorElement>(null);
-  // On a phone the links are one row that scrolls sideways.
-  useEffect(() => {
-    const { current } = link;
-    if (isCurrent && current) current.parentElement?.scrollTo({ left: current.offsetLeft - 80 });
-  }, [isCurrent]);
-  return (
-    <Link ref={link} href={href} prefetch={false} aria-current={isCurrent ? 'page' : undefined}>
-      {children}
-    </Link>
-  );
-}
+import { NavLink } from './navigation';
 
 /** The frame of every page. `links` are those of the current system. */
 export function Shell({ system, links, children }: { system?: string; links?: ReactNode; children: ReactNode }) {
   const { systems, isDark, toggleTheme } = useSite();
   const router = useRouter();
+  // On a phone the links fold away, and do so again on the next page.
+  const path = usePathname();
+  const [openOn, setOpenOn] = useState<string>();
+  const isOpen = openOn === path;
   return (
     <div className="shell">
       <header className="sidebar">
@@ -41,7 +31,22 @@ export function Shell({ system, links, children }: { system?: string; links?: Re
             </option>
           ))}
         </select>
-        <nav className="nav" aria-label="Pages">
+        <button
+          type="button"
+          className="button nav-toggle"
+          aria-expanded={isOpen}
+          aria-controls="pages"
+          onClick={() => setOpenOn(isOpen ? undefined : path)}
+        >
+          Menu
+        </button>
+        <nav
+          id="pages"
+          className="nav"
+          aria-label="Pages"
+          onClick={() => setOpenOn(undefined)}
+          onKeyDown={({ key }) => key === 'Escape' && setOpenOn(undefined)}
+        >
           {links}
           <NavLink href="/systems">All systems</NavLink>
         </nav>

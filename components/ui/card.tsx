@@ -2,15 +2,19 @@ import { type ReactNode, useId } from 'react';
 import type { ReportName } from '@/app/types';
 import { withQuery } from '../data/api';
 import type { Loaded, ReportState } from '../data/use-report';
+import { type Asked, FileLink, SaveMenu } from './save-menu';
+import { Waiting } from './waiting';
 
 interface CardProps {
   title: string;
   subtitle?: ReactNode;
   actions?: ReactNode;
+  /** For the menu, beside the pictures. */
+  files?: ReactNode;
   children: ReactNode;
 }
 
-export function Card({ title, subtitle, actions, children }: CardProps) {
+export function Card({ title, subtitle, actions, files, children }: CardProps) {
   const id = useId();
   return (
     <section className="card" aria-labelledby={id}>
@@ -19,7 +23,10 @@ export function Card({ title, subtitle, actions, children }: CardProps) {
           <h2 id={id}>{title}</h2>
           {subtitle && <p className="small">{subtitle}</p>}
         </div>
-        {actions && <div>{actions}</div>}
+        <div className="card-actions">
+          {actions}
+          <SaveMenu title={title}>{files}</SaveMenu>
+        </div>
       </div>
       {children}
     </section>
@@ -36,33 +43,11 @@ export function Problem({ error }: { error: Error | string | null | undefined })
 
 type Offer = 'geojson' | 'query';
 
-export function Downloads({
-  data,
-  title,
-  offers,
-}: {
-  data: Pick<Loaded<ReportName>, 'path' | 'parameters'>;
-  title: string;
-  offers: Offer[];
-}) {
-  // A table shows its rows a page at a time; its file has them all.
-  const link = (format: string, text: string, hint: string) => (
-    <a
-      className="button quiet"
-      download
-      href={withQuery(data.path, { ...data.parameters, limit: undefined, format })}
-      title={hint}
-      aria-label={`${text}: ${title}`}
-    >
-      {text}
-    </a>
-  );
+export function Downloads({ data, title, offers }: { data: Asked; title: string; offers: Offer[] }) {
   const [, , , system, report] = data.path.split('/');
   return (
     <>
-      {link('csv', 'CSV', 'Download these rows')}
-      {link('excel', 'Excel', 'CSV with semicolons and decimal commas, for Excel in most of Europe')}
-      {offers.includes('geojson') && link('geojson', 'GeoJSON', 'Download these stations for a GIS')}
+      <FileLink data={data} title={title} format="csv" />
       {offers.includes('query') && (
         <a
           className="button quiet"
@@ -77,7 +62,7 @@ export function Downloads({
   );
 }
 
-interface ReportCardProps<Name extends ReportName> extends Omit<CardProps, 'children' | 'actions'> {
+interface ReportCardProps<Name extends ReportName> extends Omit<CardProps, 'children' | 'actions' | 'files'> {
   report: ReportState<Name>;
   offers?: Offer[];
   /** Shown in every state, so that a choice that finds nothing can be undone. */
@@ -110,12 +95,7 @@ export function ReportCard<Name extends ReportName>(props: ReportCardProps<Name>
         </div>
       );
     }
-    if (!data)
-      return (
-        <div className="placeholder skeleton" role="status">
-          Working it out…
-        </div>
-      );
+    if (!data) return <Waiting>{`Working out “${card.title}”`}</Waiting>;
     return data.rows.length === 0 && empty !== null ? (
       <div className="placeholder">
         <p>{empty}</p>
@@ -127,11 +107,20 @@ export function ReportCard<Name extends ReportName>(props: ReportCardProps<Name>
 
   // These two stand once at the top of their pages, not under every card.
   const notes = error ? [] : (data?.notes.filter((note) => !/simulated|estimates/.test(note)) ?? []);
+  const shown = error ? undefined : data;
+  const formats = ['xlsx', 'excel', 'parquet', ...(offers.includes('geojson') ? (['geojson'] as const) : [])] as const;
   return (
-    <Card {...card} actions={data && !error && <Downloads data={data} title={card.title} offers={offers} />}>
+    <Card
+      {...card}
+      actions={shown && <Downloads data={shown} title={card.title} offers={offers} />}
+      files={
+        shown && formats.map((format) => <FileLink key={format} data={shown} title={card.title} format={format} />)
+      }
+    >
       {controls && <div className="row">{controls}</div>}
       <div className="card-body" aria-busy={isBusy}>
         {content()}
+        {data && isBusy && <Waiting isSlim>Bringing this up to date</Waiting>}
       </div>
       {notes.length > 0 && <p className="small">{notes.join(' ')}</p>}
     </Card>

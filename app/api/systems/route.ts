@@ -1,5 +1,5 @@
-import { jsonBody, route } from '../route-helpers';
+import { jsonBody, jsonRoute } from '../route-helpers';
 
-export const GET = route(async ({ app }) => ({ systems: await app.systems() }));
+export const GET = jsonRoute<'GET /api/systems'>(async ({ app }) => ({ systems: await app.systems() }));
 
-export const POST = route(async ({ app, request }) => app.addSystem(await jsonBody(request)));
+export const POST = jsonRoute<'POST /api/systems'>(async ({ app, request }) => app.addSystem(await jsonBody(request)));

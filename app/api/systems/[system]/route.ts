@@ -1,11 +1,9 @@
-import { jsonBody, route } from '../../route-helpers';
+import { jsonBody, jsonRoute } from '../../route-helpers';
 
-type Params = { system: string };
+export const GET = jsonRoute<'GET /api/systems/:system'>(({ app, params }) => app.system(params.system));
 
-export const GET = route<Params>(({ app, params }) => app.system(params.system));
-
-export const PATCH = route<Params>(async ({ app, params, request }) =>
+export const PATCH = jsonRoute<'PATCH /api/systems/:system'>(async ({ app, params, request }) =>
   app.changeSystem(params.system, await jsonBody(request)),
 );
 
-export const DELETE = route<Params>(({ app, params }) => app.removeSystem(params.system));
+export const DELETE = jsonRoute<'DELETE /api/systems/:system'>(({ app, params }) => app.removeSystem(params.system));

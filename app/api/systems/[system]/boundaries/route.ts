@@ -1,11 +1,11 @@
-import { formBody, route } from '../../../route-helpers';
+import { formBody, jsonRoute } from '../../../route-helpers';
 
-type Params = { system: string };
+export const GET = jsonRoute<'GET /api/systems/:system/boundaries'>(({ app, params }) => app.districts(params.system));
 
-export const GET = route<Params>(({ app, params }) => app.districts(params.system));
-
-export const POST = route<Params>(async ({ app, params, request }) =>
+export const POST = jsonRoute<'POST /api/systems/:system/boundaries'>(async ({ app, params, request }) =>
   app.loadDistricts(params.system, await formBody(request)),
 );
 
-export const DELETE = route<Params>(({ app, params }) => app.deleteDistricts(params.system));
+export const DELETE = jsonRoute<'DELETE /api/systems/:system/boundaries'>(({ app, params }) =>
+  app.deleteDistricts(params.system),
+);

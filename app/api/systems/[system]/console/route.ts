@@ -1,5 +1,7 @@
-import { jsonBody, route } from '../../../route-helpers';
+import { jsonBody, jsonRoute } from '../../../route-helpers';
 
-export const POST = route<{ system: string }>(async ({ app, params, request }) =>
-  app.query(params.system, await jsonBody(request), request.signal),
+export const POST = jsonRoute<'POST /api/systems/:system/console'>(async ({ app, params, query, request }) =>
+  app.query(params.system, await jsonBody(request), query, request.signal),
 );
+
+export const GET = jsonRoute<'GET /api/systems/:system/console'>(({ app, params }) => app.consoleFields(params.system));

@@ -1,3 +1,5 @@
-import { route } from '../../../route-helpers';
+import { jsonRoute } from '../../../route-helpers';
 
-export const GET = route<{ system: string }>(({ app, params }) => ({ polls: app.polls(params.system) }));
+export const GET = jsonRoute<'GET /api/systems/:system/polls'>(({ app, params }) => ({
+  polls: app.polls(params.system),
+}));

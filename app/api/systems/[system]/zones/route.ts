@@ -1,9 +1,9 @@
-import { jsonBody, route } from '../../../route-helpers';
+import { jsonBody, jsonRoute } from '../../../route-helpers';
 
-type Params = { system: string };
-
-export const POST = route<Params>(async ({ app, params, request }) =>
+export const POST = jsonRoute<'POST /api/systems/:system/zones'>(async ({ app, params, request }) =>
   app.saveZone(params.system, await jsonBody(request)),
 );
 
-export const DELETE = route<Params>(({ app, params, query }) => app.deleteZone(params.system, query.name ?? ''));
+export const DELETE = jsonRoute<'DELETE /api/systems/:system/zones'>(({ app, params, query }) =>
+  app.deleteZone(params.system, query.name ?? ''),
+);

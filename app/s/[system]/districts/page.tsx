@@ -1,0 +1,3 @@
+export { DistrictsPage as default } from '@/components/districts/districts-page';
+
+export const metadata = { title: 'Districts' };
