@@ -1,0 +1,54 @@
+import { at } from '@/lib/arrays';
+import { seededRandom } from '@/lib/random';
+import { fingerprint, memory } from '../history/memory';
+import type { Past } from '../history/past';
+import { PROFILE_DAYS } from '../history/profile';
+import { learn } from './learn';
+import { gatherLessons } from './lessons';
+import { Model } from './model';
+
+/** Raise this with any change to the habits, the features or the learning: stored models are then learnt again. */
+const MODEL_FORMAT = 1;
+
+const LESSON_DAYS = 21;
+const FEWEST_DAYS = 3;
+const FEWEST_LESSONS = 5000;
+
+/** A model serves for one of these numbers of days: the longest that is at most a third of the history behind it. */
+const TERMS = [4, 2, 1];
+
+/** A forecast depends on no day that is more than this many before its own. */
+export const DAYS_READ = Math.max(...TERMS) + LESSON_DAYS + PROFILE_DAYS;
+
+const keptModels = memory<{ model?: Model }>(8, () => 300_000);
+
+/** The model that is learnt from the days before `end`. */
+async function modelBefore(past: Past, end: number, days: number[]): Promise<Model | undefined> {
+  const { store, system } = past;
+  const key = fingerprint(MODEL_FORMAT, await past.fingerprint(end - LESSON_DAYS - PROFILE_DAYS - 1, end - 1));
+  const { model } = await keptModels(fingerprint(store.folder, system.id, key), async () => {
+    const day = at(days, days.length - 1);
+    const found = store.cache.forecasts.read(system.id, 'model', day);
+    if (found?.source === key) return { model: found.packed.length > 0 ? Model.unpack(found.packed) : undefined };
+    const random = seededRandom(end);
+    const lessons = await gatherLessons(past, days, end, random);
+    const model = lessons.list.length < FEWEST_LESSONS ? undefined : await learn(lessons, random);
+    const packed = model?.pack() ?? Buffer.alloc(0);
+    store.cache.forecasts.write({ system: system.id, day, kind: 'model', source: key, print: key, packed });
+    return { model };
+  });
+  return model;
+}
+
+/**
+ * The model for origins on a day; undefined if there is too little to learn from. Which one that is follows from the
+ * calendar and from earlier days alone, so it does not matter when it is asked for.
+ */
+export async function modelFor(past: Past, day: number): Promise<Model | undefined> {
+  for (const term of TERMS) {
+    const end = day - (day % term);
+    const days = await past.observedDays(end - LESSON_DAYS, end - 1);
+    if (days.length >= FEWEST_DAYS * term) return modelBefore(past, end, days);
+  }
+  return undefined;
+}
