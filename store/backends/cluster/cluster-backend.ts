@@ -8,13 +8,22 @@ import type { Table } from '@/lib/table';
 import { ID_FIELDS } from '../../observations/observation-table';
 import type { Backend, IndexSummary, SearchResult } from '../backend';
 import { sendBulk } from './bulk';
-import { type ClusterRequest, type ClusterSettings, Connection, clusterError } from './connection';
+import {
+  ClusterFailure,
+  type ClusterRequest,
+  type ClusterSettings,
+  Connection,
+  closedIndex,
+  clusterError,
+} from './connection';
 
 /** The most hits that a cluster returns at once. */
 const PAGE_SIZE = 10_000;
 /** Names go in the address, which a cluster limits to 4 kB. */
 const NAMES_PER_REQUEST = 25;
 const LENIENT = { ignore_unavailable: true, allow_no_indices: true };
+/** A lenient search passes over a closed index as it does over one that is not there. */
+const STRICT = { ignore_unavailable: false, allow_no_indices: true, expand_wildcards: 'open,closed' };
 
 const shards = z.object({
   total: z.number(),
@@ -43,6 +52,11 @@ const primaries = z.object({
 const statsReply = z.object({
   indices: z.record(z.string(), z.object({ primaries: z.unknown().optional() })).default({}),
 });
+
+const settingsReply = z.record(
+  z.string(),
+  z.object({ settings: z.object({ index: z.object({ verified_before_close: z.string().optional() }) }) }),
+);
 
 const pathOf = (expression: string, action = '') => `/${encodeURIComponent(expression)}${action}`;
 
@@ -81,7 +95,22 @@ export class ClusterBackend implements Backend {
   }
 
   async search(expression: string, body: JsonObject, signal?: AbortSignal): Promise<SearchResult> {
-    const query = { ...LENIENT, allow_partial_search_results: false };
+    try {
+      return await this.searchWhole(expression, body, STRICT, signal);
+    } catch (error) {
+      if (!(error instanceof ClusterFailure && error.clusterStatus === 404)) throw error;
+      await this.openIndices(expression);
+      return this.searchWhole(expression, body, LENIENT, signal);
+    }
+  }
+
+  private async searchWhole(
+    expression: string,
+    body: JsonObject,
+    scope: ClusterRequest['query'],
+    signal?: AbortSignal,
+  ) {
+    const query = { ...scope, allow_partial_search_results: false };
     for (let attempt = 0; ; attempt++) {
       const request = {
         method: 'POST',
@@ -141,12 +170,7 @@ export class ClusterBackend implements Backend {
   /** Statistics leave out an index whose shard is away, so the names come from the cluster's own list. */
   async listIndices(expression: string): Promise<IndexSummary[]> {
     for (let attempt = 0; ; attempt++) {
-      const names = Object.keys(
-        await this.connection.send(
-          { method: 'GET', path: pathOf(expression, '/_settings/index.uuid'), query: LENIENT },
-          jsonObject,
-        ),
-      );
+      const names = await this.openIndices(expression);
       if (names.length === 0) return [];
       const query = {
         ...LENIENT,
@@ -191,6 +215,18 @@ export class ClusterBackend implements Backend {
 
   close() {
     return this.connection.close();
+  }
+
+  /** The names that an expression stands for. Fails if any is closed. */
+  private async openIndices(expression: string): Promise<string[]> {
+    const path = pathOf(expression, '/_settings/index.uuid,index.verified_before_close');
+    const indices = await this.connection.send(
+      { method: 'GET', path, query: { ...STRICT, ...LENIENT } },
+      settingsReply,
+    );
+    const closed = Object.entries(indices).find(([, { settings }]) => settings.index.verified_before_close === 'true');
+    if (closed) throw this.connection.failure(400, closedIndex(closed[0]));
+    return Object.keys(indices);
   }
 
   private async order(request: ClusterRequest): Promise<void> {

@@ -30,11 +30,27 @@ const REQUEST_TIMEOUT_MS = 120_000;
 /** Statuses that mean "not now" rather than "no". */
 export const isPassing = (status: number) => [429, 502, 503, 504].includes(status);
 
-const cause = z.object({ type: z.string(), reason: z.string().nullish() });
+export function closedIndex(index: string): string {
+  const day = /\d{4}\.\d\d\.\d\d/.exec(index)?.[0].replaceAll('.', '-');
+  return `${day ? `the day ${day}` : 'some data'} is in the closed index [${index}]; open it with POST /${index}/_open, or delete it`;
+}
+
+const cause = z.object({ type: z.string(), reason: z.string().nullish(), index: z.string().nullish() });
 export const clusterError = cause.extend({ root_cause: z.array(cause).optional() }).transform((error) => {
-  const { type, reason } = error.root_cause?.[0] ?? error;
-  return `${reason ?? type}`;
+  const { type, reason, index } = error.root_cause?.[0] ?? error;
+  return type === 'index_closed_exception' && index ? closedIndex(index) : `${reason ?? type}`;
 });
+
+export class ClusterFailure extends UserError {
+  constructor(
+    message: string,
+    status: number,
+    /** The status that the cluster itself gave. */
+    readonly clusterStatus: number,
+  ) {
+    super(message, status);
+  }
+}
 
 function parseAddresses(text: string): URL[] {
   return text.split(',').map((part) => {
@@ -93,22 +109,23 @@ export class Connection {
         if (isPassing(status) && !isHopeless && (await this.pause(attempt, request.signal))) continue;
         const reason =
           (error instanceof errors.ResponseError && clusterError.safeParse(error.body?.error).data) || error.message;
-        throw this.failure(status, reason);
+        throw this.failure(
+          status,
+          status === 403 ? `${request.method} ${decodeURIComponent(request.path)}: ${reason}` : reason,
+        );
       }
     }
   }
 
-  failure(status: number, reason: string): UserError {
+  failure(status: number, reason: string): ClusterFailure {
+    const failed = (what: string, ours: number) =>
+      new ClusterFailure(`the cluster at ${this.hosts} ${what}`, ours, status);
     if (status === 401 || status === 403)
-      return new UserError(
-        `the cluster at ${this.hosts} refused the credentials or the request (HTTP ${status}: ${reason})`,
-        502,
-      );
-    const what = isPassing(status) ? 'is not available' : 'refused the request';
-    return new UserError(
-      `the cluster at ${this.hosts} ${what}: ${reason}`,
-      status === 400 ? 400 : isPassing(status) ? 503 : 502,
-    );
+      return failed(`refused the credentials or the request (HTTP ${status}: ${reason})`, 502);
+    if (isPassing(status)) return failed(`is not available: ${reason}`, 503);
+    // These two are the cluster's state, and no fault of the request.
+    const isState = /closed index|shards open/.test(reason);
+    return failed(`refused the request: ${reason}`, status === 400 && !isState ? 400 : 502);
   }
 
   close(): Promise<void> {
