@@ -4,13 +4,15 @@ import { UserError } from '@/lib/errors';
 import { say, stopSignal, warn } from '@/lib/terminal';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
+import { describeBacklog, KEPT_LOCALLY, Outbox } from '@/store/backends/outbox';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
 import type { Poll } from '@/store/systems/poll-log';
 import { repeated } from '../terminal';
 
 function report(system: string, { outcome, stations, message }: Poll): void {
-  if (outcome !== 'failed') say(`${system}: ${plural(stations, 'station')}, ${outcome}`);
+  const state = outcome === 'stored' && message?.includes(KEPT_LOCALLY) ? 'waiting' : outcome;
+  if (outcome !== 'failed') say(`${system}: ${plural(stations, 'station')}, ${state}`);
   if (message) warn(`${system}: ${outcome === 'failed' ? 'failed: ' : ''}${message}`);
 }
 
@@ -30,6 +32,12 @@ async function poll(store: Store, options: { once?: boolean; system?: string[] }
       .deliver()
       .then(() => poller.tidy())
       .catch(onError);
+    for (const { id } of chosen) {
+      const backlog = new Outbox(store).backlog(id);
+      if (!backlog) continue;
+      warn(`${id}: ${describeBacklog(backlog, Date.now())}`);
+      process.exitCode = 1;
+    }
   } else {
     poller.start();
     await once(stopSignal(), 'abort');

@@ -4,6 +4,7 @@ import { say, warn } from '@/lib/terminal';
 import { TimeZone } from '@/lib/time/zone';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
+import { describeBacklog, Outbox } from '@/store/backends/outbox';
 import { localIso } from '@/store/observations/observation';
 import type { Poll } from '@/store/systems/poll-log';
 import { formatBytes, sayTable } from '../terminal';
@@ -58,6 +59,11 @@ export function systemsCommand(program: Command): void {
     .action((id: string | undefined, { json }: { json?: boolean }) =>
       withStore(async (store) => {
         const chosen = id === undefined ? store.systems.list() : [store.systems.get(id)];
+        // First, as the rest needs the cluster to answer.
+        for (const { id } of chosen) {
+          const backlog = new Outbox(store).backlog(id);
+          if (backlog) warn(`${id}: ${describeBacklog(backlog, Date.now())}`);
+        }
         const systems = await Promise.all(chosen.map((system) => describeSystem(store, system)));
         const polls = id === undefined ? undefined : store.polls.recent(id, json ? undefined : POLLS_SHOWN);
         if (json) return say(JSON.stringify({ systems, polls }));

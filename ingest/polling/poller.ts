@@ -170,11 +170,7 @@ export class Poller {
     try {
       for (const { id } of this.store.systems.list()) {
         if (this.stopping.signal.aborted) return;
-        // A request that the cluster refuses for one system must not hold up the others.
-        await outbox.deliver(id).catch((error) => {
-          if (error instanceof UserError && error.status === 503) throw error;
-          this.options.onError?.(error);
-        });
+        await outbox.deliver(id).catch((error) => this.passOver(error));
       }
     } finally {
       this.deliveredAt = this.now();
@@ -190,8 +186,18 @@ export class Poller {
     }
     for (const { id, keep } of store.systems.list()) {
       if (this.stopping.signal.aborted || this.options.only?.includes(id) === false) continue;
-      await store.dropDays(id, await store.expiredDays(id, keep, this.now()));
-      await store.observations.compact(id, dayOf(this.now()));
+      try {
+        await store.dropDays(id, await store.expiredDays(id, keep, this.now()));
+        await store.observations.compact(id, dayOf(this.now()));
+      } catch (error) {
+        this.passOver(error);
+      }
     }
+  }
+
+  /** A request that is refused for one system must not hold up the others; with the cluster away, all would fail. */
+  private passOver(error: unknown): void {
+    if (error instanceof UserError && error.status === 503) throw error;
+    this.options.onError?.(error);
   }
 }

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import { HOUR, MINUTE } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
-import { Outbox } from '@/store/backends/outbox';
+import { KEPT_LOCALLY, Outbox } from '@/store/backends/outbox';
 import { explain } from '@/store/explain';
 import { localHour, type Observation } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
@@ -36,14 +36,13 @@ function digestOf({ readings }: Snapshot): string {
 async function keep(store: Store, system: System, observations: Observation[]): Promise<string[]> {
   if (!store.backend.isRemote) return store.observations.write(system, observations).then(() => []);
   const outbox = new Outbox(store);
-  const warning = 'kept on local disk until the cluster takes it';
   // With others waiting the cluster is known to be away, and trying it would only hold up the next poll.
-  const isAway = (await outbox.waiting(system.id)).length > 0;
+  const isAway = outbox.waiting(system.id).length > 0;
   await outbox.put(system.id, observations);
-  if (isAway) return [warning];
+  if (isAway) return [KEPT_LOCALLY];
   return outbox.deliver(system.id).then(
     () => [],
-    (error) => [`${warning}: ${explain(error)}`],
+    (error) => [`${KEPT_LOCALLY}: ${explain(error)}`],
   );
 }
 
