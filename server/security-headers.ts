@@ -20,10 +20,15 @@ function mapSources(basemap: Basemap): string {
   return `${new URL(basemap.light).origin} ${basemap.light.startsWith(OPEN_FREE_MAP) ? '' : 'https:'}`;
 }
 
-export function setSecurityHeaders(request: IncomingMessage, response: ServerResponse, basemap: Basemap): void {
+export function setSecurityHeaders(
+  request: IncomingMessage,
+  response: ServerResponse,
+  basemap: Basemap,
+  isDevelopment = false,
+): void {
   const policy = [
     "default-src 'self'",
-    `script-src 'self' 'nonce-${randomBytes(16).toString('base64')}'`,
+    `script-src 'self' 'nonce-${randomBytes(16).toString('base64')}'${isDevelopment ? " 'unsafe-eval'" : ''}`,
     // Charts and the map position their parts with style attributes.
     "style-src 'self' 'unsafe-inline'",
     `img-src 'self' data: blob: ${mapSources(basemap)}`,

@@ -1,9 +1,7 @@
 import { Console } from 'node:console';
 import { once } from 'node:events';
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
-import next from 'next';
 import { type Logger, pino } from 'pino';
 import * as z from 'zod';
 import { digestFinishedDays } from '@/analytics/digest/upkeep';
@@ -11,7 +9,6 @@ import { wholeBetween } from '@/analytics/parameters';
 import { createDemo } from '@/ingest/demo/demo';
 import { Poller } from '@/ingest/polling/poller';
 import { UserError } from '@/lib/errors';
-import { PACKAGE_ROOT } from '@/lib/sqlite';
 import { say, stopSignal, warn } from '@/lib/terminal';
 import { HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { oneOf, readValues } from '@/lib/values';
@@ -19,13 +16,14 @@ import { RestThreads } from '@/store/backends/embedded/rest-threads';
 import { explain } from '@/store/explain';
 import { dayOf } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
-import { CHALLENGE, checkRules, refusalFor } from './access';
+import { checkRules } from './access';
 import { provideServices } from './bridge';
+import { openDashboard } from './dashboard';
 import { openEnginePort } from './engine-port';
-import { type Listener, listen } from './listen';
+import type { Listener } from './listen';
 import { Monitor } from './monitoring';
 import { withStore } from './open-store';
-import { readBasemap, setSecurityHeaders } from './security-headers';
+import { readBasemap } from './security-headers';
 import { createServices } from './services';
 
 const serveOptions = z.object({
@@ -83,33 +81,13 @@ export async function serve(input: unknown): Promise<void> {
 
   async function run(store: Store): Promise<void> {
     const monitor = new Monitor(store);
-    const site = next({ dev: false, dir: PACKAGE_ROOT, quiet: true });
-    let markReady = () => {};
-    const ready = new Promise<void>((resolve) => {
-      markReady = resolve;
-    });
-
-    async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
-      response.on('finish', () => monitor.countRequest('dashboard', response.statusCode));
-      setSecurityHeaders(request, response, basemap);
-      const refusal = refusalFor(request, rules, 'dashboard');
-      if (refusal) {
-        response.writeHead(refusal.status, {
-          'content-type': 'application/json',
-          ...(refusal.status === 401 ? CHALLENGE : {}),
-        });
-        return void response.end(JSON.stringify({ error: refusal.reason }));
-      }
-      await ready;
-      await site.getRequestHandler()(request, response);
-    }
-
     // The port comes first, so that a port in use is found before any work is done.
-    const dashboard = await listen(host, port, '--port', (request, response) => {
-      handle(request, response).catch((error) => {
-        log.error({ reason: explain(error) }, 'request failed');
-        response.destroy();
-      });
+    const dashboard = await openDashboard({
+      port,
+      rules,
+      basemap,
+      onReply: (status) => monitor.countRequest('dashboard', status),
+      onError: (error) => log.error({ reason: explain(error) }, 'request failed'),
     });
     const poller = new Poller(store, {
       onError: (error) => log.error({ reason: explain(error) }, 'polling failed'),
@@ -138,8 +116,7 @@ export async function serve(input: unknown): Promise<void> {
         await createDemo(store);
       }
       poller.start();
-      await site.prepare();
-      markReady();
+      await dashboard.start();
       warn(`Data is kept in ${store.folder}`);
       if (engine) say(`The engine is at ${engine.url}`);
       say(`Rackwatch is at ${dashboard.url}`);
