@@ -1,16 +1,19 @@
-import { resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { UserError } from '@/lib/errors';
 import { say, warn } from '@/lib/terminal';
 import { plural } from '@/lib/values';
 import { dataFolder } from '@/server/open-store';
+import { ENGINE_FILE } from '@/store/store';
 import type { Verdict } from '@/store/upkeep/backup';
 import { backUp, holdsData, restore, verifyFolder } from '@/store/upkeep/backup';
 import { confirm, ProgressBar } from '../terminal';
 
+const hasCluster = () => Boolean(process.env.RACKWATCH_CLUSTER);
+
 function contents({ rows, segments }: Verdict): string {
-  if (process.env.RACKWATCH_CLUSTER)
-    warn("Observations in the cluster are not included: use the cluster's own snapshots.");
+  if (hasCluster()) warn("Observations in the cluster are not included: use the cluster's own snapshots.");
   return `${plural(rows, 'document')} in ${plural(segments, 'segment')}`;
 }
 
@@ -19,9 +22,12 @@ export function backupCommands(program: Command): void {
     .command('backup')
     .description('copy all data into a new folder, and check the copy; the server may be running')
     .argument('<folder>')
-    .action((target: string) =>
-      say(`Backed up and verified ${contents(backUp(dataFolder(), resolve(target)))} to ${target}.`),
-    );
+    .action((target: string) => {
+      const verdict = backUp(dataFolder(), resolve(target));
+      if (!hasCluster() && !existsSync(join(target, ENGINE_FILE)))
+        warn(`Warning: there is no ${ENGINE_FILE}, so this backup holds no observations.`);
+      say(`Backed up and verified ${contents(verdict)} to ${target}.`);
+    });
 
   program
     .command('restore')
@@ -34,7 +40,7 @@ export function backupCommands(program: Command): void {
         say(`The data in ${folder} will be set aside, and the backup will take its place.`);
         await confirm(yes);
       }
-      const { movedTo, ...verdict } = restore(resolve(backup), folder);
+      const { movedTo, ...verdict } = restore(resolve(backup), folder, { hasCluster: hasCluster() });
       say(`Restored ${contents(verdict)}.${movedTo ? ` What was there before is in ${movedTo}.` : ''}`);
     });
 
@@ -43,7 +49,10 @@ export function backupCommands(program: Command): void {
     .description('check every file, segment and checksum')
     .action(() => {
       const bar = new ProgressBar();
-      const verdict = verifyFolder(dataFolder(), (fraction) => bar.update('Checking', fraction));
+      const verdict = verifyFolder(dataFolder(), {
+        hasCluster: hasCluster(),
+        onProgress: (fraction) => bar.update('Checking', fraction),
+      });
       bar.clear();
       for (const problem of verdict.problems) say(problem);
       if (verdict.problems.length > 0)

@@ -13,45 +13,24 @@ import {
   statSync,
 } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { type Verdict, verifyEngine } from '@/engine';
-import { codeOf, messageOf, UserError } from '@/lib/errors';
-import { Connection, checkIntegrity, openDatabase } from '@/lib/sqlite';
-import { OUTBOX_FOLDER } from '../backends/outbox';
+import type { Verdict } from '@/engine';
+import { codeOf, UserError } from '@/lib/errors';
+import { Connection } from '@/lib/sqlite';
+import { OUTBOX_FOLDER, outboxFiles, unlessGone } from '../backends/outbox';
 import { ENGINE_FILE, SYSTEMS_FILE } from '../store';
+import {
+  CONTENTS_FILE,
+  isCutToNothing,
+  recordContents,
+  requireStore,
+  type VerifyOptions,
+  verifyFolder,
+} from './verify';
 
 /** In the order in which they are copied. The record of changes, being the newer, then covers every observation. */
 const DATABASES = [ENGINE_FILE, SYSTEMS_FILE];
 
-function requireStore(folder: string): void {
-  if (!existsSync(join(folder, SYSTEMS_FILE)))
-    throw new UserError(`${folder} holds no Rackwatch data: it has no ${SYSTEMS_FILE}`);
-}
-
-function verifySystems(file: string): string[] {
-  const database = openDatabase(file, 'store/migrations');
-  try {
-    return checkIntegrity(database);
-  } finally {
-    database.$client.close();
-  }
-}
-
-/** Checks a whole data folder, which may be in use. */
-export function verifyFolder(folder: string, onProgress?: (fraction: number) => void): Verdict {
-  requireStore(folder);
-  const clean: Verdict = { indices: 0, segments: 0, rows: 0, problems: [] };
-  const check = (name: string, verify: (file: string) => Verdict): Verdict => {
-    try {
-      const verdict = existsSync(join(folder, name)) ? verify(join(folder, name)) : clean;
-      return { ...verdict, problems: verdict.problems.map((problem) => `${name}: ${problem}`) };
-    } catch (error) {
-      return { ...clean, problems: [`${name} cannot be opened: ${messageOf(error)}`] };
-    }
-  };
-  const systems = check(SYSTEMS_FILE, (file) => ({ ...clean, problems: verifySystems(file) }));
-  const engine = check(ENGINE_FILE, (file) => verifyEngine(file, onProgress));
-  return { ...engine, problems: [...systems.problems, ...engine.problems] };
-}
+const damaged = (problem: string) => new UserError(`the data is damaged, so nothing was changed: ${problem}`);
 
 function flush(path: string): void {
   const descriptor = openSync(path, 'r+');
@@ -60,15 +39,21 @@ function flush(path: string): void {
 }
 
 /** Fills a temporary folder, checks it, and only then gives it to `use`. A copy that is cut short is never taken for whole. */
-function withCheckedCopy(parent: string, fill: (staging: string) => void, use: (staging: string) => void): Verdict {
+function withCheckedCopy(
+  parent: string,
+  options: VerifyOptions,
+  fill: (staging: string) => void,
+  use: (staging: string) => void,
+): Verdict {
   mkdirSync(parent, { recursive: true });
   const staging = mkdtempSync(join(parent, '.rackwatch-partial-'));
   try {
     fill(staging);
-    const verdict = verifyFolder(staging);
-    if (verdict.problems.length > 0)
-      throw new UserError(`the data is damaged, so nothing was changed: ${verdict.problems[0]}`);
-    for (const name of DATABASES) if (existsSync(join(staging, name))) flush(join(staging, name));
+    const verdict = verifyFolder(staging, options);
+    const [problem] = verdict.problems;
+    if (problem) throw damaged(problem);
+    for (const name of [...DATABASES, ...outboxFiles(staging)])
+      if (existsSync(join(staging, name))) flush(join(staging, name));
     use(staging);
     return verdict;
   } finally {
@@ -80,12 +65,7 @@ const isVacant = (path: string) =>
   !existsSync(path) || (statSync(path).isDirectory() && readdirSync(path).length === 0);
 
 function copyOutbox(from: string, to: string): void {
-  try {
-    cpSync(join(from, OUTBOX_FOLDER), join(to, OUTBOX_FOLDER), { recursive: true });
-  } catch (error) {
-    // There is none, or its polls were delivered meanwhile.
-    if (codeOf(error) !== 'ENOENT') throw error;
-  }
+  for (const path of outboxFiles(from)) unlessGone(() => cpSync(join(from, path), join(to, path)));
 }
 
 /** Copies a data folder, each file as of one moment, while it is being used. */
@@ -95,6 +75,7 @@ export function backUp(folder: string, target: string): Verdict {
   const fill = (staging: string) => {
     copyOutbox(folder, staging);
     for (const name of DATABASES.filter((each) => existsSync(join(folder, each)))) {
+      if (isCutToNothing(join(folder, name))) throw damaged(`${name} is empty`);
       const source = new Connection(join(folder, name), { timeout: 60_000 });
       try {
         source.prepare('VACUUM INTO ?').run(join(staging, name));
@@ -103,7 +84,12 @@ export function backUp(folder: string, target: string): Verdict {
       }
     }
   };
-  return withCheckedCopy(dirname(target), fill, (staging) => renameSync(staging, target));
+  // Whatever the folder holds is worth a copy, so a missing engine file is the caller's to remark on.
+  return withCheckedCopy(dirname(target), { hasCluster: true }, fill, (staging) => {
+    recordContents(staging);
+    flush(join(staging, CONTENTS_FILE));
+    renameSync(staging, target);
+  });
 }
 
 /** Every process that has a file open holds a shared lock on it, so an exclusive one is had only when there is none. */
@@ -124,12 +110,17 @@ function isInUse(file: string): boolean {
 export const holdsData = (folder: string) => DATABASES.some((name) => existsSync(join(folder, name)));
 
 /** Puts a backup in a data folder's place. What was there is moved into a subfolder, not deleted. */
-export function restore(backup: string, folder: string): Verdict & { movedTo: string | undefined } {
+export function restore(
+  backup: string,
+  folder: string,
+  options: VerifyOptions = {},
+): Verdict & { movedTo: string | undefined } {
   requireStore(backup);
   if (DATABASES.some((name) => isInUse(join(folder, name))))
     throw new UserError(`${folder} is in use: stop the server and any import first`);
   mkdirSync(folder, { recursive: true, mode: 0o700 });
-  const isOurs = (name: string) => name === OUTBOX_FOLDER || DATABASES.some((each) => name.startsWith(each));
+  const isOurs = (name: string) =>
+    [OUTBOX_FOLDER, CONTENTS_FILE].includes(name) || DATABASES.some((each) => name.startsWith(each));
   const movedTo = holdsData(folder)
     ? join(folder, `replaced-${new Date().toISOString().replace(/\D/g, '')}`)
     : undefined;
@@ -144,11 +135,12 @@ export function restore(backup: string, folder: string): Verdict & { movedTo: st
       chmodSync(join(staging, name), 0o600);
     }
   };
-  const verdict = withCheckedCopy(folder, fill, (staging) => {
+  const verdict = withCheckedCopy(folder, options, fill, (staging) => {
+    rmSync(join(staging, CONTENTS_FILE), { force: true });
     if (movedTo) moveOurs(folder, movedTo);
     moveOurs(staging, folder);
   });
   return { ...verdict, movedTo };
 }
 
-export type { Verdict };
+export { type Verdict, verifyFolder };
