@@ -4,9 +4,8 @@ import { codeOf, UserError } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
 import { DEFAULT_RADIUS, type Region, regionClause, regionContains } from '@/lib/geo/region';
 import type { JsonObject } from '@/lib/json';
-import { DateFormat } from '@/lib/time/date-format';
 import { SECOND } from '@/lib/time/duration';
-import { calendarRounding } from '@/lib/time/rounding';
+import { dateOrTime, readRange } from '@/lib/time/range';
 import { TimeZone } from '@/lib/time/zone';
 import { latLon, oneOf } from '@/lib/values';
 import { explain } from '@/store/explain';
@@ -20,7 +19,7 @@ import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import { halfRezonedError, isHalfRezoned } from '@/store/upkeep/reindex/rezone';
 import { extentOf } from './extent';
-import { dateOrTime, metres, polygon } from './parameters';
+import { metres, polygon } from './parameters';
 import { waitFor } from './waits';
 
 /** What every report takes. */
@@ -43,17 +42,6 @@ export type Side = 'inside' | 'outside';
 const WEEKDAYS = { all: [1, 2, 3, 4, 5, 6, 7], weekdays: [1, 2, 3, 4, 5], weekends: [6, 7] };
 
 export const LOCATED = { exists: { field: 'location' } };
-
-function readRange({ from, to }: ScopeParameters, zone: TimeZone): TimeRange {
-  const read = (text: string) => Math.ceil(DateFormat.DEFAULT.parse(text, { zone }) / SECOND) * SECOND;
-  const range = {
-    from: from === undefined ? undefined : read(from),
-    to: to === undefined ? undefined : to.includes('T') ? read(to) : calendarRounding('day', zone).next(read(to)),
-  };
-  if (range.from !== undefined && range.to !== undefined && range.from >= range.to)
-    throw new UserError(`from (${from}) must come before to (${to})`);
-  return range;
-}
 
 /** Which system, which time and which stations a report is about, in the two forms that reports need: clauses and tests. */
 export class Scope {

@@ -1,6 +1,6 @@
 import { at } from '@/lib/arrays';
 import type { JsonObject } from '@/lib/json';
-import { type RunColumn, RunCursor, type RunTable, toRunTable } from '@/lib/runs';
+import { type RunColumn, RunCursor, type RunTable } from '@/lib/runs';
 import { DAY } from '@/lib/time/duration';
 import type { Backend } from '../backends/backend';
 import { indexOf } from './observation';
@@ -56,7 +56,7 @@ export async function readDayColumns(
     sort,
     fields: [...sort, ...fields],
   };
-  return toRunTable(await backend.readTable(indexOf(system, day), request, signal));
+  return backend.readRuns(indexOf(system, day), request, signal);
 }
 
 export function cursorOf({ columns, rowCount }: RunTable, field: string): RunCursor {

@@ -110,7 +110,7 @@ const emptyMinutes = async (store) => (await rowsOf(store, 'city', 'outages'))[0
 it('once digested, a report reads no observations; after a poll, only the last hours', async () => {
   const store = await cityWith(hourly(MIDNIGHT, 60));
   await rowsOf(store, 'city', 'service-level');
-  const read = vi.spyOn(store.backend, 'readTable');
+  const read = vi.spyOn(store.backend, 'readRuns');
   for (const [name, parameters] of REPORTS) await rowsOf(store, 'city', name, parameters);
   expect(read).not.toHaveBeenCalled();
   await addObservations(store, hourly(MIDNIGHT + 60 * 60 * MINUTE, 1));

@@ -1,11 +1,9 @@
-import type { Backend } from '../../backends/backend';
 import { EmbeddedBackend } from '../../backends/embedded/embedded-backend';
 import type { IndexAdmin } from './copies';
 
-const isAdmin = (backend: Backend): backend is Backend & IndexAdmin =>
-  'createIndex' in backend && 'updateAliases' in backend;
+const isAdmin = (backend: object): backend is IndexAdmin => 'createIndex' in backend && 'updateAliases' in backend;
 
-export function adminOf(backend: Backend): IndexAdmin {
+export function adminOf(backend: object): IndexAdmin {
   if (isAdmin(backend)) return backend;
   if (!(backend instanceof EmbeddedBackend)) throw new Error('this backend cannot be reindexed');
   const { indices } = backend.engine;
