@@ -65,7 +65,7 @@ it('does not take racks that open in the morning for racks that fill, and says w
 });
 
 it('the pages open on the centre found until one is kept, while reports keep their default', async () => {
-  const store = await cityWith(town(hubs(WEST)), { centre: null });
+  const store = await cityWith(town(hubs(WEST), { days: 28 }), { centre: null });
   const home = () => homeOf(store, store.systems.get('city'));
   const sentence = async (parameters) => (await report(store, 'city', 'fill', parameters)).facts.insight.sentence;
   expect(await home()).toMatchObject({ chosen: 'found', circle: { centre: placeOf(1, 1), radius: 500 } });
