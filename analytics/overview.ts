@@ -31,6 +31,8 @@ export interface SystemOverview {
   every: string;
   keep: string;
   gapLimit: string;
+  /** Whether returns are taken beside a full rack. */
+  overflow: boolean;
   /** Changes whenever a report could answer differently. */
   revision: number;
   health: Health;
@@ -85,6 +87,7 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     every: formatSpan(intervalOf(store, system).every),
     keep: keep === null ? 'all' : formatSpan(keep),
     gapLimit: formatSpan(system.gapLimit),
+    overflow: system.overflow,
     revision,
     health: healthOf(store, system, now),
     lastPoll: store.polls.recent(id, 1)[0] ?? null,

@@ -7,8 +7,8 @@ import { describeSystem } from '@/analytics/overview';
 import { metres } from '@/analytics/parameters';
 import { runReport } from '@/analytics/registry';
 import { Scope, scopeParameters } from '@/analytics/scope';
-import { waitOf } from '@/analytics/waits';
-import { applySettings, settingsSchema } from '@/ingest/common/settings';
+import { waitFor, waitOf } from '@/analytics/waits';
+import { changeSettings } from '@/ingest/common/settings';
 import { Catalogue } from '@/ingest/feeds/catalogue';
 import { importFiles } from '@/ingest/files/import-files';
 import { Uploads } from '@/ingest/files/uploads';
@@ -58,7 +58,9 @@ export function createServices(
     },
 
     async changeSystem(id, input) {
-      await applySettings(store, store.systems.get(id), readValues(settingsSchema.strict(), input));
+      await waitFor(store, id, 'Rebuilding in the new time zone', (onProgress) =>
+        changeSettings(store, id, input, ({ daysDone, days }) => onProgress(daysDone, days)),
+      );
       return describe(id);
     },
 

@@ -6,12 +6,12 @@ import type { Backend } from './backends/backend';
 import { EmbeddedBackend } from './backends/embedded/embedded-backend';
 import { Outbox } from './backends/outbox';
 import { Answers } from './cache/answers';
-import { Digests as DayDigests } from './cache/digests';
+import { dropDigestIndices } from './cache/digest-indices';
+import { Digests } from './cache/digests';
 import { ForecastParts } from './cache/forecast-parts';
 import { Districts } from './districts/districts';
 import { ChangePeriods } from './observations/change-periods';
 import { Changes, wholeDay } from './observations/changes';
-import { Digests } from './observations/digests';
 import { dayOf } from './observations/observation';
 import { type DayIndex, Observations } from './observations/observations';
 import { StationSearch } from './stations/station-search';
@@ -43,9 +43,8 @@ export class Store {
   readonly changePeriods: ChangePeriods;
   readonly observations: Observations;
   readonly trips: Trips;
-  readonly digests: Digests;
   /** All of it can be worked out again from the observations. */
-  readonly cache: { digests: DayDigests; answers: Answers; forecasts: ForecastParts };
+  readonly cache: { digests: Digests; answers: Answers; forecasts: ForecastParts };
   private readonly database: Database;
 
   constructor(
@@ -68,9 +67,8 @@ export class Store {
     this.changePeriods = new ChangePeriods(this.database);
     this.observations = new Observations(this.backend, this.changes);
     this.trips = new Trips(this.backend, this.database, this.changes);
-    this.digests = new Digests(this.backend);
     this.cache = {
-      digests: new DayDigests(this.database),
+      digests: new Digests(this.database),
       answers: new Answers(this.database),
       forecasts: new ForecastParts(this.database),
     };
@@ -97,13 +95,12 @@ export class Store {
       system,
       this.changes.days(system, 0, last.day).map(({ day }) => day),
     );
-    await this.digests.drop(system, last.day);
   }
 
   async remove(system: string): Promise<void> {
     const dropIndices = async () => {
       await this.backend.deleteIndices((await this.observations.days(system)).map(({ name }) => name));
-      await this.digests.drop(system);
+      await dropDigestIndices(this.backend, system);
       await this.trips.drop(system);
       await this.stationSearch.drop(system);
     };
