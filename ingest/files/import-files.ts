@@ -8,16 +8,18 @@ import type { NewSystem, System } from '@/store/systems/systems';
 import { applySettings, checkZone, refuseSimulated } from '../common/settings';
 import { chooseZone } from '../common/zone-guess';
 import { PRESETS } from '../feeds/presets';
+import { isTripColumn } from '../trips/overrides';
+import { TripLoader } from '../trips/trip-loader';
 import { Clock } from './clock';
 import { listInputs } from './inputs';
-import { parseOverrides } from './layout';
 import { Loader } from './loader';
 import { ObservationSink } from './loading/observation-sink';
 import { checkEncoding } from './open-text';
 import { type ImportEvent, type ImportHooks, type ImportRequest, importRequest } from './request';
+import { parseOverrides } from './roles/overrides';
 import { StationDirectory } from './station-directory';
 import { type ImportSummary, Troubles } from './summary';
-import { Survey } from './survey';
+import { Survey } from './survey/survey';
 import type { LoadContext, TableLoader, Tally } from './table-loader';
 
 export type { ImportEvent, ImportHooks };
@@ -48,7 +50,7 @@ function voiceOf({ onEvent }: ImportHooks) {
 
 /** The first pass: what the files are, and what the system is to be. Nothing is written. */
 async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks, voice: ReturnType<typeof voiceOf>) {
-  const { system: id, git, table, encoding } = request;
+  const { system: id, git, table, encoding, dateOrder, timesIn } = request;
   const { nameOf, signal, stationIds, onEncoding } = hooks;
   const { tell } = voice;
   if (request.changes && request.snapshots) throw new UserError('give only one of --changes and --snapshots');
@@ -62,14 +64,24 @@ async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks,
 
   const preset = PRESETS.get(id);
   const givenZone = request.timezone ?? existing?.timezone ?? preset?.timezone;
-  const options = { overrides: parseOverrides(request.columns), encoding, zone: givenZone, tell, onEncoding };
+  const overrides = parseOverrides(request.columns.filter((flag) => !isTripColumn(flag)));
+  const options = { overrides, encoding, zone: givenZone, tell, onEncoding };
   const directory = new StationDirectory(store.stations.list(id), stationIds);
-  const others: TableLoader[] = [];
-  const survey = new Survey(directory, options, request.dateOrder);
+  const others: TableLoader[] = [
+    new TripLoader(request, {
+      known: store.trips.stations.list(id),
+      listed: () => directory.stations,
+      onPlaces: (points) => survey.addPlaces(points.map((location) => ({ location }))),
+    }),
+  ];
+  const survey: Survey = new Survey(directory, options, {
+    dateOrder,
+    hasTimesIn: timesIn !== undefined,
+    loaders: others,
+  });
   for (const list of lists) await survey.readList(list);
   const onSurveyed = voice.progress('surveying', size);
   for (const each of inputs) await survey.look(each, onSurveyed);
-  survey.checkOrders();
 
   const about = { ...survey.about, ...hooks.about };
   // A file that cannot be read is a better thing to report than the zone that it failed to give.
@@ -82,17 +94,19 @@ async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks,
     licence: preset?.licence ?? about.licence,
   };
   const draft: NewSystem = { ...(existing ? { name: existing.name } : described), id, timezone: givenZone ?? guess() };
-  return { existing, draft, inputs, size, options, directory, survey, others };
+  const zone = TimeZone.of(draft.timezone);
+  const clock = new Clock(zone, timesIn === undefined ? undefined : TimeZone.of(timesIn), Date.now());
+  survey.checkTimes(clock);
+  return { existing, draft, zone, inputs, size, clock, options, directory, survey, others };
 }
 
 /** Imports files, folders and archives into a system, which it creates if need be. Throws if nothing in them is usable. */
 export async function importFiles(store: Store, input: unknown, hooks: ImportHooks = {}): Promise<ImportSummary> {
   const request = readValues(importRequest, input);
-  const { system: id, timesIn, dryRun, maxSilence, maxHold } = request;
+  const { system: id, dryRun, maxSilence, maxHold } = request;
   const voice = voiceOf(hooks);
-  const { existing, draft, inputs, size, ...parts } = await prepare(store, request, hooks, voice);
+  const { existing, draft, zone, inputs, size, ...parts } = await prepare(store, request, hooks, voice);
 
-  const zone = TimeZone.of(draft.timezone);
   const tally: Tally = { stored: 0, repeated: 0, outside: 0, first: undefined, last: undefined };
   const troubles = new Troubles();
   let system: System | undefined;
@@ -118,8 +132,7 @@ export async function importFiles(store: Store, input: unknown, hooks: ImportHoo
       maxHold,
     },
   );
-  const clock = new Clock(zone, timesIn === undefined ? undefined : TimeZone.of(timesIn), Date.now());
-  const loader = new Loader({ ...parts, clock, sink, context, troubles, hooks });
+  const loader = new Loader({ ...parts, sink, context, troubles, hooks });
 
   async function load() {
     const onImported = voice.progress('importing', size, () => loader.read);

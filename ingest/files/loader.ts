@@ -1,6 +1,6 @@
 import { messageOf } from '@/lib/errors';
 import type { Observation } from '@/store/observations/observation';
-import { Fault, isBlank, looseNumber, observe, type Reading, toReading } from '../common/reading';
+import { Fault, observe, type Reading, toReading } from '../common/reading';
 import { isPlausible } from '../common/times';
 import type { FeedReply } from '../feeds/adapter';
 import type { Clock } from './clock';
@@ -8,12 +8,12 @@ import type { Content } from './content';
 import type { Input } from './inputs';
 import type { ObservationSink } from './loading/observation-sink';
 import { batchOf, type ObservationBatch, type ObservationReading } from './observation-batch';
-import { type ReadOptions, readEntry } from './read-entry';
+import { type ReadOptions, readContents } from './read-entry';
 import type { ImportHooks } from './request';
 import type { RowBatch, SourceTable } from './source-table';
 import type { StationDirectory } from './station-directory';
 import type { Troubles } from './summary';
-import type { Survey } from './survey';
+import type { Survey } from './survey/survey';
 import type { LoadContext, TableLoader } from './table-loader';
 import { type Entry, unpack } from './unpack';
 
@@ -48,7 +48,6 @@ export class Loader {
   /** Those of `others` that have taken a table. */
   readonly used = new Set<TableLoader>();
   private replies: Observation[] = [];
-  private badCoordinates: string | undefined;
 
   constructor(private readonly parts: Parts) {}
 
@@ -63,7 +62,7 @@ export class Loader {
     for await (const entry of untilError(unpack(input, onRead, skip), (error) => skip(input.name, error))) {
       const onError = (error: unknown) => skip(entry.name, error);
       for await (const content of untilError(
-        readEntry(entry, { ...options, ebikeTypes: survey.ebikeTypes }),
+        readContents(entry, { ...options, ebikeTypes: survey.ebikeTypes }),
         onError,
       )) {
         hooks.signal?.throwIfAborted();
@@ -84,8 +83,6 @@ export class Loader {
     if (content.kind === 'stations') this.parts.directory.add(content.stations);
     if (content.kind === 'reply') this.takeReply(content.reply, content.line, entry);
     if (content.kind === 'fault') this.takeBroken([content], entry.name);
-    if (content.kind === 'rows' && content.layout.kind === 'observations') this.takeRows(content, entry.name);
-    else if (content.kind === 'rows') this.parts.troubles.takenForList ??= entry.name;
   }
 
   private takeBroken(broken: RowBatch['broken'], file: string): void {
@@ -94,11 +91,11 @@ export class Loader {
   }
 
   private async takeTable(table: SourceTable, onError: (error: unknown) => void): Promise<void> {
-    const { others, context, troubles, hooks } = this.parts;
+    const { others, survey, context, troubles, hooks } = this.parts;
     const file = table.entry.name;
     const other = others.find((each) => each.claims(table));
     const reading = other ? undefined : this.readingOf(table);
-    hooks.onTable?.(table, reading);
+    hooks.onTable?.(table, reading, other ? {} : survey.rolesOf(table));
     if (reading instanceof Error) return onError(reading);
     if (other) {
       let hasBegun = false;
@@ -128,8 +125,13 @@ export class Loader {
   }
 
   /** Undefined for a station list. */
-  private readingOf(_table: SourceTable): ObservationReading | Error | undefined {
-    return undefined;
+  private readingOf(table: SourceTable): ObservationReading | Error | undefined {
+    try {
+      const reading = this.parts.survey.readingOf(table, this.parts.clock);
+      return reading.kind === 'observations' ? reading : undefined;
+    } catch (error) {
+      return error instanceof Error ? error : new Error(messageOf(error));
+    }
   }
 
   /** A table's rows as far as they can be read and are wanted. Those of a wide table are counted once they are spread. */
@@ -157,7 +159,7 @@ export class Loader {
     const { clock, troubles, options } = this.parts;
     if (reply.rows.length === 0) return void troubles.skip(entry.name, 'the reply lists no stations', false);
     this.read += reply.rows.length;
-    let timestamp = clock.ofReply(reply, entry.name) ?? entry.takenAt;
+    let timestamp = clock.ofReply(reply, entry.name, entry.takenAt);
     if (timestamp === undefined && line === 1 && isPlausible(entry.modified, Date.now())) {
       options.tell(
         'Some replies have no time in them or in their names, so they are dated by when their files were last changed.',
@@ -170,40 +172,12 @@ export class Loader {
       if (reading instanceof Fault) troubles.reject(reading, place());
       else if (timestamp === undefined)
         troubles.reject(new Fault("no time in the reply or in its file's name"), place());
-      else this.store(reading, timestamp, false);
+      else this.store(reading, timestamp);
     });
   }
 
-  private takeRows({ layout, rows }: Extract<Content, { kind: 'rows' }>, file: string): void {
-    const { clock, troubles, survey, context } = this.parts;
-    context.showColumns(file, layout.columns, layout.isUtc ? 'UTC' : context.zone.id);
-    const order = survey.orderFor(file);
-    for (const { line, readings } of rows) {
-      const reject = (fault: Fault) => troubles.reject(fault, `${file} line ${line}`);
-      this.read += readings instanceof Fault ? 1 : readings.length;
-      if (readings instanceof Fault) {
-        reject(readings);
-        continue;
-      }
-      for (const row of readings) {
-        const reading = toReading(row);
-        const timestamp =
-          reading instanceof Fault ? reading : clock.ofRow(row.time, reading.station, order, layout.isUtc);
-        if (!(reading instanceof Fault) && !reading.location && !isBlank(row.lat) && looseNumber(row.lat) !== 0)
-          this.tellOfCoordinates(`${file} line ${line}`);
-        if (timestamp instanceof Fault) reject(timestamp);
-        else if (!(reading instanceof Fault)) this.store(reading, timestamp, row.isNameOnly === true);
-      }
-    }
-  }
-
-  private tellOfCoordinates(place: string): void {
-    this.badCoordinates ??= `Coordinates that cannot be read, as at ${place}, are left out; the counts are kept.`;
-    this.parts.options.tell(this.badCoordinates);
-  }
-
-  private store(reading: Reading, timestamp: number, isNameOnly: boolean): void {
-    const listed = this.parts.directory.find(reading.station, isNameOnly);
+  private store(reading: Reading, timestamp: number): void {
+    const listed = this.parts.directory.find(reading.station, false);
     const observation = observe(reading, timestamp, listed);
     if (listed) observation.station = listed.id;
     this.replies.push(observation);

@@ -46,8 +46,8 @@ export interface ImportHooks {
   stationIds?: ReadonlyMap<string, string>;
   /** For a preview: stop after about this many rows. */
   maxRows?: number;
-  /** Each table, before its rows are read; with the error, if its columns could not be understood. */
-  onTable?(table: SourceTable, reading: ObservationReading | Error | undefined): void;
+  /** Each table, before its rows are read; with the error, if its columns could not be understood. `roles` gives each field's columns either way. */
+  onTable?(table: SourceTable, reading: ObservationReading | Error | undefined, roles: Record<string, number[]>): void;
   /** Called when a file turns out not to be UTF-8. */
   onEncoding?(encoding: string): void;
   /** Each batch as it was read, before any state is carried forward. */

@@ -34,7 +34,6 @@ export class ObservationSink {
   private readonly staging: Staging;
   private readonly rhythm: Rhythm;
   private writer: DayWriter | undefined;
-  private rows = 0;
   private contradicted = 0;
 
   constructor(
@@ -60,7 +59,7 @@ export class ObservationSink {
   async finish(onProgress: (fraction: number) => void): Promise<{ history: History; carried: number }> {
     for (const day of this.staging.takeAll()) await this.write(day);
     await this.writer?.finish();
-    if (this.rows === 0) return { history: 'snapshots', carried: 0 };
+    if (this.rhythm.rows === 0) return { history: 'snapshots', carried: 0 };
     const { history: given, known, maxSilence } = this.settings;
     const isBesideKnown = (period: Period) => joinPeriods([...known, period], maxSilence).length <= known.length;
     const { changes, snapshots } = this.rhythm.judge(maxSilence, given, isBesideKnown);
@@ -89,7 +88,6 @@ export class ObservationSink {
     const { first, last } = periodOf(stretches);
     tally.first = Math.min(tally.first ?? first, first);
     tally.last = Math.max(tally.last ?? last, last);
-    this.rows += rowCountOf(stretches);
     this.contradicted += contradicted;
     this.rhythm.watch(stretches);
     const learnt = this.learnStations(stretches);
@@ -153,7 +151,7 @@ export class ObservationSink {
       tell(
         `${plural(contradicted, 'row')} replaced another of the same station and second that had different counts. ${hint}`,
       );
-    if (size > MAX_STATIONS || (size >= 100 && size > 0.9 * this.rows && this.rhythm.momentCount > 0.5 * size))
-      tell(`${plural(size, 'station')} in ${plural(this.rows, 'row')} is hard to believe. ${hint}`);
+    if (size > MAX_STATIONS || (size >= 100 && size > 0.9 * this.rhythm.rows && this.rhythm.momentCount > 0.5 * size))
+      tell(`${plural(size, 'station')} in ${plural(this.rhythm.rows, 'row')} is hard to believe. ${hint}`);
   }
 }

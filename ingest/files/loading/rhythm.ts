@@ -1,77 +1,44 @@
 import { at, obtain } from '@/lib/arrays';
+import { valueAt } from '@/lib/table';
 import { joinPeriods } from '@/store/observations/change-periods';
 import type { Period } from '@/store/observations/changes';
-import { dayOf, isCount, isFlag, STATE_FIELDS } from '@/store/observations/observation';
+import { dayOf, STATE_FIELDS } from '@/store/observations/observation';
 import { periodOf, type Stretches, stationsOf } from '@/store/observations/stretches';
-import { agreement } from './compare';
+import { addEvidence, ENOUGH_PAIRS, type Evidence, evidenceOf, noEvidence, showsChanges } from './evidence';
+import { FIELDS, LENGTH, START, StagedDay, Values } from './staged-day';
 
 export type History = 'changes' | 'snapshots';
 
-const noEvidence = () => ({
-  rows: 0,
-  moments: 0,
-  /** Those at which nearly every station has a row. */
-  fullMoments: 0,
-  /** Rows that follow another of their station on the same day, and those of them that repeat it. */
-  pairs: 0,
-  repeats: 0,
-  pairsWhenFull: 0,
-  repeatsWhenFull: 0,
-  /** Intervals that follow another, and those of them that differ from it by over a quarter. */
-  turns: 0,
-  uneven: 0,
-  /** Moments at which a station that has begun has no row. */
-  missed: 0,
-  overLimit: 0,
-});
-type Evidence = ReturnType<typeof noEvidence>;
-const isMeasure = (key: string): key is keyof Evidence => key in noEvidence();
-const MEASURES = Object.keys(noEvidence()).filter(isMeasure);
+/** So few rows are weighed together, as midnight would cut too much of what they show. */
+const FEW_ROWS = 2000;
 
-const WATCHED = STATE_FIELDS.filter((field) => isCount(field) || isFlag(field));
-/** Snapshots repeat themselves all night, however busy the city; change-only history only where its source restarted. */
-const MAX_REPEATS = 0.05;
-/** With this many pairs a day speaks for itself, so that one import can hold both kinds. */
-const ENOUGH_PAIRS = 200;
-const FEW_PAIRS = 30;
-
-function showsChanges(evidence: Evidence, stationCount: number): boolean {
-  const { rows, moments, fullMoments, turns, uneven, missed, overLimit } = evidence;
-  // Many scrapers write every station once a day, or when they start.
-  const hasDumps = fullMoments <= moments / 4;
-  const pairs = evidence.pairs - (hasDumps ? evidence.pairsWhenFull : 0);
-  const repeats = evidence.repeats - (hasDumps ? evidence.repeatsWhenFull : 0);
-  const missedShare = missed / (missed + rows);
-  // A handful of rows may fail to repeat by chance, so every other sign must be plain.
-  if (pairs < FEW_PAIRS)
-    return pairs >= 4 && repeats === 0 && hasDumps && uneven > turns / 2 && missedShare >= 0.4 && overLimit > 0;
-  const isStaggered = stationCount === 1 ? pairs >= ENOUGH_PAIRS : missedShare >= 0.1;
-  return repeats <= MAX_REPEATS * pairs && uneven >= 0.15 * turns && isStaggered;
-}
-
-/** For each place up to `length`, how many before it pass the test. */
-function countsBefore(length: number, test: (place: number) => boolean): Int32Array {
-  const counts = new Int32Array(length + 1);
-  for (let place = 0; place < length; place++) counts[place + 1] = at(counts, place) + Number(test(place));
-  return counts;
-}
-
-function rowsAtMoments({ moments, starts, lengths }: Stretches): Int32Array {
-  const rows = new Int32Array(moments.length + 1);
-  for (let i = 0; i < starts.length; i++) {
-    const [start, end] = [starts[i] ?? 0, (starts[i] ?? 0) + (lengths[i] ?? 0)];
-    rows[start] = (rows[start] ?? 0) + 1;
-    rows[end] = (rows[end] ?? 0) - 1;
+function joinDays(days: Stretches[]): Stretches {
+  const all = new StagedDay(0);
+  const values = STATE_FIELDS.map((field) => new Values(field));
+  for (const { moments, starts, lengths, states, columns } of days) {
+    for (const [i, state] of states.entries()) {
+      const codes = values.map((each) => each.codeOf(valueAt(columns.get(each.field) ?? NONE, state)));
+      for (const instant of moments.subarray(at(starts, i), at(starts, i) + at(lengths, i))) {
+        const offset = all.append();
+        all.records[offset + START] = all.numberOf(instant);
+        all.records[offset + LENGTH] = 1;
+        all.records.set(codes, offset + FIELDS);
+      }
+    }
   }
-  for (let moment = 1; moment < rows.length; moment++) rows[moment] = at(rows, moment) + at(rows, moment - 1);
-  return rows;
+  return all.sort(values.map(({ list }) => list)).stretches;
 }
+
+const NONE = { values: [undefined], codes: new Int32Array(0) };
 
 /** Watches when an import's stations have rows: to tell changes from snapshots, and history too sparse to be of use. */
 export class Rhythm {
   /** Between a station's rows, over all days. */
   intervals = 0;
   overLimit = 0;
+  rows = 0;
+  /** All the rows, while they are few. */
+  private pieces: Stretches[] = [];
   private readonly days = new Map<number, { period: Period; evidence: Evidence }>();
   private readonly stated = new Map<number, History>();
   private readonly extents = new Map<string, Period>();
@@ -88,50 +55,18 @@ export class Rhythm {
   }
 
   watch(stretches: Stretches): void {
-    const { moments, starts, lengths, states } = stretches;
+    const { moments, starts, lengths } = stretches;
     const period = periodOf(stretches);
     const day = obtain(this.days, dayOf(period.first), () => ({ period, evidence: noEvidence() }));
     day.period = { first: Math.min(day.period.first, period.first), last: Math.max(day.period.last, period.last) };
-    const stations = stationsOf(stretches);
-    const rowsAt = rowsAtMoments(stretches);
-    const full = countsBefore(moments.length, (moment) => at(rowsAt, moment) >= 0.9 * stations.size);
-    const long = countsBefore(moments.length - 1, (m) => at(moments, m + 1) - at(moments, m) > this.gapLimit);
-    const isRepeat = agreement(stretches, stretches, WATCHED);
-    const seen = { ...noEvidence(), moments: moments.length, fullMoments: at(full, moments.length) };
-
-    for (const [station, { from, to }] of stations) {
-      let [rows, previous, lastInterval] = [0, 0, 0];
-      for (let i = from; i < to; i++) {
-        const start = starts[i] ?? 0;
-        const inner = (lengths[i] ?? 0) - 1;
-        const innerWhenFull = (full[start + inner + 1] ?? 0) - (full[start + 1] ?? 0);
-        rows += inner + 1;
-        seen.repeats += inner;
-        seen.turns += inner;
-        seen.pairsWhenFull += innerWhenFull;
-        seen.repeatsWhenFull += innerWhenFull;
-        seen.overLimit += (long[start + inner] ?? 0) - (long[start] ?? 0);
-        if (i > from) {
-          const interval = (moments[start] ?? 0) - previous;
-          const isFull = (full[start + 1] ?? 0) - (full[start] ?? 0);
-          const repeats = Number(isRepeat(states[i - 1] ?? 0, states[i] ?? 0));
-          seen.repeats += repeats;
-          seen.pairsWhenFull += isFull;
-          seen.repeatsWhenFull += isFull * repeats;
-          if (interval > this.gapLimit) seen.overLimit++;
-          if (lastInterval > 0) seen.turns++;
-          if (lastInterval > 0 && Math.abs(interval - lastInterval) > Math.max(interval, lastInterval) / 4)
-            seen.uneven++;
-          lastInterval = interval;
-        }
-        previous = moments[start + inner] ?? 0;
-      }
-      seen.rows += rows;
-      seen.pairs += rows - 1;
-      seen.missed += moments.length - at(starts, from) - rows;
-      this.extend(station, { first: at(moments, at(starts, from)), last: previous });
+    const seen = evidenceOf(stretches, this.gapLimit);
+    for (const [station, { from, to }] of stationsOf(stretches)) {
+      const last = at(starts, to - 1) + at(lengths, to - 1) - 1;
+      this.extend(station, { first: at(moments, at(starts, from)), last: at(moments, last) });
     }
-    for (const measure of MEASURES) day.evidence[measure] += seen[measure];
+    this.rows += seen.rows;
+    this.pieces = this.rows <= FEW_ROWS ? [...this.pieces, stretches] : [];
+    addEvidence(day.evidence, seen);
     this.intervals += seen.pairs;
     this.overLimit += seen.overLimit;
   }
@@ -150,8 +85,10 @@ export class Rhythm {
         this.stated.get(dayOf(period.first)) ??
         (evidence.pairs >= ENOUGH_PAIRS ? verdict(evidence) : undefined),
     );
-    const total = noEvidence();
-    for (const { evidence } of days) for (const measure of MEASURES) total[measure] += evidence[measure];
+    const total =
+      this.pieces.length > 1
+        ? evidenceOf(joinDays(this.pieces), this.gapLimit)
+        : days.reduce((sum, { evidence }) => addEvidence(sum, evidence), noEvidence());
     const isPresumed = total.repeats === 0 && total.missed > 0 && days.some(({ period }) => presumed(period));
     let kind = sure.find(Boolean) ?? (isPresumed ? 'changes' : verdict(total));
     const periods: Record<History, Period[]> = { changes: [], snapshots: [] };

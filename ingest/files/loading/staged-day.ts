@@ -1,7 +1,8 @@
-import { at } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { pickRows, rowNumbers, type TableColumn } from '@/lib/table';
 import { STATE_FIELDS, type StateField } from '@/store/observations/observation';
 import { type Stretches, StretchList } from '@/store/observations/stretches';
+import { keyOf } from './compare';
 
 // A record is a stretch as it arrived: these two numbers, and then the code of each of `STATE_FIELDS`.
 export const START = 0;
@@ -11,6 +12,20 @@ export const RECORD_SIZE = FIELDS + STATE_FIELDS.length;
 
 const offsetOf = (field: StateField) => FIELDS + STATE_FIELDS.indexOf(field);
 const [STATION, BICYCLES, LOCKS] = [offsetOf('station'), offsetOf('bicycles'), offsetOf('locks')];
+
+/** The distinct values of one field, over many batches. */
+export class Values {
+  readonly list: unknown[] = [undefined];
+  private readonly codes = new Map<unknown, number>();
+
+  constructor(readonly field: StateField) {}
+
+  codeOf(value: unknown): number {
+    if (value === undefined) return 0;
+    const key = keyOf(this.field, value);
+    return this.codes.get(key) ?? obtain(this.codes, key, () => this.list.push(value) - 1);
+  }
+}
 
 /** A day's rows in order, and what became of those that shared a station and a second. */
 export interface SortedDay {

@@ -1,27 +1,12 @@
 import { at, obtain } from '@/lib/arrays';
-import { dayOf, STATE_FIELDS, type StateField, toSecond } from '@/store/observations/observation';
+import { dayOf, STATE_FIELDS, toSecond } from '@/store/observations/observation';
 import type { TimeRange } from '@/store/observations/observations';
 import type { ObservationBatch } from '../observation-batch';
-import { keyOf } from './compare';
-import { FIELDS, LENGTH, type SortedDay, START, StagedDay } from './staged-day';
+import { FIELDS, LENGTH, type SortedDay, START, StagedDay, Values } from './staged-day';
 
 /** Records, moments and values that are held at most: some 60 MB. */
 const BUDGET = 800_000;
 const MAX_VALUES = 200_000;
-
-/** The distinct values of one field, over many batches. */
-class Values {
-  readonly list: unknown[] = [undefined];
-  private readonly codes = new Map<unknown, number>();
-
-  constructor(readonly field: StateField) {}
-
-  codeOf(value: unknown): number {
-    if (value === undefined) return 0;
-    const key = keyOf(this.field, value);
-    return this.codes.get(key) ?? obtain(this.codes, key, () => this.list.push(value) - 1);
-  }
-}
 
 /** For each row, the one before it with the same station; or itself. */
 function rowsBefore(stationCodes: Int32Array, stationOf: Int32Array, stationCount: number): Int32Array {
@@ -75,9 +60,9 @@ export class Staging {
     const changed = new Int32Array(rowCount);
     for (const codes of new Set(fields.map((field) => field.codes))) markChanges(codes, before, changed);
 
-    // A row with a fault gets the time code 0, which is passed over.
+    // A row with a fault gets the time code -1, which is passed over.
     const times = faults.size > 0 ? timestamp.codes.slice() : timestamp.codes;
-    for (const row of faults.keys()) times[row] = 0;
+    for (const row of faults.keys()) times[row] = -1;
     const { from = Number.NEGATIVE_INFINITY, to = Number.POSITIVE_INFINITY } = this.range;
     /** By time code, once a row has it: its day, or null outside the range; and its number in that day. */
     const dayAt = new Array<StagedDay | null | undefined>(timestamp.values.length).fill(undefined);
@@ -93,7 +78,7 @@ export class Staging {
     for (let row = 0; row < rowCount; row++) {
       const time = times[row] ?? 0;
       const code = stationOf[station.codes[row] ?? 0] ?? 0;
-      let day = time === 0 ? null : dayAt[time];
+      let day = time < 0 ? null : dayAt[time];
       if (day === undefined) {
         const instant = toSecond(timestamp.values[time] ?? Number.NaN);
         day = instant >= from && instant < to ? this.dayFor(instant) : null;
@@ -101,7 +86,7 @@ export class Staging {
         numberAt[time] = day?.numberOf(instant) ?? 0;
       }
       if (day === null) {
-        if (time !== 0) outside++;
+        if (time >= 0) outside++;
         nextDay[code] = 0;
         continue;
       }
