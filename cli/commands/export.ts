@@ -6,6 +6,7 @@ import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/registry'
 import { printable, warn } from '@/lib/terminal';
 import { readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
+import { showingWaits } from '../waits';
 
 const common = z.object({ system: z.string(), format: formatName.default('csv') });
 
@@ -16,7 +17,7 @@ async function exportReport(
 ): Promise<void> {
   const { system, format } = readValues(common, given);
   await withStore(async (store) => {
-    const answer = await runReport(store, system, name, parameters);
+    const answer = await showingWaits(store, () => runReport(store, system, name, parameters));
     for (const note of answer.notes) warn(note);
     const { stdout } = process;
     for await (const text of FORMATS[format].write(answer)) {

@@ -43,5 +43,8 @@ export interface Backend {
   deleteIndices(names: string[]): Promise<void>;
   /** Merges an index into one segment. */
   compact(name: string): Promise<void>;
+  createIndex(name: string, body: JsonObject): Promise<void>;
+  /** All of the actions, or none. */
+  updateAliases(actions: JsonObject[]): Promise<void>;
   close(): Promise<void>;
 }

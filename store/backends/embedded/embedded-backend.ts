@@ -63,6 +63,14 @@ export class EmbeddedBackend implements Backend {
     this.engine.indices.forceMerge(name);
   }
 
+  async createIndex(name: string, body: JsonObject) {
+    this.engine.indices.create(name, body);
+  }
+
+  async updateAliases(actions: JsonObject[]) {
+    this.engine.indices.updateAliases(actions);
+  }
+
   async close() {
     this.engine.close();
   }

@@ -75,6 +75,14 @@ export class ThreadedBackend implements Backend {
     return this.writer.call('compact', [name]);
   }
 
+  createIndex(name: string, body: JsonObject) {
+    return this.writer.call('createIndex', [name, body]);
+  }
+
+  updateAliases(actions: JsonObject[]) {
+    return this.writer.call('updateAliases', [actions]);
+  }
+
   async close() {
     await Promise.all(this.readers.map((reader) => reader.close()));
     await this.writer.close();

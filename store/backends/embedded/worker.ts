@@ -67,6 +67,8 @@ const calls = {
   listIndices: backend.listIndices.bind(backend),
   deleteIndices: backend.deleteIndices.bind(backend),
   compact: backend.compact.bind(backend),
+  createIndex: backend.createIndex.bind(backend),
+  updateAliases: backend.updateAliases.bind(backend),
   close() {
     engine.close();
     watcher?.close();
