@@ -55,7 +55,7 @@ function clearCirclesAt(centre: GeoPoint, gains: Gain[], typicalVariance: number
 }
 
 /** The gain alone would favour a circle as wide as the city, and the gain a station a single rack. */
-const merit = ({ bikes, stations }: Circle) => bikes / stations ** 0.4;
+const merit = ({ bikes, stations }: Circle) => bikes / Math.sqrt(stations);
 
 /** Circles that do not overlap, the one that gains most first. None if no gain is clear. */
 export function findCircles(gains: Gain[]): Circle[] {
