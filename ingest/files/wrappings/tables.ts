@@ -38,7 +38,7 @@ export async function* tableMembers(
   whole: Member,
   noun: 'sheet' | 'table',
   tables: NamedTable[],
-  { table: wanted, holds, onTables, metered, withHead }: Unpacking,
+  { table: wanted, wantsLists, holds, onTables, metered, withHead }: Unpacking,
 ): AsyncGenerator<Member> {
   const memberOf = (table: NamedTable, bytes: Bytes): Member => ({
     name: tables.length > 1 ? `${whole.name}/${table.name}` : whole.name,
@@ -70,6 +70,7 @@ export async function* tableMembers(
       if (kind === 'stations') lists.push(table);
       else if (kind === 'rows' && wanted === undefined) counts.push(table);
     }
+    if (wantsLists && lists.length > 0) return lists;
     if (counts.length === 1 || (counts.length === 0 && lists.length === usual.length && lists.length > 0)) {
       return [...lists, ...counts];
     }

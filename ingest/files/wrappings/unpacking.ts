@@ -5,6 +5,8 @@ import type { Entry, Member } from '../entry';
 export interface TableChoice {
   /** From `--table`. */
   table?: string;
+  /** Set for a file that was given as a station list. */
+  wantsLists?: boolean;
   /** What a table holds, judged by its first rows: rows to import, a station list, or neither. */
   holds?(entry: Entry): Promise<'rows' | 'stations' | undefined>;
   /** Told the names that there are to choose from. */

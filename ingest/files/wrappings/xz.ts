@@ -34,7 +34,8 @@ export async function* unxz(bytes: Bytes): AsyncGenerator<Buffer> {
     const start = first.value.findIndex((byte) => byte !== 0);
     if (start < 0) continue;
     const opening = first.value.subarray(start);
-    if (opening[CHECK_AT] === SHA_256) throw new Error('it is xz with a SHA-256 check, which cannot be read here: unpack it first');
+    if (opening[CHECK_AT] === SHA_256)
+      throw new Error('it is xz with a SHA-256 check, which cannot be read here: unpack it first');
     let outerFailure: unknown;
     const packed = new ReadableStream<Uint8Array>(
       {
