@@ -71,8 +71,8 @@ class Hours {
 }
 
 /** The most flicker that the whole system can have had, going by the quietest quarter of its hours. */
-function flickerCeiling(stations: Hours[]): number {
-  const byHour = new Map<number, number>();
+function flickerCeiling(stations: Hours[], openHours: number[]): number {
+  const byHour = new Map(openHours.map((start) => [start, 0]));
   for (const { starts, dips } of stations) {
     starts.forEach((start, i) => {
       byHour.set(start, (byHour.get(start) ?? 0) + (dips[i] ?? 0));
@@ -93,12 +93,15 @@ function resolutionOf(stations: Hours[]): number {
   return gaps.length < FEWEST_BUSY_HOURS ? 0 : (gaps.sort()[Math.floor(gaps.length / 20)] ?? 0);
 }
 
-/** The trips that began at each station in each hour of a day, from the whole system's `riding` records of that day. */
-export function estimateDay(day: Records): DayEstimate {
+/**
+ * The trips that began at each station in each hour of a day, from the whole system's `riding` records of that day.
+ * `openHours` has at least the hours in which bikes were for rent and no count changed.
+ */
+export function estimateDay(day: Records, openHours: number[]): DayEstimate {
   const byStation = new Map([...day].map(([station, records]) => [station, new Hours(records)]));
   const stations = [...byStation.values()];
   const flicker = sum(stations.map(({ dips, flickerShare }) => sum(dips) * flickerShare));
-  const borneOut = flicker > 0 ? Math.min(1, flickerCeiling(stations) / flicker) : 0;
+  const borneOut = flicker > 0 ? Math.min(1, flickerCeiling(stations, openHours) / flicker) : 0;
   const resolution = resolutionOf(stations);
 
   const trips = new Map<string, Float64Array>();

@@ -37,6 +37,9 @@ const TYPES = {
 export const TRIP_FIELDS = Object.keys(TYPES);
 export const TRIP_SORT = ['timestamp', 'serial'];
 
+/** For a cluster, which does not make ids from the sort by itself. */
+export const TRIP_ID_FIELDS = TRIP_SORT.map((path) => ({ path, parse: Number }));
+
 export const TRIP_INDEX = {
   settings: { number_of_shards: 1, 'sort.field': TRIP_SORT },
   mappings: {
