@@ -153,7 +153,7 @@ export class CountRoles {
     if (
       part.max < 2 ||
       shareWhere(part, whole, (x, y) => x > y) > 0.005 ||
-      shareWhere(part, other, (x, y) => x > y) < 0.005
+      shareWhere(part, other, (x, y) => x > y) < 0.002
     )
       return false;
     const change = (profile: Profile, [before, row]: Steps[number]) =>

@@ -131,7 +131,7 @@ function wideLayout(table: Sampled, wide: Wide, hints: Hints): Layout {
     entry: table.entry,
     headers: [
       ...wide.kept.map((position) => at(headers, position).trim() || `column ${position + 1}`),
-      'headers',
+      'the headers',
       ...wide.fields,
     ],
     sample: unpivot(wide, sample, sumLine, rows),

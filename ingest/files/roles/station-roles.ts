@@ -110,7 +110,7 @@ function namedKeys(draft: Draft, timing: Timing, marks: Profile[]): Profile[] {
   const tier = (key: Profile) =>
     (speaksOfStation(key) && !isMostly(key, 'words') ? 0 : 4) +
     (knownShare(draft, key) > 0.8 ? 0 : 2) +
-    Number(isMostly(key, 'words') || (!speaksOfStation(key) && key.share.whole > 0.5 && key.share.whole < 1));
+    Number(isMostly(key, 'words') || (!speaksOfStation(key) && key.share.whole < 1));
   return counts
     .filter((key) => clash(key) <= least + 0.1 || (speaksOfStation(key) && rankOf(key) < BY_WORDS))
     .sort((a, b) => tier(a) - tier(b));

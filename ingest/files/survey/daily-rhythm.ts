@@ -4,8 +4,8 @@ import { isoWeekday } from '@/lib/time/wall-time';
 
 /** A longer gap does not show in which hour a count changed. */
 const LONGEST_GAP = 100 * MINUTE;
-/** A larger change is a van's, and vans work at night. */
-const LARGEST_RIDE = 4;
+/** A larger change is a van's, or a station's closing, and both happen at night. */
+const LARGEST_RIDE = 5;
 /** So that a holiday cannot pass for the rule. */
 const WEEKDAYS_NEEDED = 3;
 const MOVES_NEEDED = 2000;
@@ -21,7 +21,8 @@ export class DailyRhythm {
     const middle = (wall + last.wall) / 2;
     if (gap > 0 && gap <= LONGEST_GAP && isoWeekday(middle) <= 5) {
       const hour = at(this.hours, Math.floor(middle / HOUR) % 24);
-      hour.moves += Math.min(LARGEST_RIDE, Math.abs(bikes - last.bikes));
+      const change = Math.abs(bikes - last.bikes);
+      if (change <= LARGEST_RIDE) hour.moves += change;
       hour.watched += gap;
       hour.days.add(Math.floor(middle / DAY));
     }
@@ -32,10 +33,13 @@ export class DailyRhythm {
   get hasEnough(): boolean {
     const { hours } = this;
     const covered = hours.filter(({ days }) => days.size >= WEEKDAYS_NEEDED).length;
-    return covered >= 20 && hours.reduce((sum, { moves }) => sum + moves, 0) >= MOVES_NEEDED;
+    return covered >= 16 && hours.reduce((sum, { moves }) => sum + moves, 0) >= MOVES_NEEDED;
   }
 
-  /** The hour, with its fraction, at which riding picks up after the night. Undefined if there is no clear night. */
+  /**
+   * The hour, with its fraction, at which riding picks up after the night. Undefined unless a quiet night ends in a
+   * rush hour: that keeps the same time everywhere, while a town of leisure riders may well get going at noon.
+   */
   get wakingHour(): number | undefined {
     const rates = this.hours.map(({ moves, watched }) => moves / watched);
     const seen = rates.filter(Number.isFinite);
@@ -46,7 +50,11 @@ export class DailyRhythm {
     for (let hour = night; hour < night + 24; hour++) {
       const [now, next] = [at(rates, hour % 24), at(rates, (hour + 1) % 24)];
       if (Number.isNaN(next)) return undefined;
-      if (next >= level) return (hour + 0.5 + (level - now) / (next - now)) % 24;
+      if (next < level) continue;
+      const morning = [1, 2, 3, 4, 5, 6].map((later) => at(rates, (hour + later) % 24));
+      const [peak, lull] = [Math.max(...morning.slice(0, 3)), Math.min(...morning.slice(3))];
+      const isRush = lull < peak * 0.8 && at(morning, 1) >= level;
+      return isRush ? (hour + 0.5 + (level - now) / (next - now)) % 24 : undefined;
     }
     return undefined;
   }

@@ -1,3 +1,4 @@
+import { at } from '@/lib/arrays';
 import { UserError } from '@/lib/errors';
 import { mapColumn, valueAt } from '@/lib/table';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
@@ -31,7 +32,7 @@ export class ZoneEvidence {
   /** The rows in each quarter of an hour. */
   private readonly quarters = new Map<number, number>();
   /** How far the clock is ahead of another time of the same row, which does have an offset. */
-  private readonly leads: { wall: number; lead: number }[] = [];
+  private readonly leads: number[] = [];
   private readonly rhythm = new DailyRhythm();
 
   constructor(
@@ -49,20 +50,22 @@ export class ZoneEvidence {
       return time && 'wall' in time && isPlausible(time.wall - DAY, now) ? time.wall : undefined;
     });
     if (walls.values.every((wall) => wall === undefined)) return false;
-    const bikes = mapColumn(fields.bicycles, looseNumber);
-    const wantsRhythm = this.rows < ROWS_FOR_RHYTHM;
-    for (let row = 0; row < rowCount; row++) {
-      const wall = valueAt(walls, row);
-      if (wall === undefined) continue;
+    const uses = new Int32Array(walls.values.length);
+    for (const code of walls.codes) uses[code] = at(uses, code) + 1;
+    for (const [code, wall] of walls.values.entries()) {
+      if (wall === undefined || uses[code] === 0) continue;
       const quarter = Math.floor(wall / QUARTER);
-      this.quarters.set(quarter, (this.quarters.get(quarter) ?? 0) + 1);
+      this.quarters.set(quarter, (this.quarters.get(quarter) ?? 0) + at(uses, code));
       this.first = Math.min(this.first, wall);
       this.last = Math.max(this.last, wall);
-      const count = valueAt(bikes, row) ?? Number.NaN;
-      if (wantsRhythm && count >= 0) this.rhythm.add(valueAt(fields.station, row), wall, count);
+    }
+    const bikes = mapColumn(fields.bicycles, looseNumber);
+    for (let row = 0; row < Math.min(rowCount, ROWS_FOR_RHYTHM - this.rows); row++) {
+      const [wall, count = Number.NaN] = [valueAt(walls, row), valueAt(bikes, row)];
+      if (wall === undefined) continue;
+      if (count >= 0) this.rhythm.add(valueAt(fields.station, row), wall, count);
       const other = otherTime && this.rows + row < 2000 ? parseTime(valueAt(otherTime, row), order) : undefined;
-      if (other && 'instant' in other && Math.abs(wall - other.instant) < DAY)
-        this.leads.push({ wall, lead: wall - other.instant });
+      if (other && 'instant' in other && Math.abs(wall - other.instant) < DAY) this.leads.push(wall - other.instant);
     }
     this.rows += rowCount;
     return true;
@@ -110,7 +113,7 @@ export class ZoneEvidence {
     const isAlwaysUtc = [0, 90, 180, 270].every((days) => zone.offsetAt(this.first + days * DAY) === 0);
     if (isAlwaysUtc || (waking !== undefined && !isWithin(waking + offset / HOUR, POSSIBLE_WAKING)))
       return { isUtc: false };
-    const often = this.isReportTime ? 'Such a column is often UTC' : 'Many collectors write UTC';
+    const often = this.isReportTime ? 'Such a column is often UTC' : 'Some collectors write UTC';
     return {
       isUtc: false,
       note: `The times in ${this.label} have no offset, and are read as ${zone.id}. ${often}: if so, say --times-in UTC.`,
@@ -119,7 +122,7 @@ export class ZoneEvidence {
 
   /** The clock's offset from UTC, where the rows' other time is close enough to show it. Reports lag, so the freshest count. */
   private byOtherTime(zone: TimeZone): number | undefined {
-    const leads = this.leads.map(({ lead }) => lead);
+    const { leads } = this;
     const [freshest, usual] = [quantile(leads, 0.1), quantile(leads, 0.6)];
     const known = [zone.offsetAt(this.first), 0].find((offset) => Math.abs(freshest - offset) < QUARTER);
     if (known !== undefined) return known;
