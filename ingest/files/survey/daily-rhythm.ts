@@ -4,7 +4,7 @@ import { isoWeekday } from '@/lib/time/wall-time';
 
 /** A longer gap does not show in which hour a count changed. */
 const LONGEST_GAP = 100 * MINUTE;
-/** A larger change is a van's, or a station's closing, and both happen at night. */
+/** A larger change is a van's, and vans work at night. */
 const LARGEST_RIDE = 5;
 /** So that a holiday cannot pass for the rule. */
 const WEEKDAYS_NEEDED = 3;
@@ -22,7 +22,8 @@ export class DailyRhythm {
     if (gap > 0 && gap <= LONGEST_GAP && isoWeekday(middle) <= 5) {
       const hour = at(this.hours, Math.floor(middle / HOUR) % 24);
       const change = Math.abs(bikes - last.bikes);
-      if (change <= LARGEST_RIDE) hour.moves += change;
+      // Some systems report no bikes while they are closed.
+      if (change <= LARGEST_RIDE && bikes > 0 && last.bikes > 0) hour.moves += change;
       hour.watched += gap;
       hour.days.add(Math.floor(middle / DAY));
     }

@@ -14,9 +14,9 @@ const ROWS_FOR_RHYTHM = 300_000;
 const ROWS_FOR_SPRING = 3_000_000;
 const QUARTER = 15 * MINUTE;
 
-/** When cities' riders get going on a weekday: nearly always, and at the outside. */
-const USUAL_WAKING = [5.5, 8] as const;
-const POSSIBLE_WAKING = [4.75, 8.75] as const;
+/** When a weekday's riding picks up. Oslo, Dublin, Barcelona, Santiago and Mexico City lie between 05:00 and 06:40. */
+const USUAL_WAKING = [4.75, 8] as const;
+const POSSIBLE_WAKING = [4.25, 8.75] as const;
 const isWithin = (hour: number, [from, to]: readonly [number, number]) =>
   (hour + 24) % 24 >= from && (hour + 24) % 24 <= to;
 const clockOf = (hour: number) => `${String(Math.floor(hour)).padStart(2, '0')}:${hour % 1 < 0.5 ? '00' : '30'}`;
@@ -104,7 +104,7 @@ export class ZoneEvidence {
     if (waking !== undefined && zone.id !== 'UTC' && !isWithin(waking, POSSIBLE_WAKING)) {
       const reason = `riding would start at about ${clockOf(waking)} in ${zone.id}`;
       if (isWithin(waking + offset / HOUR, USUAL_WAKING)) return asUtc(`otherwise ${reason}`);
-      if (!isWithin(waking, [3, 11]))
+      
         throw stop(
           `by the times in ${this.label}, ${reason}; name their zone with --times-in, which may be ${zone.id} after all`,
         );
