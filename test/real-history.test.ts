@@ -49,19 +49,6 @@ describeReal('real history', () => {
       expect((await report(store, 'oslo', 'fill')).facts.insight.correlation).toBeCloseTo(-0.95, 2);
   });
 
-  const BAY_AREA = [
-    'timestamp',
-    'station',
-    'bicycles',
-    'ebikes',
-    'disabledBicycles',
-    'locks',
-    'disabledLocks',
-    'installed',
-    'renting',
-    'returning',
-  ];
-
   it.each([
     [
       'paris-2025-parquet',
@@ -74,15 +61,15 @@ describeReal('real history', () => {
       },
     ],
     ['paris-semicolon-csv', {}, { read: 1452 + 1471 + 1509, rejected: 0, unlocated: 0, timezone: 'Europe/Paris' }],
-    ['santiago-csv', { timesIn: 'UTC' }, { stored: 40_997, stations: 202, timezone: 'America/Santiago' }],
+    [
+      'santiago-csv',
+      {},
+      { first: Date.parse('2026-03-06T20:37:44Z'), stored: 40_997, stations: 202, timezone: 'America/Santiago' },
+    ],
     ['dublin-2017-wide-csv', {}, { stored: 20_127 * 101, stations: 101, unlocated: 0 }],
     ['dublin-2026-parquet', {}, { stored: 28_884, stations: 116, unlocated: 0 }],
     ['switzerland-ndjson', {}, { stored: 3240, stations: 1620, timezone: 'Europe/Zurich' }],
-    [
-      'bay-area-2018-headerless-csv',
-      { columns: BAY_AREA.map((field, i) => `${field}=${i + 1}`) },
-      { stored: 82_270, stations: 305 },
-    ],
+    ['bay-area-2018-headerless-csv', {}, { stored: 82_270, stations: 305 }],
     [
       'bordeaux-csv',
       { timezone: 'Europe/Paris' },

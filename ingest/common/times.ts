@@ -202,10 +202,6 @@ export function feedTime(value: unknown, now: number): number | undefined {
   return instant !== undefined && isPlausible(instant, now) ? instant : undefined;
 }
 
-/** @deprecated */
-export const possibleOrders = (value: unknown): DateOrder[] | undefined =>
-  unorderedDate(value) ? (['dmy', 'mdy'] as const).filter((order) => parseTime(value, order)) : undefined;
-
 const DATE_IN_NAME =
   /(?<!\d)(20\d\d)[-_./]?(\d\d)[-_./]?(\d\d)(?:[T_\s/-]?(\d\d)[-:_.h]?(\d\d)(?:[-:_.]?(\d\d))?(Z|_?UTC|\+\d\d:?\d\d)?)?(?!\d)/gi;
 

@@ -88,11 +88,6 @@ export class Clock {
     return readings.find((instant) => isPlausible(instant, this.now) && fits(instant)) ?? newest;
   }
 
-  ofRow(value: unknown, station: string, order: DateOrder, isUtc: boolean): number | Fault {
-    const time = this.read(value, { order, isUtc });
-    return isTwice(time) ? this.repeated.choose(time, station, { direction: this.direction(time) }) : time;
-  }
-
   private direction({ wall }: Twice): number {
     return (this.trend || wall - (this.lastPlainWall ?? wall)) < 0 ? -1 : 1;
   }

@@ -61,7 +61,7 @@ const doubleByte =
     return sum([...decode(word, encoding)].map(cost));
   };
 
-const WESTERN = 'éèêàâçôîûëïùœ áéíóúñüàèòçï ãõáéíóúâêôçà äöüßé æøåé åäöé àèéìòù áéíóúýþæöð'.split(' ').map(latin);
+const WESTERN = 'éèêàâçôîûëïùœ áéíóúñüàèòçï ãõáéíóúâêôçà äöüßé æøåé åäöé àèéìòù '.split(' ').map(latin);
 const CENTRAL = 'ąćęłńóśźż áčďéěíňóřšťúůýž áäčďéíľňóôšťúýž áéíóöőúüű čćđšž ăâîşţ'.split(' ').map(latin);
 const CYRILLIC = [alphabet(/\p{Script=Cyrillic}/u, 'оеаинтсрвлкія')];
 
@@ -73,6 +73,7 @@ const EAST = /Moscow|Kiev|Kyiv|Minsk|Sofia|Skopje|Belgrade|Almaty|Bishkek|Yekate
 /** `rarity` is for those that share their region with a commoner one. */
 const ENCODINGS: { name: string; zones: RegExp; languages: Cost[]; rarity?: number }[] = [
   { name: 'Windows-1252', zones: WEST, languages: WESTERN },
+  { name: 'Windows-1252', zones: /Reykjavik/, languages: [latin('áéíóúýþæöð')] },
   { name: 'macintosh', zones: WEST, languages: WESTERN, rarity: 6 },
   { name: 'CP850', zones: WEST, languages: WESTERN, rarity: 6 },
   { name: 'Windows-1250', zones: CENTRE, languages: CENTRAL },
@@ -122,7 +123,7 @@ export function detectEncoding(words: string[], text: string, zone?: string): { 
   const zones = [...zonesIn(text), zone ?? ''];
   const isPlaced = ENCODINGS.some((each) => zones.some((id) => each.zones.test(id)));
   const [best, ...others] = ENCODINGS.map(({ name, zones: home, languages, rarity = 0 }) => {
-    const abroad = isPlaced ? FOREIGN : name === 'Windows-1252' ? 0 : 6;
+    const abroad = isPlaced ? FOREIGN : languages === WESTERN && rarity === 0 ? 0 : 6;
     const costs = languages.map((cost) => sum(words.map((word) => cost(word, name.toLowerCase()))));
     return {
       name,

@@ -6,7 +6,8 @@ import { cityWith, seen } from '../support/store';
 const ROWS = inventedRows();
 const BY_STATION = ROWS.toSorted((a, b) => a.id - b.id);
 const table = (header, cells, rows = ROWS) => csvOf(header, rows, cells);
-const meant = (fields, rows = ROWS) => rows.map((r) => ({ timestamp: r.instant, station: r.id, bicycles: r.bikes, ...fields(r) }));
+const meant = (fields, rows = ROWS) =>
+  rows.map((r) => ({ timestamp: r.instant, station: r.id, bicycles: r.bikes, ...fields(r) }));
 const withDocks = (r) => ({ locks: r.docks });
 const placed = (r) => ({ name: r.name, location: { lat: r.lat, lon: r.lon } });
 const usual = (r) => [r.time, r.id, r.name, r.bikes, r.docks, r.lat, r.lon];
@@ -34,20 +35,91 @@ describe('the roles of columns are found', () => {
   it.each(
     Object.entries({
       'beside a row number called id': table('id,t,stn,bikes,docks', (r, i) => [i + 1, r.time, r.id, r.bikes, r.docks]),
-      'beside a row number, sorted by station': table('id,t,stn,bikes,docks', (r, i) => [i + 1, r.time, r.id, r.bikes, r.docks], BY_STATION),
+      'beside a row number, sorted by station': table(
+        'id,t,stn,bikes,docks',
+        (r, i) => [i + 1, r.time, r.id, r.bikes, r.docks],
+        BY_STATION,
+      ),
       'beside the index that pandas writes': table(',t,stn,bikes,docks', (r, i) => [i, r.time, r.id, r.bikes, r.docks]),
-      "beside a snapshot's id": table('snapshot_id,t,stn,bikes,docks', (r, i) => [Math.floor(i / 6), r.time, r.id, r.bikes, r.docks]),
-      'where "docks" is the size of the station': table('time,id,bikes,docks,left', (r) => [r.time, r.id, r.bikes, r.capacity, r.docks]),
-      'where "total bikes" is the size of the station': table('time,id,total_bikes,parked_bikes,free_racks', (r) => [r.time, r.id, r.capacity, r.bikes, r.docks]),
-      'where bikes are only given by kind': table('time,id,mechanical,electrical,docks', (r) => [r.time, r.id, r.plain, r.ebikes, r.docks]),
-      'where "bikes" leaves out the e-bikes': table('time,id,nb_bikes,nb_ebikes,nb_free_docks', (r) => [r.time, r.id, r.plain, r.ebikes, r.docks]),
-      'beside ratios and changes': table('time,id,bike_ratio,bikes_diff,n_bikes,n_docks', (r) => [r.time, r.id, r.bikes / r.capacity, 0, r.bikes, r.docks]),
-      'with no header, where e-bikes mark the bikes': table('', (r) => [r.time, r.id, r.docks, r.bikes, r.ebikes]),
-      "beside the station's own stale time": table('last_reported,zzz,id,bikes,docks', (r) => [r.instant / 1000 - r.id * 3, r.instant / 1000, r.id, r.bikes, r.docks]),
-      'beside the day of installation': table('installed,time,id,bikes,docks', (r) => ['2019-05-01', r.time, r.id, r.bikes, r.docks]),
-      'with the time in five columns': table('Year,Month,Day,Hour,Minute,id,bikes,docks', (r) => [...r.date.split('-'), ...r.clock.split(':'), r.id, r.bikes, r.docks]),
-      'with the time as 830': table('date,time,id,bikes,docks', (r) => [r.date.replaceAll('-', ''), Number(r.clock.replace(':', '')), r.id, r.bikes, r.docks]),
-      'with date and time under unknown headers': table('pvm_x,klo,id,bikes,docks', (r) => [r.date.split('-').reverse().join('.'), r.clock, r.id, r.bikes, r.docks]),
+      "beside a snapshot's id": table('snapshot_id,t,stn,bikes,docks', (r, i) => [
+        Math.floor(i / 6),
+        r.time,
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
+      'where "docks" is the size of the station': table('time,id,bikes,docks,left', (r) => [
+        r.time,
+        r.id,
+        r.bikes,
+        r.capacity,
+        r.docks,
+      ]),
+      'where "total bikes" is the size of the station': table('time,id,total_bikes,parked_bikes,free_racks', (r) => [
+        r.time,
+        r.id,
+        r.capacity,
+        r.bikes,
+        r.docks,
+      ]),
+      'where bikes are only given by kind': table('time,id,mechanical,electrical,docks', (r) => [
+        r.time,
+        r.id,
+        r.plain,
+        r.ebikes,
+        r.docks,
+      ]),
+      'where "bikes" leaves out the e-bikes': table('time,id,nb_bikes,nb_ebikes,nb_free_docks', (r) => [
+        r.time,
+        r.id,
+        r.plain,
+        r.ebikes,
+        r.docks,
+      ]),
+      'beside ratios and changes': table('time,id,bike_ratio,bikes_diff,n_bikes,n_docks', (r) => [
+        r.time,
+        r.id,
+        r.bikes / r.capacity,
+        0,
+        r.bikes,
+        r.docks,
+      ]),
+
+      "beside the station's own stale time": table('last_reported,zzz,id,bikes,docks', (r) => [
+        r.instant / 1000 - r.id * 3,
+        r.instant / 1000,
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
+      'beside the day of installation': table('installed,time,id,bikes,docks', (r) => [
+        '2019-05-01',
+        r.time,
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
+      'with the time in five columns': table('Year,Month,Day,Hour,Minute,id,bikes,docks', (r) => [
+        ...r.date.split('-'),
+        ...r.clock.split(':'),
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
+      'with the time as 830': table('date,time,id,bikes,docks', (r) => [
+        r.date.replaceAll('-', ''),
+        Number(r.clock.replace(':', '')),
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
+      'with date and time under unknown headers': table('pvm_x,klo,id,bikes,docks', (r) => [
+        r.date.split('-').reverse().join('.'),
+        r.clock,
+        r.id,
+        r.bikes,
+        r.docks,
+      ]),
       'with am and pm in a column': table('date,hour,minute,half,id,bikes,docks', (r) => {
         const [hour, minute] = r.clock.split(':');
         return [r.date, hour % 12 || 12, minute, hour < 12 ? 'AM' : 'PM', r.id, r.bikes, r.docks];
@@ -57,9 +129,23 @@ describe('the roles of columns are found', () => {
     expect(await rowsOf(content)).toMatchObject(meant(withDocks));
   });
 
+  it('with no header, where e-bikes mark the bikes and three flags are those of GBFS', async () => {
+    const rows = inventedRows(300);
+    const content = table(
+      '',
+      (r) => [r.instant, r.id, r.docks, r.bikes, r.ebikes, 't', r.bikes === 9 ? 'f' : 't', 't'],
+      rows,
+    );
+    expect(await rowsOf(content)).toMatchObject(
+      meant((r) => ({ locks: r.docks, ebikes: r.ebikes, renting: r.bikes !== 9, returning: true }), rows),
+    );
+  });
+
   it('where stations have times of their own, and their column an unknown header', async () => {
     const rows = ROWS.map((r, i) => ({ ...r, instant: r.instant + (i % 6) * 1000 }));
-    expect(await rowsOf(table('a,b,bikes,d', (r) => [r.instant, r.id, r.bikes, r.docks], rows))).toMatchObject(meant(withDocks, rows));
+    expect(await rowsOf(table('a,b,bikes,d', (r) => [r.instant, r.id, r.bikes, r.docks], rows))).toMatchObject(
+      meant(withDocks, rows),
+    );
   });
 
   it.each([
@@ -75,32 +161,82 @@ describe('the roles of columns are found', () => {
 
   it("in the file's name, for a file of one station or of one moment", async () => {
     const [one, first] = [ROWS.filter(({ id }) => id === '101'), ROWS.slice(0, 6)];
-    expect(await rowsOf(table('time,bikes,slots', (r) => [r.time, r.bikes, r.docks], one), { name: '101.csv' })).toMatchObject(meant(withDocks, one));
-    expect(await rowsOf(table('id,bikes,slots', (r) => [r.id, r.bikes, r.docks], first), { name: 'racks_20240913_0800.csv' })).toMatchObject(meant(withDocks, first));
+    expect(
+      await rowsOf(
+        table('time,bikes,slots', (r) => [r.time, r.bikes, r.docks], one),
+        { name: '101.csv' },
+      ),
+    ).toMatchObject(meant(withDocks, one));
+    expect(
+      await rowsOf(
+        table('id,bikes,slots', (r) => [r.id, r.bikes, r.docks], first),
+        { name: 'racks_20240913_0800.csv' },
+      ),
+    ).toMatchObject(meant(withDocks, first));
   });
 
   it('in a station list whose headers are unknown', async () => {
     const list = table('lp,kod_x,opis,gx,gy', (r, i) => [i + 1, r.id, r.name, r.lon, r.lat], ROWS.slice(0, 6));
     const stations = [scratchFile('list.csv', list)];
-    expect(await rowsOf(table('time,id,bikes', (r) => [r.time, r.id, r.bikes]), { stations })).toMatchObject(meant(placed));
+    expect(
+      await rowsOf(
+        table('time,id,bikes', (r) => [r.time, r.id, r.bikes]),
+        { stations },
+      ),
+    ).toMatchObject(meant(placed));
   });
 });
 
 describe('an import stops, and its message names the flag that gives the right rows', () => {
   it.each([
-    ['bikes and docks that look alike', table('t,s,a,b', (r) => [r.time, r.id, r.docks, r.bikes]), '--column bicycles=b', ['bicycles=b']],
-    ['the same with no header', table('', (r) => [r.time, r.id, r.bikes, r.docks]), '--column bicycles=3', ['bicycles=3']],
-    ['one count that could be anything', table('time,station,value', (r) => [r.time, r.id, r.bikes]), '--column bicycles=', ['bicycles=value']],
-    ['two kinds of bikes that it does not know', table('time,station,bikes_red,bikes_blue', (r) => [r.time, r.id, r.plain, r.ebikes]), '--column bicycles=bikes_red+bikes_blue', ['bicycles=bikes_red+bikes_blue']],
-    ['averages', table('time,station,bikes,last', (r) => [r.time, r.id, r.bikes + 0.25, r.bikes]), 'averages or ratios', ['bicycles=last']],
-    ['minutes under an unknown header', table('date,hour,mm_,station,bikes', (r) => [r.date, ...r.clock.split(':'), r.id, r.bikes]), '--column minute=', ['minute=mm_']],
+    [
+      'bikes and docks that look alike',
+      table('t,s,a,b', (r) => [r.time, r.id, r.docks, r.bikes]),
+      '--column bicycles=b',
+      ['bicycles=b'],
+    ],
+    [
+      'the same with no header',
+      table('', (r) => [r.time, r.id, r.bikes, r.docks]),
+      '--column bicycles=3',
+      ['bicycles=3'],
+    ],
+    [
+      'one count that could be anything',
+      table('time,station,value', (r) => [r.time, r.id, r.bikes]),
+      '--column bicycles=',
+      ['bicycles=value'],
+    ],
+    [
+      'two kinds of bikes that it does not know',
+      table('time,station,bikes_red,bikes_blue', (r) => [r.time, r.id, r.plain, r.ebikes]),
+      '--column bicycles=bikes_red+bikes_blue',
+      ['bicycles=bikes_red+bikes_blue'],
+    ],
+    [
+      'averages',
+      table('time,station,bikes,last', (r) => [r.time, r.id, r.bikes + 0.25, r.bikes]),
+      'averages or ratios',
+      ['bicycles=last'],
+    ],
+    [
+      'minutes under an unknown header',
+      table('date,hour,mm_,station,bikes', (r) => [r.date, ...r.clock.split(':'), r.id, r.bikes]),
+      '--column minute=',
+      ['minute=mm_'],
+    ],
   ])('%s', async (_, content, message, columns) => {
     await expect(rowsOf(content)).rejects.toThrow(message);
     expect(await rowsOf(content, { columns })).toMatchObject(meant(() => ({})));
   });
 
   it('ids that start again in each town', async () => {
-    const content = table('time,town,station_id,bikes', (r, i) => [r.time, i % 6 < 3 ? 'north' : 'south', i % 3, r.bikes]);
+    const content = table('time,town,station_id,bikes', (r, i) => [
+      r.time,
+      i % 6 < 3 ? 'north' : 'south',
+      i % 3,
+      r.bikes,
+    ]);
     await expect(rowsOf(content)).rejects.toThrow('--column station=station_id+town');
     expect((await readAsImport(content, { columns: ['station=station_id+town'] })).summary.stations).toBe(6);
   });
@@ -112,14 +248,22 @@ describe('a wide table', () => {
   const total = (rows) => rows.reduce((sum, { bikes }) => sum + bikes, 0);
 
   it('with a column for each station leaves out the row number, the sum and the weather', async () => {
-    const content = csvOf(`n,time,${stations.map(({ id }) => id)},yht,temp`, polls, (rows, i) => [i, rows[0].time, ...rows.map(({ bikes }) => bikes), total(rows), 11.5]);
+    const content = csvOf(`n,time,${stations.map(({ id }) => id)},yht,temp`, polls, (rows, i) => [
+      i,
+      rows[0].time,
+      ...rows.map(({ bikes }) => bikes),
+      total(rows),
+      11.5,
+    ]);
     const { rows, notes } = await readAsImport(content);
     expect([rows, notes]).toMatchObject([meant(() => ({})), expect.stringContaining('yht, temp')]);
   });
 
   it('may have bikes and docks for each station', async () => {
     const header = `time,${stations.flatMap(({ id }) => [`${id}_bikes`, `${id}_free_docks`])}`;
-    expect(await rowsOf(csvOf(header, polls, (rows) => [rows[0].time, ...rows.flatMap((r) => [r.bikes, r.docks])]))).toMatchObject(meant(withDocks));
+    expect(
+      await rowsOf(csvOf(header, polls, (rows) => [rows[0].time, ...rows.flatMap((r) => [r.bikes, r.docks])])),
+    ).toMatchObject(meant(withDocks));
   });
 
   it.each([
@@ -127,12 +271,21 @@ describe('a wide table', () => {
     ['clock', 'times of day beside a date'],
   ])('with a column for each %s (%s) leaves out the row of sums', async (field) => {
     const header = `date,id,name,lat,lon,${polls.map(([r]) => r[field])}`;
-    const content = csvOf(header, stations, (r, i) => [r.date, r.id, r.name, r.lat, r.lon, ...polls.map((rows) => rows[i].bikes)]);
+    const content = csvOf(header, stations, (r, i) => [
+      r.date,
+      r.id,
+      r.name,
+      r.lat,
+      r.lon,
+      ...polls.map((rows) => rows[i].bikes),
+    ]);
     expect(await rowsOf(`${content}\n2024-09-13,0,yht,,,${polls.map(total)}`)).toMatchObject(meant(placed));
   });
 
   it('is not taken for bikes if its name says docks', async () => {
-    await expect(rowsOf('time,Alder,Birch\n2024-09-13 08:00,1,2\n', { name: 'free_docks.csv' })).rejects.toThrow('counts docks');
+    await expect(rowsOf('time,Alder,Birch\n2024-09-13 08:00,1,2\n', { name: 'free_docks.csv' })).rejects.toThrow(
+      'counts docks',
+    );
   });
 });
 
@@ -150,13 +303,27 @@ describe('a station', () => {
       seen('1', '2024-09-03T08:00:00Z', 5, 5, harbour),
       seen('2', '2024-09-03T08:00:00Z', 5, 5, { ...harbour, location: { lat: 59.95, lon: 10.7 } }),
     ]);
-    expect(await rowsOf('time,name,bikes\n2024-09-13 08:00,Harbour,4', { store })).toMatchObject([{ station: 'Harbour' }]);
+    expect(await rowsOf('time,name,bikes\n2024-09-13 08:00,Harbour,4', { store })).toMatchObject([
+      { station: 'Harbour' },
+    ]);
   });
 
   it('that is virtual or has no docks has unknown free docks, unless it shows some', async () => {
-    const stations = [scratchFile('list.csv', 'id,name,capacity,is_virtual_station\nv,V,,true\nz,Z,0,false\ny,Y,0,false\nf,F,3,false')];
-    const content = csvOf('time,id,bikes,free_docks', ['v', 'z', 'y', 'f'], (id) => ['2024-09-13 08:00', id, 3, id === 'y' ? 2 : 0]);
-    expect((await rowsOf(content, { stations })).map(({ station, locks }) => `${station} ${locks}`)).toEqual(['f 0', 'v undefined', 'y 2', 'z undefined']);
+    const stations = [
+      scratchFile('list.csv', 'id,name,capacity,is_virtual_station\nv,V,,true\nz,Z,0,false\ny,Y,0,false\nf,F,3,false'),
+    ];
+    const content = csvOf('time,id,bikes,free_docks', ['v', 'z', 'y', 'f'], (id) => [
+      '2024-09-13 08:00',
+      id,
+      3,
+      id === 'y' ? 2 : 0,
+    ]);
+    expect((await rowsOf(content, { stations })).map(({ station, locks }) => `${station} ${locks}`)).toEqual([
+      'f 0',
+      'v undefined',
+      'y 2',
+      'z undefined',
+    ]);
   });
 
   it.each([
@@ -165,7 +332,9 @@ describe('a station', () => {
     ['locked', false, true],
     ['estado', 1, 0],
   ])('is closed by its %s', async (header, open, closed) => {
-    const rows = await rowsOf(table(`time,id,bikes,${header}`, (r) => [r.time, r.id, r.bikes, r.id === '108' ? closed : open]));
+    const rows = await rowsOf(
+      table(`time,id,bikes,${header}`, (r) => [r.time, r.id, r.bikes, r.id === '108' ? closed : open]),
+    );
     expect(rows).toMatchObject(meant((r) => ({ renting: r.id !== '108', returning: r.id !== '108' })));
   });
 });
@@ -174,19 +343,73 @@ describe("an archive's layout", () => {
   const utc = (r) => new Date(r.instant).toISOString().slice(0, 19).replace('T', ' ');
 
   it("of CityBikes is in UTC, goes by the operator's id, and has more in `extra`", async () => {
-    const extra = (r) => `"${JSON.stringify({ uid: r.id, ebikes: r.ebikes, slots: r.capacity, renting: Number(r.bikes > 3) }).replaceAll('"', '""')}"`;
-    const cells = (r) => ['town', `f${r.id}`, r.id === '136' ? '' : r.id, r.name, r.lat, r.lon, r.bikes, r.docks, extra(r), utc(r)];
-    const { rows, summary } = await readAsImport(table('tag,id,nuid,name,latitude,longitude,bikes,free,extra,timestamp', cells, BY_STATION));
+    const extra = (r) =>
+      `"${JSON.stringify({ uid: r.id, ebikes: r.ebikes, slots: r.capacity, renting: Number(r.bikes > 3) }).replaceAll('"', '""')}"`;
+    const cells = (r) => [
+      'town',
+      `f${r.id}`,
+      r.id === '136' ? '' : r.id,
+      r.name,
+      r.lat,
+      r.lon,
+      r.bikes,
+      r.docks,
+      extra(r),
+      utc(r),
+    ];
+    const { rows, summary } = await readAsImport(
+      table('tag,id,nuid,name,latitude,longitude,bikes,free,extra,timestamp', cells, BY_STATION),
+    );
     expect(summary.history).toBe('changes');
-    expect(rows).toMatchObject(meant((r) => ({ ...withDocks(r), ...placed(r), station: r.id === '136' ? 'f136' : r.id, ebikes: r.ebikes, capacity: r.capacity, renting: r.bikes > 3 })));
+    expect(rows).toMatchObject(
+      meant((r) => ({
+        ...withDocks(r),
+        ...placed(r),
+        station: r.id === '136' ? 'f136' : r.id,
+        ebikes: r.ebikes,
+        capacity: r.capacity,
+        renting: r.bikes > 3,
+      })),
+    );
   });
 
   it('of bike-sharing-history is in UTC, and goes by names where there are no ids', async () => {
     const byName = meant((r) => ({ ...withDocks(r), ...placed(r), station: r.name }));
-    const old = await readAsImport(table('station,longitude,latitude,commit_at,skipped_updates,bikes,stands', (r) => [r.name, r.lon, r.lat, utc(r), 0, r.bikes, r.docks]));
+    const old = await readAsImport(
+      table('station,longitude,latitude,commit_at,skipped_updates,bikes,stands', (r) => [
+        r.name,
+        r.lon,
+        r.lat,
+        utc(r),
+        0,
+        r.bikes,
+        r.docks,
+      ]),
+    );
     expect([old.summary.history, old.rows]).toMatchObject(['changes', byName]);
-    const header = 'city,provider,station_id,name,short_name,external_id,status,git_commit,longitude,latitude,num_bikes_available,num_docks_available,is_renting,committed_at_utc';
-    const newer = await readAsImport(table(header, (r) => ['town', 'p', '', r.name, '', '', r.id === '108' ? 'CLOSED' : 'OPEN', 'ab12', r.lon, r.lat, r.bikes, r.docks, '', utc(r)]));
-    expect([newer.summary.history, newer.rows]).toMatchObject(['snapshots', byName.map((row) => ({ ...row, renting: row.name !== 'Birch Hall' }))]);
+    const header =
+      'city,provider,station_id,name,short_name,external_id,status,git_commit,longitude,latitude,num_bikes_available,num_docks_available,is_renting,committed_at_utc';
+    const newer = await readAsImport(
+      table(header, (r) => [
+        'town',
+        'p',
+        '',
+        r.name,
+        '',
+        '',
+        r.id === '108' ? 'CLOSED' : 'OPEN',
+        'ab12',
+        r.lon,
+        r.lat,
+        r.bikes,
+        r.docks,
+        '',
+        utc(r),
+      ]),
+    );
+    expect([newer.summary.history, newer.rows]).toMatchObject([
+      'snapshots',
+      byName.map((row) => ({ ...row, renting: row.name !== 'Birch Hall' })),
+    ]);
   });
 });

@@ -5,7 +5,8 @@ import { parseTime } from '@/ingest/common/times';
 import { openText } from '@/ingest/files/open-text';
 import { csvOf, readAsImport } from '../support/layouts';
 
-const named = (names, place = ',') => csvOf('time,id,name,bikes,lat,lon', names, (name, i) => ['2024-09-13T08:00Z', i, name, 3, place]);
+const named = (names, place = ',') =>
+  csvOf('time,id,name,bikes,lat,lon', names, (name, i) => ['2024-09-13T08:00Z', i, name, 3, place]);
 const namesIn = async (content, options) => (await readAsImport(content, options)).rows.map(({ name }) => name);
 
 describe('names', () => {
@@ -22,21 +23,26 @@ describe('names', () => {
     ['cp949', '37.566,126.978', ['망원역 1번출구 앞', '여의나루역']],
   ];
 
-  it.each(CITIES)('in %s are read by the coordinates %s, and with no hint are never misread', async (encoding, place, names) => {
-    expect(await namesIn(iconv.encode(named(names, place), encoding), { timezone: undefined })).toEqual(names);
-    const unplaced = await namesIn(iconv.encode(named(names), encoding), { timezone: 'UTC' }).catch(String);
-    expect(unplaced).toEqual(Array.isArray(unplaced) ? names : expect.stringContaining('--encoding'));
-  });
+  it.each(CITIES)(
+    'in %s are read by the coordinates %s, and with no hint are never misread',
+    async (encoding, place, names) => {
+      expect(await namesIn(iconv.encode(named(names, place), encoding), { timezone: undefined })).toEqual(names);
+      const unplaced = await namesIn(iconv.encode(named(names), encoding), { timezone: 'UTC' }).catch(String);
+      expect(unplaced).toEqual(Array.isArray(unplaced) ? names : expect.stringContaining('--encoding'));
+    },
+  );
 
   it('that could be in two encodings wait for --encoding', async () => {
-    const content = iconv.encode(named(['公园']), 'gbk');
+    const content = iconv.encode(named(['北大']), 'gbk');
     await expect(namesIn(content, { timezone: 'UTC' })).rejects.toThrow('--encoding');
-    expect(await namesIn(content, { timezone: 'UTC', encoding: 'gbk' })).toEqual(['公园']);
+    expect(await namesIn(content, { timezone: 'UTC', encoding: 'gbk' })).toEqual(['北大']);
     await expect(namesIn(content, { encoding: 'elvish' })).rejects.toThrow('does not know "elvish"');
   });
 
   it('in UTF-8 survive a stray byte on the same line', async () => {
-    const json = JSON.stringify(['Grønland', '東京駅', 'Caf#'].map((name, id) => ({ time: 1726209000, id, name, bikes: 1 })));
+    const json = JSON.stringify(
+      ['Grønland', '東京駅', 'Caf#'].map((name, id) => ({ time: 1726209000, id, name, bikes: 1 })),
+    );
     const bytes = Buffer.from(json);
     bytes[bytes.indexOf('#')] = 0xe9;
     expect(await namesIn(bytes)).toEqual(['Grønland', '東京駅', 'Café']);
@@ -64,11 +70,15 @@ it.each([
   expect(parseTime(text)).toEqual({ wall: Date.UTC(2024, 8, 13, 20, 30) });
 });
 
-it.each(['2024-09-13 22:30:00 CEST', 'Fri Sep 13 16:30:00 EDT 2024', '/Date(1726259400000+0200)/'])('%s is a moment', (text) => {
-  expect(parseTime(text)).toEqual({ instant: Date.UTC(2024, 8, 13, 20, 30) });
-});
+it.each(['2024-09-13 22:30:00 CEST', 'Fri Sep 13 16:30:00 EDT 2024', '/Date(1726259400000+0200)/'])(
+  '%s is a moment',
+  (text) => {
+    expect(parseTime(text)).toEqual({ instant: Date.UTC(2024, 8, 13, 20, 30) });
+  },
+);
 
-const timesIn = async (content, options) => (await readAsImport(content, options)).rows.map(({ timestamp }) => new Date(timestamp).toISOString().slice(0, 16));
+const timesIn = async (content, options) =>
+  (await readAsImport(content, options)).rows.map(({ timestamp }) => new Date(timestamp).toISOString().slice(0, 16));
 const series = (times) => csvOf('time,station,bikes', times, (time, i) => [time, 'a', i % 20]);
 
 describe('a year of two digits', () => {
@@ -88,13 +98,28 @@ describe('a year of two digits', () => {
 describe("autumn's repeated hour, in a file sorted by local time,", () => {
   it('has its passes told apart by the pace of the polls', async () => {
     const instants = Array.from({ length: 40 }, (_, i) => Date.UTC(2024, 9, 26, 22, 1) + i * 7 * 60_000);
-    const wall = (instant) => new Date(instant + (instant < Date.UTC(2024, 9, 27, 1) ? 2 : 1) * 3_600_000).toISOString().slice(0, 16);
-    expect(await timesIn(series(instants.map(wall).sort()))).toEqual(instants.map((each) => new Date(each).toISOString().slice(0, 16)));
+    const wall = (instant) =>
+      new Date(instant + (instant < Date.UTC(2024, 9, 27, 1) ? 2 : 1) * 3_600_000).toISOString().slice(0, 16);
+    expect(await timesIn(series(instants.map(wall).sort()))).toEqual(
+      instants.map((each) => new Date(each).toISOString().slice(0, 16)),
+    );
   });
 
   it('has a row in the second pass if its station reported later than the first', async () => {
-    const rows = [['01:30:02', '01:28', 1], ['02:00:02', '02:49', 3], ['02:00:03', '01:58', 2], ['02:30:02', '02:19', 2], ['02:30:03', '02:29', 3], ['03:00:02', '02:50', 4]];
-    const content = csvOf('time,last updated,station,bikes', rows, ([time, updated, bikes]) => [`2024-10-27 ${time}`, `2024-10-27 ${updated}`, 'a', bikes]);
+    const rows = [
+      ['01:30:02', '01:28', 1],
+      ['02:00:02', '02:49', 3],
+      ['02:00:03', '01:58', 2],
+      ['02:30:02', '02:19', 2],
+      ['02:30:03', '02:29', 3],
+      ['03:00:02', '02:50', 4],
+    ];
+    const content = csvOf('time,last updated,station,bikes', rows, ([time, updated, bikes]) => [
+      `2024-10-27 ${time}`,
+      `2024-10-27 ${updated}`,
+      'a',
+      bikes,
+    ]);
     expect((await readAsImport(content)).rows.map(({ bicycles }) => bicycles)).toEqual([1, 2, 2, 3, 3, 4]);
   });
 });
@@ -108,7 +133,11 @@ describe('times that have no offset', () => {
     const polls = Array.from({ length: 5 * 48 }, (_, i) => Date.UTC(2024, 8, 9) + (i * HOUR) / 2);
     const stir = (hour) => (hour < 6 ? 0 : hour === 7 || hour === 8 || hour === 17 ? 4 : 2);
     const rows = polls.flatMap((instant, i) =>
-      Array.from({ length: 10 }, (_, id) => [written(instant + shift * HOUR), id, 5 + (i % 2) * stir(new Date(instant + offset * HOUR).getUTCHours())]),
+      Array.from({ length: 10 }, (_, id) => [
+        written(instant + shift * HOUR),
+        id,
+        5 + (i % 2) * stir(new Date(instant + offset * HOUR).getUTCHours()),
+      ]),
     );
     return csvOf('time,station,bikes', rows, (row) => row);
   }
@@ -123,7 +152,12 @@ describe('times that have no offset', () => {
 
   it.each([0, 2])("are %i hours from UTC if the stations' own times show so", async (shift) => {
     const polls = [0, 1, 2].map((i) => Date.UTC(2024, 8, 13, 6, i * 10));
-    const content = csvOf('scraped_at,last_reported,station,bikes', polls, (each) => [written(each + shift * HOUR), each / 1000 - 90, 'a', 1]);
+    const content = csvOf('scraped_at,last_reported,station,bikes', polls, (each) => [
+      written(each + shift * HOUR),
+      each / 1000 - 90,
+      'a',
+      1,
+    ]);
     expect((await timesIn(content))[0]).toBe('2024-09-13T06:00');
   });
 

@@ -24,7 +24,8 @@ export function inventedRows(polls = 40) {
     stations.map((station) => {
       const kind = random() < 0.4 ? 'ebikes' : 'plain';
       const change = Math.round(random() * 4 - 2);
-      if (station[kind] + change >= 0 && station.plain + station.ebikes + change <= station.capacity) station[kind] += change;
+      if (station[kind] + change >= 0 && station.plain + station.ebikes + change <= station.capacity)
+        station[kind] += change;
       const instant = Date.UTC(2024, 8, 13, 6) + poll * 600_000;
       const [date, clock] = new Date(instant + 7_200_000).toISOString().slice(0, 16).split('T');
       const bikes = station.plain + station.ebikes;
@@ -47,7 +48,8 @@ export async function readAsImport(content, { name = 'data.csv', store = openSto
       onBatch({ rowCount, columns, faults }) {
         const present = Object.entries(columns).filter(([, column]) => column);
         for (let row = 0; row < rowCount; row++) {
-          if (!faults.has(row)) rows.push(Object.fromEntries(present.map(([field, { values, codes }]) => [field, values[codes[row]]])));
+          if (!faults.has(row))
+            rows.push(Object.fromEntries(present.map(([field, { values, codes }]) => [field, values[codes[row]]])));
         }
       },
     },

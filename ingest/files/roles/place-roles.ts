@@ -66,10 +66,7 @@ export function choosePlace(draft: Draft): boolean {
   if (!a || !b || draft.isGiven('lat')) return false;
   const [x, y] = [median(numbersOf(a)), median(numbersOf(b))];
   const isInOrder = isLatitudeFirst(x, y, zone);
-  // Headers that say which is which are overruled only by a latitude that cannot be one, or by the city's zone.
-  const isSwapped =
-    isInOrder === false &&
-    (!lat || Math.abs(x) > 90 || (zone !== undefined && isLatitudeFirst(x, y, undefined) === false));
+  const isSwapped = isInOrder === false;
   draft.give('lat', isSwapped ? b : a);
   draft.give('lon', isSwapped ? a : b);
   if (lat ? isSwapped : isInOrder === undefined) {

@@ -104,10 +104,10 @@ export class ZoneEvidence {
     if (waking !== undefined && zone.id !== 'UTC' && !isWithin(waking, POSSIBLE_WAKING)) {
       const reason = `riding would start at about ${clockOf(waking)} in ${zone.id}`;
       if (isWithin(waking + offset / HOUR, USUAL_WAKING)) return asUtc(`otherwise ${reason}`);
-      
-        throw stop(
-          `by the times in ${this.label}, ${reason}; name their zone with --times-in, which may be ${zone.id} after all`,
-        );
+
+      throw stop(
+        `by the times in ${this.label}, ${reason}; name their zone with --times-in, which may be ${zone.id} after all`,
+      );
     }
     if (this.hasSkippedHour(zone)) throw stop(springProblem(zone));
     const isAlwaysUtc = [0, 90, 180, 270].every((days) => zone.offsetAt(this.first + days * DAY) === 0);
