@@ -8,6 +8,7 @@ import { backupCommands } from './commands/backup';
 import { demoCommand } from './commands/demo';
 import { districtsCommand } from './commands/districts';
 import { exportCommand } from './commands/export';
+import { historyCommand } from './commands/history';
 import { importCommand } from './commands/import';
 import { pollCommand } from './commands/poll';
 import { reindexCommand } from './commands/reindex';
@@ -34,6 +35,7 @@ for (const define of [
   addCommand,
   pollCommand,
   importCommand,
+  historyCommand,
   districtsCommand,
   exportCommand,
   systemsCommand,
