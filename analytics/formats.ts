@@ -1,30 +1,8 @@
-import { stringify } from 'csv-stringify/sync';
 import { UserError } from '@/lib/errors';
 import { oneOf } from '@/lib/values';
+import { csv } from './output/csv';
 import type { Answer } from './registry';
-import type { Cell, Column, Row } from './report';
-
-/** Text that a spreadsheet would run as a formula gets an apostrophe, which import takes off again. */
-const guard = (text: string) => (/^'*[-=+@\t\r]/.test(text) ? `'${text}` : text);
-
-async function* csv({ columns, batches, system }: Answer, isEuropean: boolean): AsyncGenerator<string> {
-  const textOf = (cell: Cell | undefined, { decimals }: Column) => {
-    if (typeof cell !== 'number') return typeof cell === 'string' ? guard(cell) : String(cell ?? '');
-    const text = decimals === undefined ? String(cell) : cell.toFixed(decimals);
-    return isEuropean ? text.replace('.', ',') : text;
-  };
-  // A file leaves the page that said so behind, so each row says it.
-  const [labelName, label] = system.simulated ? [['simulated'], ['true']] : [[], []];
-  const options = { delimiter: isEuropean ? ';' : ',', record_delimiter: '\r\n', quoted_match: /[\r\n]/ };
-  // Without a byte-order mark Excel reads UTF-8 as the local code page.
-  yield stringify([[...columns.map(({ name }) => guard(name)), ...labelName]], { ...options, bom: isEuropean });
-  for await (const rows of batches) {
-    yield stringify(
-      rows.map((row) => [...columns.map((column) => textOf(row[column.name], column)), ...label]),
-      options,
-    );
-  }
-}
+import type { Column, Row } from './report';
 
 function pick(row: Row, columns: Column[]): Row {
   const picked: Row = {};
@@ -52,14 +30,14 @@ async function* jsonList(
 }
 
 function geoJson(answer: Answer): AsyncGenerator<string> {
-  const { columns, report } = answer;
-  if (!columns.some(({ name }) => name === 'lat'))
+  const { columns, report, geometryOf } = answer;
+  if (!geometryOf && !columns.some(({ name }) => name === 'lat'))
     throw new UserError(`format: these rows of "${report}" have no place, so they cannot be GeoJSON`);
   const properties = columns.filter(({ name }) => name !== 'lat' && name !== 'lon');
   return jsonList(answer, { type: 'FeatureCollection' }, 'features', (row) => [
     {
       type: 'Feature',
-      geometry: row.lat === null ? null : { type: 'Point', coordinates: [row.lon, row.lat] },
+      geometry: geometryOf?.(row) ?? (row.lat === null ? null : { type: 'Point', coordinates: [row.lon, row.lat] }),
       properties: pick(row, properties),
     },
   ]);
@@ -68,6 +46,26 @@ function geoJson(answer: Answer): AsyncGenerator<string> {
 async function* searchesOf({ batches, searches }: Answer): AsyncGenerator<string> {
   for await (const _ of batches);
   yield `${JSON.stringify({ searches })}\n`;
+}
+
+// Their libraries take long to load, and few commands need them.
+async function* parquet(answer: Answer): AsyncGenerator<Uint8Array> {
+  yield* (await import('./output/parquet')).parquet(answer);
+}
+
+async function* xlsx({ report, system, columns, batches, notes }: Answer): AsyncGenerator<Uint8Array> {
+  const { workbook } = await import('./workbook');
+  async function* labelled(): AsyncGenerator<Row[]> {
+    for await (const rows of batches) yield rows.map((row) => ({ ...row, simulated: true }));
+  }
+  const about = () =>
+    [system.name, `Times are the city's (${system.timezone}).`, system.credit, system.licence, ...notes].flatMap(
+      (line) => line ?? [],
+    );
+  const table = system.simulated
+    ? { columns: [...columns, { name: 'simulated' }], batches: labelled() }
+    : { columns, batches };
+  yield* workbook({ name: report, ...table, about });
 }
 
 const CSV_TYPE = 'text/csv; charset=utf-8';
@@ -85,6 +83,12 @@ export const FORMATS = {
   /** Not the rows, but the queries behind them. */
   searches: { extension: 'json', mediaType: 'application/json', write: searchesOf },
   geojson: { extension: 'geojson', mediaType: 'application/geo+json', write: geoJson },
+  parquet: { extension: 'parquet', mediaType: 'application/vnd.apache.parquet', write: parquet },
+  xlsx: {
+    extension: 'xlsx',
+    mediaType: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+    write: xlsx,
+  },
 };
 
-export const formatName = oneOf('csv', 'json', 'excel', 'geojson', 'searches');
+export const formatName = oneOf('csv', 'json', 'excel', 'geojson', 'searches', 'parquet', 'xlsx');

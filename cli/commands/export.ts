@@ -3,6 +3,7 @@ import { type Command, Option } from 'commander';
 import * as z from 'zod';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { REPORTS_BY_NAME, runReport, unknownReport } from '@/analytics/registry';
+import { UserError } from '@/lib/errors';
 import { printable, warn } from '@/lib/terminal';
 import { readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
@@ -16,12 +17,14 @@ async function exportReport(
   parameters: Record<string, unknown>,
 ): Promise<void> {
   const { system, format } = readValues(common, given);
+  const { stdout } = process;
+  if (stdout.isTTY && (format === 'parquet' || format === 'xlsx'))
+    throw new UserError(`format: ${format} is not text; send it to a file, as in > ${name}.${format}`);
   await withStore(async (store) => {
     const answer = await showingWaits(store, () => runReport(store, system, name, parameters));
     for (const note of answer.notes) warn(note);
-    const { stdout } = process;
-    for await (const text of FORMATS[format].write(answer)) {
-      if (!stdout.write(stdout.isTTY ? printable(text) : text)) await once(stdout, 'drain');
+    for await (const piece of FORMATS[format].write(answer)) {
+      if (!stdout.write(stdout.isTTY ? printable(piece.toString()) : piece)) await once(stdout, 'drain');
     }
   });
 }
@@ -36,7 +39,10 @@ export function exportCommand(program: Command): void {
       .command(name)
       .description(report.summary)
       .requiredOption('--system <system>', 'which system')
-      .option('--format <format>', 'csv, json, geojson, or excel for semicolons and decimal commas (csv)')
+      .option(
+        '--format <format>',
+        'csv, json, geojson, parquet, xlsx, or excel for semicolons and decimal commas (csv)',
+      )
       .action((given: Record<string, unknown>) =>
         exportReport(
           name,
