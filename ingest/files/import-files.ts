@@ -20,6 +20,7 @@ import { parseOverrides } from './roles/overrides';
 import { StationDirectory } from './station-directory';
 import { type ImportSummary, Troubles } from './summary';
 import { Survey } from './survey/survey';
+import { tableJudge } from './table-kind';
 import type { LoadContext, TableLoader, Tally } from './table-loader';
 
 export type { ImportEvent, ImportHooks };
@@ -58,14 +59,15 @@ async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks,
   const existing = store.systems.find(id);
   refuseSimulated(existing);
   await checkZone(store, existing, request.timezone);
-  const inputs = await listInputs(request.paths, nameOf, { git, table, tell, signal });
-  const lists = await listInputs(request.stations, nameOf, { signal });
-  const size = inputs.reduce((sum, each) => sum + each.size, 0);
 
   const preset = PRESETS.get(id);
   const givenZone = request.timezone ?? existing?.timezone ?? preset?.timezone;
   const overrides = parseOverrides(request.columns.filter((flag) => !isTripColumn(flag)));
   const options = { overrides, encoding, zone: givenZone, tell, onEncoding };
+  const holds = tableJudge(options, request.columns);
+  const inputs = await listInputs(request.paths, nameOf, { git, table, holds, tell, signal });
+  const lists = await listInputs(request.stations, nameOf, { holds, wantsLists: true, signal });
+  const size = inputs.reduce((sum, each) => sum + each.size, 0);
   const directory = new StationDirectory(store.stations.list(id), stationIds);
   const others: TableLoader[] = [
     new TripLoader(request, {
@@ -79,6 +81,7 @@ async function prepare(store: Store, request: ImportRequest, hooks: ImportHooks,
     hasTimesIn: timesIn !== undefined,
     loaders: others,
   });
+  hooks.onRoles?.((each) => survey.rolesOf(each));
   for (const list of lists) await survey.readList(list);
   const onSurveyed = voice.progress('surveying', size);
   for (const each of inputs) await survey.look(each, onSurveyed);

@@ -91,11 +91,10 @@ export class Loader {
   }
 
   private async takeTable(table: SourceTable, onError: (error: unknown) => void): Promise<void> {
-    const { others, survey, context, troubles, hooks } = this.parts;
+    const { others, context, troubles } = this.parts;
     const file = table.entry.name;
     const other = others.find((each) => each.claims(table));
     const reading = other ? undefined : this.readingOf(table);
-    hooks.onTable?.(table, reading, other ? {} : survey.rolesOf(table));
     if (reading instanceof Error) return onError(reading);
     if (other) {
       let hasBegun = false;

@@ -4,7 +4,7 @@ import { dateOrTime } from '@/lib/time/range';
 import { oneOf, parseSpan, systemId, timeZone, typed } from '@/lib/values';
 import { settingsSchema } from '../common/settings';
 import type { About } from '../feeds/adapter';
-import type { ObservationBatch, ObservationReading } from './observation-batch';
+import type { ObservationBatch } from './observation-batch';
 import type { SourceTable } from './source-table';
 
 /** The flags of `import`, by the names that the command, the upload route and other callers give them. */
@@ -46,8 +46,8 @@ export interface ImportHooks {
   stationIds?: ReadonlyMap<string, string>;
   /** For a preview: stop after about this many rows. */
   maxRows?: number;
-  /** Each table, before its rows are read; with the error, if its columns could not be understood. `roles` gives each field's columns either way. */
-  onTable?(table: SourceTable, reading: ObservationReading | Error | undefined, roles: Record<string, number[]>): void;
+  /** Given the import's way of choosing a table's roles, which holds even if the import then fails. */
+  onRoles?(rolesOf: (table: SourceTable) => Partial<Record<string, number[]>>): void;
   /** Called when a file turns out not to be UTF-8. */
   onEncoding?(encoding: string): void;
   /** Each batch as it was read, before any state is carried forward. */
