@@ -2,7 +2,7 @@ import { at, obtain } from '@/lib/arrays';
 import { plural } from '@/lib/values';
 import { keyText, type Totals } from './totals';
 
-/** What the two curves show, in figures and in a sentence. */
+/** What the two curves show, in figures and in a sentence. The figures are fill ratios, or else mean bikes. */
 export interface Insight {
   sentence: string;
   /** Set where the stations inside are too few; the sentence ends with it. */
@@ -26,6 +26,7 @@ const MIN_HOURS = 20;
 const MIN_OBSERVATIONS_AN_HOUR = 20;
 /** A swing smaller than this is not called a rise or a fall. */
 const STEADY = 0.02;
+const STEADY_BIKES = 0.4;
 
 /** The earlier swing is told if it falls short of the widest by less than this share. */
 const SHORTFALL = 0.2;
@@ -59,6 +60,7 @@ function pairsBy<Key>(totals: Totals[], keyOf: (totals: Totals) => Key, least: n
 }
 
 const percent = (value: number) => `${Math.round(value * 100)}%`;
+const tenths = (value: number) => value.toFixed(1);
 const clock = (hour: number) => `${String(hour).padStart(2, '0')}:00`;
 
 function relation(correlation: number): string {
@@ -68,7 +70,13 @@ function relation(correlation: number): string {
 }
 
 /** From totals by hour of the week. Speaks of weekdays where there are any, as weekends would blur the commute. */
-export function describeFill(week: Totals[], inside?: Inside): Insight | undefined {
+export function describeFill(totals: Totals[], inside?: Inside): Insight | undefined {
+  // With no dock counts the same story is told in bikes at a station.
+  const inBikes = totals.every(({ rated }) => rated === 0);
+  const week = inBikes
+    ? totals.map((each) => ({ ...each, rated: each.usable, part: each.bicycles, whole: each.usable }))
+    : totals;
+  const [amount, unit, steady] = inBikes ? [tenths, ' bikes a station', STEADY_BIKES] : [percent, '', STEADY];
   const weekdays = week.filter(({ key }) => (key.weekday ?? 0) <= 5);
   const days = weekdays.length > 0 ? weekdays : week;
   const hours = pairsBy(days, ({ key }) => key.hour ?? 0, MIN_OBSERVATIONS_AN_HOUR)
@@ -85,9 +93,9 @@ export function describeFill(week: Totals[], inside?: Inside): Insight | undefin
   const [first, second] = start && distance(start) < distance(turn) * SHORTFALL ? [start, turn] : [turn, end];
   const change = (side: 'inside' | 'outside', rises: string, falls: string) => {
     const [from, to] = [first[side], second[side]];
-    return Math.abs(to - from) < STEADY
-      ? `stays near ${percent(from)}`
-      : `${to > from ? rises : falls} from ${percent(from)} to ${percent(to)}`;
+    return Math.abs(to - from) < steady
+      ? `stays near ${amount(from)}${unit}`
+      : `${to > from ? rises : falls} from ${amount(from)} to ${amount(to)}${unit}`;
   };
   const when = `${days === weekdays ? 'On weekdays' : 'At weekends'}, between ${clock(first.hour)} and ${clock(second.hour)}`;
   const figure = correlation.toFixed(2).replace('-', '−');

@@ -57,8 +57,9 @@ async function cityOf({ store, parameters: { from, to, days, radius }, signal }:
 
 type City = Awaited<ReturnType<typeof cityOf>>;
 
+/** Some cities report no bikes while they are shut for the night, which would pass for a difference in habits. */
 async function weekOf({ scope, names }: City) {
-  const rows = await allRows(fill, scope, { split: scope.region ? 'zones' : 'none' });
+  const rows = await allRows(fill, scope, { split: scope.region ? 'zones' : 'none', closed: 'exclude' });
   return rows.map(({ weekday, hour, zone, fill_ratio, observations, mean_bicycles }) => ({
     ...BLANK,
     ...names,

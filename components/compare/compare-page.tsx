@@ -20,6 +20,11 @@ const ZONES = [
   ['outside', 'The rest'],
 ] as const;
 
+const MEASURES = [
+  ['fill_ratio', 'Fill ratio'],
+  ['mean_bicycles', 'Bikes at a station'],
+] as const;
+
 type Row = RowOf<'compare'>;
 
 const COLUMNS: TableColumn<Row>[] = [
@@ -47,23 +52,30 @@ const COLUMNS: TableColumn<Row>[] = [
 
 function Curves({ others }: { others: string }) {
   const [zone, setZone] = useChoice('side', ['inside', 'outside']);
+  const [measure, setMeasure] = useChoice('measure', ['fill_ratio', 'mean_bicycles']);
+  const title = measure === 'fill_ratio' ? 'Fill ratio' : 'Bikes at a station';
   const report = useReport('compare', { with: others, by: 'hour-of-week' });
   return (
     <ReportCard
       title="The week in each city"
-      subtitle={`Fill ratio ${zone} the centre, each city in its own time and over all its data`}
+      subtitle={`${title} ${zone} the centre, each city in its own time and over all its data`}
       report={report}
       offers={[]}
-      controls={<Segmented label="Zone" value={zone} choices={ZONES} onChange={setZone} />}
+      controls={
+        <>
+          <Segmented label="Zone" value={zone} choices={ZONES} onChange={setZone} />
+          <Segmented label="Measure" value={measure} choices={MEASURES} onChange={setMeasure} />
+        </>
+      }
     >
       {({ rows, facts }) => {
-        const rated = rows.filter((row) => row.zone === zone && row.fill_ratio !== null);
+        const rated = rows.filter((row) => row.zone === zone && row[measure] !== null);
         return (
           <>
             <LineChart
-              label="Fill ratio by hour of the week"
+              label={`${title} by hour of the week`}
               points={withGaps(
-                rated.map((row) => ({ x: hourOfWeek(row.weekday, row.hour), [`of ${row.system}`]: row.fill_ratio })),
+                rated.map((row) => ({ x: hourOfWeek(row.weekday, row.hour), [`of ${row.system}`]: row[measure] })),
                 1,
               )}
               series={facts.systems.flatMap(({ id, name }, i) =>
@@ -77,7 +89,7 @@ function Curves({ others }: { others: string }) {
                   : [],
               )}
               axis={WEEK_AXIS}
-              format={(value) => percent(value)}
+              format={(value) => (measure === 'fill_ratio' ? percent(value) : number(value, 1))}
               height={340}
             />
             {facts.systems.map(({ id, caption }) => (

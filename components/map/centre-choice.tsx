@@ -24,7 +24,7 @@ export function CentreChoice() {
   const { found: rows, weeks, notes } = home;
   const shown = rows.find((row) => pointText(row) === pointText(area.centre) && row.radius === area.radius);
   const howChosen = shown
-    ? `Found in the last ${weeks} weeks of data: ${shown === rows[0] ? 'no circle stands out more. Its' : 'its'} ${counted(shown.stations, 'station')} gain ${counted(Math.round(shown.bikes_gained), 'bike')} on a weekday morning.`
+    ? `This centre was found in the last ${weeks} weeks of data: its ${counted(shown.stations, 'station')} gain ${counted(Math.round(shown.bikes_gained), 'bike')} on a weekday morning. Drag the circle to try another.`
     : rows.length > 0
       ? 'This circle is your own.'
       : `${notes.find((note) => /centre/.test(note)) ?? ''} The circle starts on the middle of the stations.`;

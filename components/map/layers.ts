@@ -101,8 +101,8 @@ export function layersOf({ marks, arcs = [], shades = [], area, draft, hasHexago
       id: 'outline',
       data: draft && draft.length > 1 ? [draft] : inside.flat().map((ring) => [...ring, ...ring.slice(0, 1)]),
       getPath: (corners) => corners.map(lonLat),
-      getColor: zone,
-      getWidth: shades.length > 0 ? 3.5 : 2,
+      getColor: shades.some(({ colour }) => colour) ? ink : zone,
+      getWidth: 2.5,
       widthUnits: 'pixels',
     }),
     new ScatterplotLayer<GeoPoint>({

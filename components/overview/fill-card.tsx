@@ -35,7 +35,13 @@ export function zoneSeries(area: Area | undefined, zone?: string): Series[] {
 export function useFillParameters() {
   const { all, area } = useScope();
   const [bikes] = useChoice('bikes', ['all', 'ebikes']);
-  return { ...all, bikes: bikes === 'all' ? undefined : bikes, split: area ? undefined : 'none' };
+  const [closed] = useChoice('closed', ['include', 'exclude']);
+  return {
+    ...all,
+    closed: closed === 'include' ? undefined : closed,
+    bikes: bikes === 'all' ? undefined : bikes,
+    split: area ? undefined : 'none',
+  };
 }
 
 function FillChart({ data, height }: { data: Loaded<'fill'>; height: number }) {
@@ -77,9 +83,9 @@ function FillChart({ data, height }: { data: Loaded<'fill'>; height: number }) {
 }
 
 function Insight({ data }: { data: Loaded<'fill'> }): ReactNode {
-  const { insight, hasNoDocks } = data.facts;
+  const { insight } = data.facts;
   if (insight) return <p className={insight.warning ? 'insight notice warning' : 'insight'}>{insight.sentence}</p>;
-  if (hasNoDocks || data.parameters.split) return null;
+  if (data.parameters.split) return null;
   const hasBoth = ['inside', 'outside'].every((zone) => data.rows.some((row) => row.zone === zone));
   return (
     <p className="small">
@@ -91,9 +97,10 @@ function Insight({ data }: { data: Loaded<'fill'> }): ReactNode {
 }
 
 /** The headline chart. */
-export function FillCard({ height = 290 }: { height?: number }) {
+export function FillCard({ height = 290, children }: { height?: number; children?: ReactNode }) {
   const [view, setView] = useChoice('by', ['hour-of-week', 'hour-of-day', 'calendar']);
   const [compare, setCompare] = useChoice('compare', ['none', 'previous']);
+  const [closed, setClosed] = useChoice('closed', ['include', 'exclude']);
   const span = useChosenSpan();
   const by = view === 'calendar' ? (span > LONGEST_HOURLY ? 'day' : 'hour') : view;
   const report = useReport('fill', { ...useFillParameters(), by, compare: compare === 'none' ? undefined : compare });
@@ -109,6 +116,11 @@ export function FillCard({ height = 290 }: { height?: number }) {
           <Check checked={compare === 'previous'} onChange={(on) => setCompare(on ? 'previous' : 'none')}>
             Compare with the period before
           </Check>
+          {(closed === 'exclude' || Boolean(report.data?.facts.closed)) && (
+            <Check checked={closed === 'exclude'} onChange={(on) => setClosed(on ? 'exclude' : 'include')}>
+              Leave out closed racks
+            </Check>
+          )}
         </>
       }
     >
@@ -116,6 +128,7 @@ export function FillCard({ height = 290 }: { height?: number }) {
         <>
           <FillChart data={data} height={height} />
           <Insight data={data} />
+          {children}
         </>
       )}
     </ReportCard>

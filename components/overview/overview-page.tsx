@@ -72,7 +72,9 @@ export function OverviewPage() {
       </PageHead>
       {isNow ? <LatestFigures data={latest.data} /> : <PeriodFigures data={latest.data} />}
       <div className="columns">
-        <FillCard />
+        <FillCard>
+          <CentreChoice />
+        </FillCard>
         <ReportCard
           title="The racks and the centre"
           subtitle={isNow ? 'At the last observation' : 'On average over these dates'}
@@ -90,8 +92,6 @@ export function OverviewPage() {
                 startsClose
               />
               <FillLegend stations={rows} isOfMeans={!isNow} />
-              <p className="small">Drag the circle; the charts follow.</p>
-              <CentreChoice />
             </>
           )}
         </ReportCard>

@@ -24,7 +24,7 @@ export function RingsCard() {
   return (
     <ReportCard
       title={`${inBikes ? 'Bikes' : 'Fill'} by distance from the centre`}
-      subtitle={`Rings, by their inner edge${inBikes ? '. Free docks are not counted, so this is mean bikes at a station' : ''}`}
+      subtitle={`${inBikes ? 'Mean bikes at a station, in rings' : 'Rings'}, by their inner edge`}
       report={report}
       empty="No station has a location, so there are no distances."
     >

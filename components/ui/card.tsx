@@ -122,7 +122,7 @@ export function ReportCard<Name extends ReportName>(props: ReportCardProps<Name>
         {content()}
         {data && isBusy && <Waiting isSlim>Bringing this up to date</Waiting>}
       </div>
-      {notes.length > 0 && <p className="small">{notes.join(' ')}</p>}
+      {notes.length > 0 && <p className="small">{notes.join(' ').replace(/; --closed exclude[^.]*/, '')}</p>}
     </Card>
   );
 }

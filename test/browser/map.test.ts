@@ -1,12 +1,13 @@
+import { readFileSync } from 'node:fs';
 import { afterAll, expect, it } from 'vitest';
 import { startFeedServer } from '../support/feed-server';
 import {
   addressOf,
   card,
-  download,
   drawnLines,
   middleOf,
   pixelsNear,
+  save,
   seriousFindings,
   settled,
   startDashboard,
@@ -37,7 +38,7 @@ it('with no basemap the racks, the circle and a scale still draw; with one, it d
   const map = page.locator('.map');
   await expect.poll(() => pixelsNear(map, HALF_FULL)).toBeGreaterThan(50);
   await expect.poll(() => pixelsNear(map, ZONE)).toBeGreaterThan(350);
-  expect(JSON.parse(await download(page, 'GeoJSON: Racks')).features).toHaveLength(120);
+  expect(JSON.parse(readFileSync(await save(page, 'Racks', 'GeoJSON'), 'utf8')).features).toHaveLength(120);
 
   // A GeoJSON source goes through MapLibre's worker, as tiles do.
   const land = {

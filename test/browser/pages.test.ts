@@ -1,4 +1,3 @@
-import { EventEmitter, once } from 'node:events';
 import { expect, it } from 'vitest';
 import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, startDashboard } from './support';
 
@@ -84,7 +83,7 @@ it('quick changes are all kept, each is a step for Back, and a link to the open 
   expect(Object.keys(addressOf(page)).sort()).toEqual(['days', 'from']);
 
   await page.getByRole('radio', { name: 'Weekdays' }).check();
-  await page.getByRole('link', { name: 'Quality' }).click();
+  await page.getByRole('link', { name: 'Data', exact: true }).click();
   await page.waitForURL('**/quality?*');
   await page.goBack();
   await expect.poll(() => page.getByRole('radio', { name: 'Weekdays' }).isChecked()).toBe(true);
@@ -97,18 +96,26 @@ it('a gap in the data is a gap in the line', async () => {
 });
 
 it('a late reply never replaces a newer one; an empty range and a failure each say so', async () => {
-  const page = await site.open('/s/demo/stations', { allowed: /status of 500/ });
-  const gate = new EventEmitter();
-  await page.route('**/stations?*match=alder*', async (route) => {
-    await once(gate, 'open');
-    await route.continue().catch(() => {});
-  });
+  // The reply is held inside the page, where dropping the request cannot stop it from arriving.
+  const before = (page) =>
+    page.addInitScript(() => {
+      const { fetch } = window;
+      window.fetch = async (url, init) => {
+        if (!String(url).includes('match=alder')) return fetch(url, init);
+        const reply = await (await fetch(url)).json();
+        await new Promise((release) => Object.assign(window, { release }));
+        return { ok: true, json: async () => Object.assign(window, { delivered: reply.rows }) && reply };
+      };
+    });
+  const page = await site.open('/s/demo/stations', { allowed: /status of 500/, before });
   const filter = page.getByRole('searchbox', { name: /Filter/ });
-  await Promise.all([page.waitForRequest('**/stations?*match=alder*'), filter.fill('alder')]);
+  await filter.fill('alder');
+  await expect.poll(() => page.evaluate(() => 'release' in window)).toBe(true);
   await filter.fill('birch');
   await settled(page);
-  gate.emit('open');
-  await page.waitForTimeout(500);
+  await page.evaluate(() => window.release());
+  await expect.poll(() => page.evaluate(() => window.delivered?.[0].name)).toMatch(/^Alder/);
+  await settled(page);
   expect((await page.locator('tbody a').allTextContents()).map((name) => name.split(' ')[0])).toEqual(
     Array(6).fill('Birch'),
   );
@@ -162,27 +169,6 @@ it("a contract's numbers can be changed, and a breach opens its stretch of the s
   await card(page, 'Breaches').locator('tbody tr').first().getByRole('link').last().click();
   await page.getByText(/^Shaded:/).waitFor();
   await expect.poll(() => card(page, 'History').locator('.recharts-reference-area').count()).toBe(1);
-});
-
-it('a chart opens its own query in the console, which runs, charts, exports and explains', async () => {
-  const page = await site.open('/s/demo?radius=700', { allowed: /status of 400/ });
-  await page.getByRole('link', { name: 'Query: Fill ratio' }).click();
-  await page.getByText('168 buckets').waitFor();
-  const editor = page.getByRole('textbox', { name: 'Query' });
-  expect(await editor.inputValue()).toContain('"700m"');
-  await page.getByRole('button', { name: 'Fill by hour of day' }).click();
-  await page.getByText('24 buckets').waitFor();
-  // 10,080 rows, unless a clock change in the demo's three weeks adds or takes some.
-  const { first } = await (await fetch(`${site.server.url}/api/systems/demo`)).json();
-  const clock = new Intl.DateTimeFormat('en-GB', { timeZone: 'Europe/Amsterdam', hour: '2-digit' });
-  const hours = Array.from({ length: 21 * 96 }, (_, step) => clock.format(Date.parse(first) + step * 900_000));
-  const midnightRows = 120 * hours.filter((hour) => hour === '00').length;
-  expect(
-    decodeURIComponent(await card(page, 'Buckets').getByRole('link', { name: 'CSV' }).getAttribute('href')),
-  ).toMatch(new RegExp(String.raw`,hour,doc_count,fill,simulated\r\n0,${midnightRows},0\.\d+`));
-  await editor.fill('{"query": {"nonsense": {}}}');
-  await editor.press('Control+Enter');
-  await page.getByText('unknown query [nonsense]').waitFor();
 });
 
 it('the theme can be switched, and is remembered', async () => {

@@ -86,6 +86,18 @@ export async function download(page, linkName) {
   return readFileSync(await file.path(), 'utf8');
 }
 
+/** Chooses from a card's "Save as" menu, and gives the file's path. */
+export async function save(page, title, choice) {
+  const menu = page.getByLabel(`Save as: ${title}`, { exact: true });
+  await menu.press('Enter');
+  const [file] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByLabel(`${choice}: ${title}`, { exact: true }).press('Enter'),
+  ]);
+  await page.keyboard.press('Escape');
+  return file.path();
+}
+
 export const downloadRows = async (page, title) => csvRows(await download(page, `CSV: ${title}`));
 
 /** The heights of the points of each line in a chart, as drawn. */
@@ -96,9 +108,9 @@ export const drawnLines = (chart) =>
       paths.map((path) => [...(path.getAttribute('d') ?? '').matchAll(/,([-\d.]+)/g)].map((match) => Number(match[1]))),
     );
 
-/** How many of an element's pixels are near a colour. */
-export async function pixelsNear(element, colour) {
-  const png = (await element.screenshot()).toString('base64');
+/** How many of an element's pixels, or of a PNG's, are near a colour. */
+export async function pixelsNear(element, colour, picture) {
+  const png = (picture ?? (await element.screenshot())).toString('base64');
   return element.page().evaluate(
     async ([image, wanted]) => {
       const bitmap = await createImageBitmap(
