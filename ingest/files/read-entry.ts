@@ -29,5 +29,3 @@ export async function* readContents(entry: Entry, options: ReadOptions): AsyncGe
   if (/^(\{|\[\s*[{[\]])/.test(start)) yield* readJson(entry, all, options.ebikeTypes);
   else yield { kind: 'table', table: await readCsv(entry, all, options.overrides) };
 }
-
-export const readEntry = readContents;
