@@ -1,4 +1,5 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { describeSystem } from '@/analytics/overview';
 import { Poller } from '@/ingest/polling/poller';
 import { intervalOf } from '@/ingest/polling/timing';
 import { discovery, rack, STATION_LIST, startFeedServer, startGbfs, status } from '../support/feed-server';
@@ -223,12 +224,13 @@ describe('GBFS', () => {
 
   it.each([
     [undefined, 600],
+    ['1m', 60],
     ['2m', 120],
   ])('with a ttl of an hour, an interval of %s is shown and kept as %i s', async (every, seconds) => {
     const feed = await startGbfs({ '/station_status': status([rack('a')], { ttl: 3600 }) });
     const store = openStore();
     await adderFor(store, undefined, { now: () => NOON }).add({ system: 'town', source: feed.url, every });
-    expect(intervalOf(store, store.systems.get('town')).every).toBe(seconds * 1000);
+    expect((await describeSystem(store, store.systems.get('town'))).every).toBe(`${seconds / 60}m`);
     expect(store.schedules.get('town').dueAt).toBe(NOON + seconds * 1000);
   });
 });

@@ -1,29 +1,36 @@
 import { writeSync } from 'node:fs';
 import { runReport } from '@/analytics/registry';
 import { Store } from '@/store/store';
-import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
-import { batchAt } from './batches';
+import { afterEachStatement, CITY, OPERATIONS } from './upkeep';
 
-// Works on a store until it is killed, and says what has been acknowledged.
-const [folder, firstBatch] = process.argv.slice(2);
+// Works on a store, says what it is doing, and dies a given share of the way through one kind of operation.
+const [folder, firstBatch, target, share] = process.argv.slice(2);
 const store = new Store(folder);
-const { indices } = store.backend.engine;
-const admin = {
-  createIndex: async (...args) => indices.create(...args),
-  updateAliases: async (actions) => indices.updateAliases(actions),
-};
 const tell = (line) => writeSync(1, `${line}\n`);
+/** How many statements the operation took the last time that it had work to do. */
+let length = Number.POSITIVE_INFINITY;
 
-tell('ready');
-for (let n = Number(firstBatch); ; n++) {
-  const system = store.systems.save({ id: 'city', name: 'City', timezone: 'Europe/Oslo' });
-  // With the batch before, so that rows are replaced as well as added.
-  await store.observations.write(system, n % 3 === 2 ? [...batchAt(n - 1), ...batchAt(n)] : batchAt(n));
+async function perform(name, n) {
+  tell(`began ${name}`);
+  let statements = 0;
+  const watch = () => {
+    if (name === target && ++statements > length * Number(share)) process.kill(process.pid, 'SIGKILL');
+  };
+  await afterEachStatement(watch, () => OPERATIONS[name](store, n));
+  if (name === target) length = statements;
+  tell(`ended ${name}`);
+}
+
+store.systems.save(CITY);
+for (let n = Number(firstBatch); n < Number(firstBatch) + 100; n++) {
+  await perform('write', n);
   tell(`stored ${n}`);
-  if (n % 5 === 0) await store.observations.compact('city');
-  if (n % 7 === 0) await rebuildSystem(store, admin, 'city');
-  if (n % 9 === 0) await runReport(store, 'city', 'outages', {});
-  const old = (await store.observations.days('city')).slice(0, -3);
-  if (old.length > 0) tell(`pruning ${old.at(-1).day}`);
-  await store.dropDays('city', old);
+  await runReport(store, 'city', 'outages', {});
+  const days = await store.observations.days('city');
+  if (days.length > 2) {
+    tell(`pruning ${days[0].day}`);
+    await perform('prune', n);
+  }
+  if (days.at(-1).segments > 1) await perform('merge', n);
+  if (target === 'reindex') await perform('reindex', n);
 }

@@ -44,8 +44,10 @@ it('a poll that lands during the copy is in the new index, and none can land dur
   const store = await history();
   const { indices } = store.backend.engine;
   const compact = store.backend.compact.bind(store.backend);
+  // Each day's copy is merged once it is complete, so a poll of that very day is then missing from it.
+  const late = ['2024-09-02T08:01Z', '2024-09-03T08:01Z'];
   store.backend.compact = (name) =>
-    addObservations(store, [seen('late', '2024-09-03T08:01Z', 1, 1)]).then(() => compact(name));
+    addObservations(store, [seen('late', late.shift(), 1, 1)]).then(() => compact(name));
   const turns = [];
   await rebuildSystem(
     store,
@@ -60,6 +62,6 @@ it('a poll that lands during the copy is in the new index, and none can land dur
   );
   expect([turns, (await rowsOf(store, 'city', 'observations')).map(({ station }) => station)]).toEqual([
     [undefined, undefined],
-    ['a', 'a', 'late'],
+    ['a', 'late', 'a', 'late'],
   ]);
 });

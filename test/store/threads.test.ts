@@ -10,6 +10,8 @@ it('closing finishes the write in hand, and nothing that is asked later starts a
   const backend = new ThreadedBackend(file);
   const [written] = await Promise.all([backend.write([note]), backend.close()]);
   expect(written).toEqual({ created: 1, replaced: 0 });
+  const reopened = new ThreadedBackend(file);
+  expect((await reopened.search('notes', {}).finally(() => reopened.close())).total).toBe(1);
   await expect(backend.search('notes', {})).rejects.toThrow('has been closed');
   await expect(backend.write([note])).rejects.toThrow('has been closed');
 });
