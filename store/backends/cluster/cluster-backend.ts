@@ -6,6 +6,7 @@ import { type JsonObject, jsonObject } from '@/lib/json';
 import { type RunTable, toRunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import { ID_FIELDS } from '../../observations/observation-table';
+import { parseTripsIndex, TRIP_ID_FIELDS } from '../../trips/trip';
 import type { Backend, IndexSummary, SearchResult } from '../backend';
 import { sendBulk } from './bulk';
 import {
@@ -91,7 +92,8 @@ export class ClusterBackend implements Backend {
   }
 
   writeTables(tables: Map<string, Table | RunTable>) {
-    return this.write([...tables].flatMap(([index, table]) => tableOperations(index, table, ID_FIELDS)));
+    const idFieldsOf = (index: string) => (parseTripsIndex(index) ? TRIP_ID_FIELDS : ID_FIELDS);
+    return this.write([...tables].flatMap(([index, table]) => tableOperations(index, table, idFieldsOf(index))));
   }
 
   async search(expression: string, body: JsonObject, signal?: AbortSignal): Promise<SearchResult> {
