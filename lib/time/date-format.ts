@@ -1,8 +1,7 @@
 import { at } from '../arrays';
 import { illegalArgument } from '../errors';
 import { show, toNumber } from '../json';
-import { compilePattern, type DatePattern, OFFSET_SYNTAX } from './date-pattern';
-import { wallTimeOf } from './wall-time';
+import { compilePattern, type DatePattern, wallTimeFrom } from './date-pattern';
 import { parseOffset, TimeZone } from './zone';
 
 export interface DateReading {
@@ -22,27 +21,61 @@ export const MAX_INSTANT = 8.6e15;
 
 const DATE_TIME = "yyyy-MM-dd'T'HH:mm:ss.SSSXXX";
 
-const NAMED = new Map(
-  Object.entries({
-    basic_date: 'yyyyMMdd',
-    basic_date_time: "yyyyMMdd'T'HHmmss.SSSXX",
-    basic_date_time_no_millis: "yyyyMMdd'T'HHmmssXX",
-    date: 'yyyy-MM-dd',
-    date_hour: "yyyy-MM-dd'T'HH",
-    date_hour_minute: "yyyy-MM-dd'T'HH:mm",
-    date_hour_minute_second: "yyyy-MM-dd'T'HH:mm:ss",
-    date_hour_minute_second_millis: "yyyy-MM-dd'T'HH:mm:ss.SSS",
-    date_time: DATE_TIME,
-    date_time_no_millis: "yyyy-MM-dd'T'HH:mm:ssXXX",
-    year: 'yyyy',
-    year_month: 'yyyy-MM',
-    year_month_day: 'yyyy-MM-dd',
-  }),
-);
+/** Each of these is also named with `_time` and `_time_no_millis` after it. */
+const DATES = {
+  date: 'yyyy-MM-dd',
+  ordinal_date: 'yyyy-DDD',
+  week_date: "YYYY-'W'ww-e",
+  basic_date: 'yyyyMMdd',
+  basic_ordinal_date: 'yyyyDDD',
+  basic_week_date: "YYYY'W'wwe",
+};
 
-const TIME = String.raw`(?<hour>\d\d)(?::(?<minute>\d\d)(?::(?<second>\d\d)(?:[.,](?<fraction>\d{1,9}))?)?)?`;
+function withTimes(name: string, start: string): [string, string][] {
+  const clock = name.startsWith('basic') ? 'HHmmss' : 'HH:mm:ss';
+  return [
+    [`${name}time`, `${start}${clock}.SSSXXX`],
+    [`${name}time_no_millis`, `${start}${clock}XXX`],
+  ];
+}
+
+const CLOCKS = {
+  hour: 'HH',
+  hour_minute: 'HH:mm',
+  hour_minute_second: 'HH:mm:ss',
+  hour_minute_second_millis: 'HH:mm:ss.SSS',
+  hour_minute_second_fraction: 'HH:mm:ss.SSS',
+};
+
+const NAMED = new Map([
+  ...Object.entries({ ...DATES, ...CLOCKS, year: 'yyyy', year_month: 'yyyy-MM', year_month_day: 'yyyy-MM-dd' }),
+  ...Object.entries({ weekyear: 'YYYY', weekyear_week: "YYYY-'W'ww", weekyear_week_day: DATES.week_date }),
+  ...Object.entries(DATES).flatMap(([name, date]) => withTimes(`${name}_`, `${date}'T'`)),
+  ...Object.entries(CLOCKS).map(([name, clock]): [string, string] => [`date_${name}`, `${DATES.date}'T'${clock}`]),
+  ...['', 'basic_'].flatMap((kind) => [...withTimes(kind, ''), ...withTimes(`${kind}t_`, "'T'")]),
+]);
+
+const OPTIONAL_SYNTAX =
+  /^(\d{4})(?:-(\d\d)(?:-(\d\d)(?:T(\d\d)(?::(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?)?(Z|[+-]\d\d(?::?\d\d)?)?)?)?)?$/;
+
+/** The usual format, read without the general machinery, as a write may hold millions of dates in it. */
 const OPTIONAL_TIME: DatePattern = {
-  syntax: new RegExp(String.raw`^(?<year>\d{4})(?:-(?<month>\d\d)(?:-(?<day>\d\d)(?:T${TIME}${OFFSET_SYNTAX}?)?)?)?$`),
+  read(text) {
+    const groups = OPTIONAL_SYNTAX.exec(text);
+    if (!groups) return undefined;
+    const [, year, month, day, hour, minute, second, fraction, offset] = groups;
+    const number = (digits: string | undefined) => (digits === undefined ? undefined : Number(digits));
+    return {
+      year: number(year),
+      month: number(month),
+      day: number(day),
+      hour: number(hour),
+      minute: number(minute),
+      second: number(second),
+      millisecond: number(fraction?.padEnd(3, '0').slice(0, 3)),
+      offset: offset === undefined ? undefined : (parseOffset(offset) ?? Number.NaN),
+    };
+  },
   print: compilePattern(DATE_TIME).print,
 };
 
@@ -57,26 +90,14 @@ function epochLayout(unit: number): Layout {
   };
 }
 
-function patternLayout({ syntax, print }: DatePattern): Layout {
+function patternLayout({ read, print }: DatePattern): Layout {
   return {
     print,
     parse(text, { zone = TimeZone.UTC, roundUp }) {
-      const found = syntax.exec(text)?.groups;
-      if (!found) return undefined;
-      const time = (digits: string | undefined, last: number) => Number(digits ?? (roundUp ? last : 0));
-      const wall = wallTimeOf({
-        year: Number(found.year ?? 1970),
-        month: Number(found.month ?? 1),
-        day: Number(found.day ?? 1),
-        hour: time(found.hour, 23),
-        minute: time(found.minute, 59),
-        second: time(found.second, 59),
-        millisecond: time(found.fraction?.padEnd(3, '0').slice(0, 3), 999),
-      });
-      if (wall === undefined) return undefined;
-      if (found.offset === undefined) return zone.instantAt(wall);
-      const offset = parseOffset(found.offset);
-      return offset === undefined ? undefined : wall - offset;
+      const found = read(text);
+      const wall = found && wallTimeFrom(found, roundUp);
+      if (!found || wall === undefined || Number.isNaN(found.offset)) return undefined;
+      return found.offset === undefined ? zone.instantAt(wall) : wall - found.offset;
     },
   };
 }
@@ -85,7 +106,8 @@ function layout(name: string): Layout {
   if (name === 'epoch_millis') return epochLayout(1);
   if (name === 'epoch_second') return epochLayout(1000);
   const plain = name.replace(/^strict_/, '');
-  if (plain === 'date_optional_time' || plain === 'iso8601') return patternLayout(OPTIONAL_TIME);
+  if (['date_optional_time', 'date_optional_time_nanos', 'dateOptionalTime', 'iso8601'].includes(plain))
+    return patternLayout(OPTIONAL_TIME);
   return patternLayout(compilePattern(NAMED.get(plain) ?? name));
 }
 

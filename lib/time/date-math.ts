@@ -42,7 +42,7 @@ const UNITS = new Map(
   }),
 );
 
-function applyMath(start: number, math: string, { zone = TimeZone.UTC, roundUp }: DateReading): number {
+export function applyMath(start: number, math: string, { zone = TimeZone.UTC, roundUp }: DateReading): number {
   let instant = start;
   for (const step of math.split(/(?=[-+/])/).filter(Boolean)) {
     const [, operation = '', letter = ''] = /^(\/|[+-]\d*)(\w)$/.exec(step) ?? [];
