@@ -4,6 +4,7 @@ import type { RunTable } from '@/lib/runs';
 import type { Table } from '@/lib/table';
 import { parseDuration } from '@/lib/time/duration';
 import type { ResolveOptions } from './catalogue/catalogue';
+import type { Guard } from './catalogue/guard';
 import { Storage } from './catalogue/storage';
 import { Indices } from './indices';
 import { checkFilter, SearchContext } from './query/context';
@@ -23,6 +24,8 @@ export interface EngineOptions {
   now?: () => number;
   /** Told of each index whose documents or aliases a bulk or a request on indices changes, just before the commit. */
   onChange?: (index: string) => void;
+  /** Asked before every change but that of `writeTables` to its rows. */
+  guard?: Guard;
 }
 
 export interface SearchOptions extends ResolveOptions {
@@ -45,12 +48,13 @@ const defaultCacheBytes = () =>
 /** An Elasticsearch-compatible engine in one SQLite file, which several processes may use at once. */
 export class Engine {
   readonly indices: Indices;
+  readonly now: () => number;
   private readonly storage: Storage;
   private readonly scrolls: OpenScrolls;
 
   constructor(
     file: string,
-    { cacheBytes = defaultCacheBytes(), cacheResults = true, now = Date.now, onChange }: EngineOptions = {},
+    { cacheBytes = defaultCacheBytes(), cacheResults = true, now = Date.now, onChange, guard }: EngineOptions = {},
   ) {
     this.storage = new Storage(
       file,
@@ -58,7 +62,9 @@ export class Engine {
       now,
       checkFilter,
       onChange,
+      guard,
     );
+    this.now = now;
     this.indices = new Indices(this.storage);
     this.scrolls = new OpenScrolls(now);
   }

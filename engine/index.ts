@@ -1,5 +1,6 @@
 // The front door: all that store/ and server/ may use, besides the HTTP dialect in rest/rest.ts.
 
+export type { Change, Guard, Write } from './catalogue/guard';
 export { LIMITS } from './common/limits';
 export { Engine } from './engine';
 export type { TableRequest } from './search/table';

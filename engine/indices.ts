@@ -1,10 +1,10 @@
-import type { JsonObject } from '@/lib/json';
+import { type JsonObject, withoutUndefined } from '@/lib/json';
 import { releaseSpace } from '@/lib/sqlite';
 import type { ResolveOptions } from './catalogue/catalogue';
 import { type IndexView, isRefreshDue } from './catalogue/index-view';
-import { parseSettings, updatedSettings } from './catalogue/settings';
+import { CLOSED_SETTING, flattenSettings, updatedSettings } from './catalogue/settings';
 import type { Storage } from './catalogue/storage';
-import type { Template, TemplateKind } from './catalogue/templates';
+import { mappingOf, type Template, type TemplateKind } from './catalogue/templates';
 import { forceMerge, mergeAsNeeded, refresh } from './write/merge';
 
 export interface IndexInfo {
@@ -67,15 +67,26 @@ export class Indices {
   }
 
   putMapping(expression: string, mappings: JsonObject): void {
-    this.change(expression, (index) =>
-      this.storage.catalogue.update(index, { mapping: index.mapping.merge(mappings) }),
-    );
+    this.change(expression, (index) => {
+      this.storage.guard?.check({ kind: 'mapping', index: index.name });
+      this.storage.catalogue.update(index, { mapping: index.mapping.merge(mappings) });
+    });
+  }
+
+  /** A closed index can be neither searched nor written to, and its analyzers can be changed. */
+  setClosed(expression: string, isClosed: boolean): void {
+    this.change(expression, (index) => {
+      if (isClosed) this.storage.guard?.check({ kind: 'close', index: index.name });
+      const settings = withoutUndefined({ ...index.flatSettings, [CLOSED_SETTING]: isClosed || undefined });
+      this.storage.catalogue.update(refresh(this.storage, index), { settings });
+    });
   }
 
   putSettings(expression: string, change: JsonObject): void {
     this.change(expression, (index) => {
       const settings = updatedSettings(index.flatSettings, change);
-      parseSettings(settings, index.mapping);
+      this.storage.guard?.check({ kind: 'settings', index: index.name, settings: flattenSettings(change) });
+      mappingOf({ settings, mappings: index.mapping.definition, aliases: {} });
       // A longer interval must not hide again what searches have already seen.
       const settled = isRefreshDue(index, this.storage.now()) ? refresh(this.storage, index) : index;
       this.storage.catalogue.update(settled, { settings });

@@ -2,8 +2,17 @@ import * as z from 'zod';
 
 export type JsonObject = Record<string, unknown>;
 
+/** A number that is written with a point. A plain `2` may count as a whole number; this `2.0` never does. */
+export class Double {
+  constructor(readonly value: number) {}
+
+  toJSON(): number {
+    return this.value;
+  }
+}
+
 export function isObject(value: unknown): value is JsonObject {
-  return typeof value === 'object' && value !== null && !Array.isArray(value);
+  return typeof value === 'object' && value !== null && !Array.isArray(value) && !(value instanceof Double);
 }
 
 const DECIMAL = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*$/;
@@ -11,6 +20,7 @@ const DECIMAL = /^\s*[+-]?(\d+(\.\d*)?|\.\d+)([eE][+-]?\d+)?\s*$/;
 /** A number, or its decimal spelling; NaN for anything else. Unlike `Number`, '' and '0x10' are not numbers. */
 export function toNumber(value: unknown): number {
   if (typeof value === 'number') return value;
+  if (value instanceof Double) return value.value;
   return typeof value === 'string' && DECIMAL.test(value) ? Number(value) : Number.NaN;
 }
 

@@ -63,6 +63,8 @@ async function send(
   response.writeHead(status, {
     'content-type': contentType,
     'content-length': content.length,
+    // The official clients of version 8 talk to no server without it. `/` says what this one is.
+    'x-elastic-product': 'Elasticsearch',
     'x-content-type-options': 'nosniff',
     ...(isPacked && { 'content-encoding': 'gzip' }),
     ...(status === 401 && CHALLENGE),

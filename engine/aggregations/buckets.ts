@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { illegalArgument } from '@/lib/errors';
-import { type JsonObject, setOwn } from '@/lib/json';
+import { isObject, type JsonObject, setOwn } from '@/lib/json';
 import { direction, oneOrMany, read, soleEntry } from '../common/clause';
 import { compareTerms, type Term } from '../common/term';
 import type { Leaf } from '../query/context';
@@ -81,12 +80,37 @@ export function withChildren(body: JsonObject, bucket: Bucket<unknown> | undefin
 export const bucketBody = (bucket: Bucket<unknown> | undefined, children: Children) =>
   withChildren({ doc_count: bucket?.count ?? 0 }, bucket, children);
 
-/** For an aggregation that has one bucket, and so one share in each segment. */
-export const soleBucketBody = (shares: readonly Share[], children: Children) =>
-  bucketBody(
-    { key: 0, count: shares.reduce((sum, { count }) => sum + count, 0), inner: shares.map(({ inner }) => inner) },
-    children,
-  );
+/** The rest of an aggregation that has one bucket, and so one share in each segment. */
+export function soleBucket(children: Children) {
+  const innerOf = (shares: readonly Share[]) => shares.map(({ inner }) => inner);
+  const reduce = (shares: readonly Share[]) =>
+    bucketBody({ key: 0, count: shares.reduce((sum, { count }) => sum + count, 0), inner: innerOf(shares) }, children);
+  return { innerOf, reduce };
+}
+
+type Named = [name: string, body: JsonObject];
+
+/** An object forgets the order of keys that look like numbers, and pipelines depend on it. */
+const orders = new WeakMap<object, Named[]>();
+
+/** Buckets as an object, by their names. */
+export function byName(entries: Named[]): JsonObject {
+  const buckets = Object.fromEntries(entries);
+  orders.set(buckets, entries);
+  return buckets;
+}
+
+/** The buckets of a reply in their order. Those of a list have no names. */
+export function bucketsIn({ buckets }: JsonObject): [name: string | undefined, body: JsonObject][] {
+  if (Array.isArray(buckets)) return buckets.filter(isObject).map((body) => [undefined, body]);
+  return (isObject(buckets) && orders.get(buckets)) || [];
+}
+
+/** Leaves a reply with these of its buckets, in this order. */
+export function keepBuckets(reply: JsonObject, kept: JsonObject[]): void {
+  const names = new Map(bucketsIn(reply).map(([name, body]) => [body, name]));
+  reply.buckets = Array.isArray(reply.buckets) ? kept : byName(kept.map((body) => [String(names.get(body)), body]));
+}
 
 /** Buckets under different parents share their keys, and printing a date is slow. */
 const printed = new WeakMap<Values, Map<Term, string | undefined>>();
@@ -103,18 +127,15 @@ export function keyedBody(bucket: Bucket, keys: Values, children: Children): Jso
 
 type Comparison = (a: Bucket, b: Bucket) => number;
 
-/** By a child's number: `mean`, `stats.max` or `inside.doc_count`. Buckets without one go last. */
+/** By a child's number. Buckets without one go last. */
 function byMetric(path: string, sign: number, children: Children): Comparison {
-  const [name = '', property] = path.split('.');
-  const known = new Map<Bucket, number>();
-  const measure = (bucket: Bucket) =>
-    obtain(known, bucket, () => {
-      const reply = children.reduceOne(name, bucket.inner);
-      const value = property === undefined ? ('value' in reply ? reply.value : reply.doc_count) : reply[property];
-      if (value === undefined) throw illegalArgument(`Invalid aggregation order path [${path}]: it names no number`);
-      return value === null ? Number.NaN : Number(value) * sign;
-    });
-  measure(emptyBucket(0));
+  const numberOf = children.measure(path);
+  const known = new WeakMap<Bucket, number>();
+  const measure = (bucket: Bucket) => {
+    const value = known.get(bucket) ?? numberOf(bucket.inner) * sign;
+    known.set(bucket, value);
+    return value;
+  };
   return (a, b) => compareTerms(measure(a), measure(b));
 }
 

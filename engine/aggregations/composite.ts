@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { geotile } from '@/lib/geo/grid';
 import { parsePoint } from '@/lib/geo/point';
@@ -160,7 +160,10 @@ export const composite: BucketParser = (json, context, children): Aggregation<Sh
       context.reply(page.length);
       const shown = (values: SortValue[]) =>
         Object.fromEntries(
-          sources.map(({ name, show }, i) => [name, values[i] === null ? null : show(values[i] ?? 0)]),
+          sources.map(({ name, show }, i) => {
+            const value = at(values, i);
+            return [name, value === null ? null : show(value)];
+          }),
         );
       const buckets = page.map((bucket) =>
         withChildren({ key: shown(bucket.key), doc_count: bucket.count }, bucket, children),

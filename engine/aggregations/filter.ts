@@ -1,12 +1,13 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
-import { jsonObject } from '@/lib/json';
+import { type JsonObject, jsonObject } from '@/lib/json';
 import { flag, read } from '../common/clause';
+import { compareTerms } from '../common/term';
 import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { cachedMatch } from '../query/query';
 import type { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';
-import { bucketBody, mergeShares, type Share, shareOf, soleBucketBody } from './buckets';
+import { bucketBody, byName, mergeShares, type Share, shareOf, soleBucket } from './buckets';
 
 function matcher(json: unknown, context: SearchContext): (leaf: Leaf) => RowSet {
   const planFor = context.query(json);
@@ -25,7 +26,7 @@ export const filter: BucketParser = (json, context, children): Aggregation<Share
         const innerOf = collectGroups(leaf, matching);
         return (cell) => ({ key: 0, count: matching.sizes[cell] ?? 0, inner: innerOf(cell) });
       }),
-    reduce: (shares) => soleBucketBody(shares, children),
+    ...soleBucket(children),
   };
 };
 
@@ -38,9 +39,11 @@ const schema = z.strictObject({
 export const filters: BucketParser = (json, context, children): Aggregation<Share[]> => {
   const options = read('filters', schema, json);
   if (Object.keys(options.filters).length === 0) throw illegalArgument('[filters] cannot be empty');
-  const matchers = Object.values(options.filters).map((each) => matcher(each, context));
+  const given = Object.entries(options.filters);
+  if (!Array.isArray(options.filters)) given.sort(([a], [b]) => compareTerms(a, b));
+  const matchers = given.map(([, each]) => matcher(each, context));
   const hasOther = options.other_bucket ?? options.other_bucket_key !== undefined;
-  const names = [...Object.keys(options.filters), ...(hasOther ? [options.other_bucket_key ?? '_other_'] : [])];
+  const names = [...given.map(([name]) => name), ...(hasOther ? [options.other_bucket_key ?? '_other_'] : [])];
   return {
     collect(leaf, rows) {
       const groups = matchers.map((match) => rows.and(match(leaf)));
@@ -50,8 +53,8 @@ export const filters: BucketParser = (json, context, children): Aggregation<Shar
     reduce(partials) {
       context.reply(names.length);
       const buckets = mergeShares(partials);
-      const bodies = names.map((name, i) => [name, bucketBody(buckets.get(i), children)] as const);
-      return { buckets: Array.isArray(options.filters) ? bodies.map(([, body]) => body) : Object.fromEntries(bodies) };
+      const bodies = names.map((name, i): [string, JsonObject] => [name, bucketBody(buckets.get(i), children)]);
+      return { buckets: Array.isArray(options.filters) ? bodies.map(([, body]) => body) : byName(bodies) };
     },
   };
 };

@@ -4,6 +4,7 @@ import { type GeoPoint, parsePoint } from '@/lib/geo/point';
 import { count, flag, read } from '../common/clause';
 import { compareTerms } from '../common/term';
 import type { SearchContext } from '../query/context';
+import { parseBox } from '../query/geo';
 import { Summary } from '../segment/summary';
 import type { Aggregation, BucketParser, MetricParser } from './aggregation';
 import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
@@ -12,6 +13,7 @@ import { parseValues, type ValueOptions, valueOptions } from './values';
 const gridOptions = valueOptions.extend({
   size: count.pipe(z.number().min(1)).default(10_000),
   shard_size: count.optional(),
+  bounds: z.unknown().transform(parseBox).optional(),
 });
 
 /** The fullest cells first. */
@@ -24,7 +26,10 @@ function grid(
   return (json, context, children): Aggregation<Share[]> => {
     const options = read(name, schema, json);
     const keys = parseValues(name, options, ['point'], context).derive((points) =>
-      points.map((point) => cellOf(parsePoint(point), options.precision)),
+      points
+        .map(parsePoint)
+        .filter((point) => options.bounds?.contains(point) ?? true)
+        .map((point) => cellOf(point, options.precision)),
     );
     return {
       collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),

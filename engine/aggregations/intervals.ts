@@ -39,6 +39,9 @@ const CALENDAR_UNITS: [CalendarUnit, short: string][] = [
 /** A century: a longer interval would only make finding the next bucket slow. */
 const MAX_FIXED_INTERVAL = parseDuration('', '36525d');
 
+export const offsetOf = ({ offset }: { offset: string | number }) =>
+  typeof offset === 'string' ? parseDuration('offset', offset) : offset;
+
 export function dateRounding(options: z.infer<z.ZodObject<typeof dateIntervalOptions>>): Rounding {
   const { calendar_interval, fixed_interval, interval, offset } = options;
   const [text, ...more] = [calendar_interval, fixed_interval, interval].filter((each) => each !== undefined);
@@ -46,7 +49,7 @@ export function dateRounding(options: z.infer<z.ZodObject<typeof dateIntervalOpt
     throw illegalArgument('[date_histogram] requires one of [calendar_interval, fixed_interval]');
   }
   const zone = TimeZone.of(options.time_zone ?? 'UTC');
-  const shift = typeof offset === 'string' ? parseDuration('offset', offset) : offset;
+  const shift = offsetOf(options);
   if (Math.abs(shift) > MAX_FIXED_INTERVAL) throw illegalArgument(`[offset] of [${offset}] is too long`);
   const unit = fixed_interval === undefined && CALENDAR_UNITS.find((names) => names.includes(text))?.[0];
   if (unit) return shifted(calendarRounding(unit, zone), shift);

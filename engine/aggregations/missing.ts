@@ -3,7 +3,7 @@ import { perLeaf } from '../query/context';
 import { rowsWithValue } from '../segment/derive';
 import { RowSet } from '../segment/row-set';
 import type { Aggregation, BucketParser } from './aggregation';
-import { type Share, shareOf, soleBucketBody } from './buckets';
+import { type Share, shareOf, soleBucket } from './buckets';
 import { parseValues, valueOptions } from './values';
 
 export const missing: BucketParser = (json, context, children): Aggregation<Share> => {
@@ -15,6 +15,6 @@ export const missing: BucketParser = (json, context, children): Aggregation<Shar
       values.read(leaf, rows);
       return shareOf(0, children, leaf, rows.andNot(present(leaf)));
     },
-    reduce: (shares) => soleBucketBody(shares, children),
+    ...soleBucket(children),
   };
 };

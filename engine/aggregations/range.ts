@@ -1,13 +1,14 @@
 import * as z from 'zod';
-import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
+import { metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
 import { parseDateMath } from '@/lib/time/date-math';
 import { flag, read } from '../common/clause';
+import { doubleText } from '../common/json-text';
 import { parseNumber } from '../mapping/field';
 import type { SearchContext } from '../query/context';
-import { doubleText } from '../script/values';
+import { distanceType } from '../query/geo';
 import type { Aggregation, BucketParser, Children } from './aggregation';
-import { bucketBody, collectByKey, mergeShares, type Share } from './buckets';
+import { bucketBody, byName, collectByKey, mergeShares, type Share } from './buckets';
 import { parseValues, type Values, valueOptions } from './values';
 
 const end = z.union([z.string(), z.number()]).nullish();
@@ -24,7 +25,7 @@ function bucketsOf(
   children: Children,
   openStart = Number.NEGATIVE_INFINITY,
 ): Aggregation<Share[]> {
-  const { format, zone } = values.about;
+  const { format, zone, printNumber } = values.about;
   const parse = (value: string | number | null | undefined, open: number) => {
     if (value === undefined || value === null) return open;
     return format && typeof value === 'string'
@@ -38,9 +39,13 @@ function bucketsOf(
     ranges.flatMap(({ from, to }, i) => (terms.some((term) => Number(term) >= from && Number(term) < to) ? [i] : [])),
   );
   const label = (value: number) =>
-    !Number.isFinite(value) || value === openStart ? '*' : (format?.print(value, zone) ?? doubleText(value));
+    !Number.isFinite(value) || value === openStart
+      ? '*'
+      : (format?.print(value, zone) ?? printNumber?.(value) ?? doubleText(value));
   const side = (name: string, value: number) =>
-    Number.isFinite(value) ? { [name]: value, ...(format ? { [`${name}_as_string`]: label(value) } : {}) } : {};
+    Number.isFinite(value)
+      ? { [name]: value, ...((format ?? printNumber) ? { [`${name}_as_string`]: label(value) } : {}) }
+      : {};
   return {
     collect: (leaf, rows) => collectByKey(keys, children, leaf, rows),
     reduce(partials) {
@@ -52,7 +57,7 @@ function bucketsOf(
         ...side('to', to),
         ...bucketBody(buckets.get(i), children),
       }));
-      return { buckets: options.keyed ? Object.fromEntries(bodies.map(({ key, ...body }) => [key, body])) : bodies };
+      return { buckets: options.keyed ? byName(bodies.map(({ key, ...body }) => [key, body])) : bodies };
     },
   };
 }
@@ -77,14 +82,14 @@ export const dateRange: BucketParser = (json, context, children) => {
 const geoSchema = shared.extend({
   origin: z.unknown().transform(parsePoint),
   unit: z.string().default('m'),
-  distance_type: z.literal('arc').optional(),
+  distance_type: distanceType,
 });
 
 export const geoDistance: BucketParser = (json, context, children) => {
   const options = read('geo_distance', geoSchema, json);
   const unit = metresPerUnit(options.unit);
   const distances = parseValues('geo_distance', options, ['point'], context).derive((points) =>
-    points.flatMap((point) => (typeof point === 'object' ? haversineMetres(options.origin, point) / unit : [])),
+    points.flatMap((point) => (typeof point === 'object' ? options.distance_type(options.origin, point) / unit : [])),
   );
   return bucketsOf(options, distances, context, children, 0);
 };

@@ -1,8 +1,8 @@
 import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
-import type { JsonObject } from '@/lib/json';
+import { type JsonObject, mapValues } from '@/lib/json';
 import { numeric, read } from '../common/clause';
-import { doubleText } from '../script/values';
+import { doubleText } from '../common/json-text';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';
 import { parseValues, type Values, valueOptions } from './values';
@@ -30,13 +30,14 @@ function statistic(name: string, shown: Record<string, Figure>): MetricParser {
       },
       reduce(partials) {
         const summary = Summary.merge(partials);
+        const all = figures(summary, values.about);
         const reply: JsonObject = name === 'stats' ? { count: summary.count } : {};
+        const isPrinted = summary.count > 0 || (name === 'sum' && values.about.printNumber);
         for (const [key, figure] of entries) {
-          const value = figures(summary, values.about)[figure];
+          const value = all[figure];
           reply[key] = value;
-          const isDate = values.about.format && value !== null && summary.count > 0 && Math.abs(value) < 8e15;
-          if (isDate) reply[`${key}_as_string`] = values.text(Math.trunc(value));
-          else if (values.about.printNumber && value !== null) reply[`${key}_as_string`] = values.text(value);
+          const text = isPrinted && value !== null ? values.figureText(value) : undefined;
+          if (text !== undefined) reply[`${key}_as_string`] = text;
         }
         return reply;
       },
@@ -51,6 +52,41 @@ export const STATISTICS = {
   sum: statistic('sum', { value: 'sum' }),
   stats: statistic('stats', { min: 'min', max: 'max', avg: 'avg', sum: 'sum' }),
 };
+
+/** What `extended_stats` adds to `stats`. */
+export function spreadOf(
+  count: number,
+  sum: number,
+  squares: number,
+  sigma: number,
+  print?: (value: number) => string | undefined,
+) {
+  const variance = (divisor: number) => Math.max(0, (squares - (sum * sum) / count) / divisor);
+  const [population, sampling] = [variance(count), count === 1 ? Number.NaN : variance(count - 1)];
+  const bound = (sign: number, of: number) => sum / count + sign * sigma * Math.sqrt(of);
+  const spread = {
+    sum_of_squares: squares,
+    variance: population,
+    variance_population: population,
+    variance_sampling: sampling,
+    std_deviation: Math.sqrt(population),
+    std_deviation_population: Math.sqrt(population),
+    std_deviation_sampling: Math.sqrt(sampling),
+  };
+  const bounds = {
+    upper: bound(1, population),
+    lower: bound(-1, population),
+    upper_population: bound(1, population),
+    lower_population: bound(-1, population),
+    upper_sampling: bound(1, sampling),
+    lower_sampling: bound(-1, sampling),
+  };
+  if (count === 0) return { ...mapValues(spread, () => null), std_deviation_bounds: mapValues(bounds, () => null) };
+  const reply: JsonObject = { ...spread, std_deviation_bounds: bounds };
+  if (print?.(sum / count) === undefined) return reply;
+  for (const [name, value] of Object.entries(spread)) reply[`${name}_as_string`] = print(value);
+  return { ...reply, std_deviation_bounds_as_string: mapValues(bounds, print) };
+}
 
 const extendedSchema = valueOptions.extend({ sigma: numeric.default(2) });
 
@@ -69,28 +105,11 @@ export const extendedStats: MetricParser = (json, context, name): Aggregation<[S
       const summary = Summary.merge(partials.map(([each]) => each));
       const { count, sum } = summary;
       const sumOfSquares = partials.reduce((total, [, each]) => total + each, 0);
-      const variance = (divisor: number) => Math.max(0, (sumOfSquares - (sum * sum) / count) / divisor);
-      const [population, sampling] = [variance(count), variance(count - 1)];
-      const known = (value: number) => (count === 0 ? null : value);
-      const bound = (sign: number, of: number) => known(sum / count + sign * sigma * Math.sqrt(of));
+      const plain = figures(summary, values.about);
       return {
         count,
-        ...figures(summary, values.about),
-        sum_of_squares: known(sumOfSquares),
-        variance: known(population),
-        variance_population: known(population),
-        variance_sampling: known(sampling),
-        std_deviation: known(Math.sqrt(population)),
-        std_deviation_population: known(Math.sqrt(population)),
-        std_deviation_sampling: known(Math.sqrt(sampling)),
-        std_deviation_bounds: {
-          upper: bound(1, population),
-          lower: bound(-1, population),
-          upper_population: bound(1, population),
-          lower_population: bound(-1, population),
-          upper_sampling: bound(1, sampling),
-          lower_sampling: bound(-1, sampling),
-        },
+        ...(count === 0 ? plain : values.withTexts(plain)),
+        ...spreadOf(count, sum, sumOfSquares, sigma, (value) => values.figureText(value)),
       };
     },
   };

@@ -1,8 +1,9 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
-import { compileRegex } from '../analysis/pattern';
+import { compileLuceneRegex } from '../analysis/lucene-regex';
 import { count, scalar } from '../common/clause';
 import type { Term } from '../common/term';
+import { parseAddress, parseBoolean, parseNumber, toHalfFloat } from '../mapping/values';
 import { partitionOf } from './partition';
 import type { Values } from './values';
 
@@ -19,17 +20,27 @@ export const termFilterOptions = z.object({
 type Options = z.infer<typeof termFilterOptions>;
 
 function tester(given: NonNullable<Options['include']>, values: Values): (term: Term) => boolean {
-  const { type, kind, format } = values.about;
+  const { type, kind, format, zone } = values.about;
   if (Array.isArray(given)) {
-    const names = new Set(given.map((value) => String(format?.parse(value) ?? value)));
-    return (term) => names.has(String(term)) || names.has(values.text(term) ?? String(term));
+    const termOf = (value: z.infer<typeof scalar>): Term => {
+      if (kind === 'text') return type === 'ip' ? parseAddress(value) : String(value);
+      if (type === 'boolean') return typeof value === 'number' ? value : parseBoolean(value);
+      if (format) return format.parse(value, { zone });
+      return type === 'float'
+        ? Math.fround(parseNumber(value))
+        : type === 'half_float'
+          ? toHalfFloat(parseNumber(value))
+          : parseNumber(value);
+    };
+    const wanted = new Set(given.map(termOf));
+    return (term) => wanted.has(term);
   }
   if (typeof given === 'object') {
     return (term) => partitionOf(term, values.about.isWhole, given.num_partitions) === given.partition;
   }
   if (kind !== 'text' || type === 'ip')
     throw illegalArgument(`[terms] does not support a pattern on a field of type [${type}]: list the values`);
-  const regex = compileRegex(given);
+  const regex = compileLuceneRegex(given);
   return (term) => regex.matches(String(term));
 }
 

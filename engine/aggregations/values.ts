@@ -1,20 +1,27 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
 import { parsePoint } from '@/lib/geo/point';
+import type { JsonObject } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
+import { parseDateMath } from '@/lib/time/date-math';
 import { TimeZone } from '@/lib/time/zone';
+import { read, scalar } from '../common/clause';
 import { decimalPrinter } from '../common/decimal-format';
+import { exactText } from '../common/json-text';
 import type { Term, TermKind } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';
 import { tokensOf } from '../mapping/postings';
+import { parseAddress, parseBoolean } from '../mapping/values';
 import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { Scores } from '../query/scores';
 import { checkScriptFields } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn, type ScriptMemory } from '../script/script-column';
-import { Instant, toDouble, toText, type Value } from '../script/values';
-import type { Column } from '../segment/column';
+import { Time } from '../script/time';
+import { toDouble, toText, type Value } from '../script/values';
+import { Column } from '../segment/column';
 import { deriver } from '../segment/derive';
+import { Dictionary } from '../segment/dictionary';
 import type { RowSet } from '../segment/row-set';
 
 /** The options by which an aggregation says what it works on. */
@@ -66,14 +73,33 @@ export class Values {
     const { type, format, printNumber, zone } = this.about;
     return type === 'boolean' ? String(term === 1) : (printNumber?.(Number(term)) ?? format?.print(Number(term), zone));
   }
+
+  /** The same for a figure that is worked out from the values, such as their mean. */
+  figureText(value: number): string | undefined {
+    const { format, printNumber, zone } = this.about;
+    return format && Math.abs(value) < 8e15 ? format.print(Math.trunc(value), zone) : printNumber?.(value);
+  }
+
+  withTexts(figures: Record<string, number | null | undefined>): JsonObject {
+    const reply: JsonObject = { ...figures };
+    for (const [name, value] of Object.entries(figures)) {
+      const text = typeof value === 'number' ? this.figureText(value) : undefined;
+      if (text !== undefined) reply[`${name}_as_string`] = text;
+    }
+    return reply;
+  }
 }
+
+/** The name of its index, for every row of a segment. */
+export const indexColumn = ({ index, segment }: Leaf) =>
+  new Column(new Dictionary([index.name], []), Int32Array.of(segment.rowCount), Int32Array.of(1), 0);
 
 /** A mapped field decides; failing that, the `value_type` that was asked for. */
 export const givesWholeNumbers = (field: Field | undefined, valueType: unknown) =>
   field?.isWhole ?? ['long', 'date', 'boolean'].includes(String(valueType));
 
 function scriptNumber(value: Value): number {
-  return value instanceof Instant ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
+  return value instanceof Time ? value.millis : typeof value === 'boolean' ? Number(value) : toDouble(value) + 0;
 }
 
 function scriptValues(about: Values['about'], json: unknown, path: string | undefined, context: SearchContext): Values {
@@ -85,7 +111,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   const truncates = about.isWhole && path === undefined;
   const toTerm = (value: Value) =>
     about.kind === 'text' ? toText(value) : truncates ? Math.trunc(scriptNumber(value)) + 0 : scriptNumber(value);
-  const key = JSON.stringify([json, path, about.kind, truncates]);
+  const key = exactText([json, path, about.kind, truncates]);
   if (script.readsSource) throw illegalArgument('aggregations do not support params._source: use doc');
   for (const each of paths) context.field(each);
   for (const mapping of new Set(context.indices.map((index) => index.mapping))) checkScriptFields(script, mapping);
@@ -101,7 +127,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
         paths,
         (doc, score) => {
           context.checkpoint();
-          const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc(path) : []);
+          const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc.values(path) : []);
           const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
           const results =
             path === undefined
@@ -127,7 +153,8 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   );
 }
 
-const PRINTS_NUMBERS = new Set(['histogram', 'terms', 'avg', 'sum', 'min', 'max', 'stats']);
+/** These have no number in their reply that a format could apply to. */
+const UNFORMATTED = new Set(['cardinality', 'value_count', 'missing', 'weighted_avg']);
 
 /** `kinds` lists what the aggregation accepts. A script that does not say otherwise gives the first of them. */
 export function parseValues(
@@ -139,18 +166,23 @@ export function parseValues(
   const { field: path, script, missing, value_type } = options;
   if (path === undefined && script === undefined)
     throw illegalArgument(`Required one of fields [field, script], but none were specified in [${name}]`);
+  if (path === '_index' && script === undefined && kinds.includes('text'))
+    return new Values({ type: 'keyword', kind: 'text', isWhole: false, zone: TimeZone.UTC }, indexColumn);
   const field = path === undefined ? undefined : context.field(path);
   const asked = value_type && (value_type === 'string' ? 'text' : 'number');
-  const kind = field?.kind ?? asked ?? kinds[0];
+  // Of a field that no index maps, only the stand-in for its values can tell the kind.
+  const implied =
+    script === undefined && typeof missing === 'number' && kinds.includes('number') ? 'number' : undefined;
+  const kind = field?.kind ?? asked ?? implied ?? kinds[0];
   if (field?.text && script !== undefined)
     throw illegalArgument(`[${name}] does not support a script on the text field [${path}]`);
   const type = field?.type ?? value_type ?? kind;
   if (!kinds.includes(kind) || (kind === 'point' && script !== undefined)) {
     throw illegalArgument(`Field [${path ?? 'script'}] of type [${type}] is not supported for aggregation [${name}]`);
   }
-  const isDate = type === 'date' || name === 'date_histogram' || name === 'date_range';
+  const isDate = type === 'date' || name.endsWith('date_histogram') || name === 'date_range';
   const pattern = options.format;
-  if (pattern !== undefined && !isDate && (kind !== 'number' || !PRINTS_NUMBERS.has(name)))
+  if (pattern !== undefined && !isDate && (kind !== 'number' || UNFORMATTED.has(name)))
     throw illegalArgument(`[${name}] does not support [format] on values of type [${type}]`);
   const dates = () => (pattern === undefined ? (field?.format ?? DateFormat.DEFAULT) : new DateFormat(pattern));
   const about = {
@@ -168,12 +200,22 @@ export function parseValues(
       : scriptValues(about, script, path, context);
   const values = field?.text ? stored.derive((texts) => tokensOf(field, texts).map(({ term }) => term)) : stored;
   if (missing === undefined || missing === null) return values;
-  const fallback = missingTerm(missing, about);
+  const fallback = missingTerm(missing, about, name, context);
   return values.derive((terms) => (terms.length === 0 ? [fallback] : terms));
 }
 
-function missingTerm(missing: unknown, { type, kind, format, zone }: Values['about']): Term {
-  if (format) return format.parse(missing, { zone });
-  if (type === 'boolean') return Number(String(missing) === 'true');
-  return kind === 'number' ? parseNumber(missing) : kind === 'point' ? parsePoint(missing) : String(missing);
+/** These list their values, so each must be one that the field could hold. */
+const LISTS_VALUES = new Set(['terms', 'cardinality']);
+
+function missingTerm(missing: unknown, about: Values['about'], name: string, context: SearchContext): Term {
+  const { type, kind, format, zone, isWhole } = about;
+  if (kind === 'point') return parsePoint(missing);
+  const given = read(`${name}] [missing`, scalar, missing);
+  if (format) return parseDateMath(given, format, context.now, { zone });
+  if (type === 'boolean') return parseBoolean(given);
+  if (kind === 'text') return type === 'ip' ? parseAddress(given) : String(given);
+  const number = parseNumber(given);
+  if (isWhole && LISTS_VALUES.has(name) && !Number.isInteger(number))
+    throw illegalArgument(`[${name}] cannot use [${given}] as [missing] among whole numbers`);
+  return number;
 }

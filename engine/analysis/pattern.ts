@@ -12,13 +12,13 @@ export function checkPatternLength(pattern: string): void {
   }
 }
 
-/** Compiles a user's regular expression with RE2, which never backtracks. */
-export function compileRegex(pattern: string, ignoresCase = false): RE2JS {
+/** Compiles a user's regular expression with RE2, which never backtracks. `source` is the same in RE2's syntax. */
+export function compileRegex(pattern: string, ignoresCase = false, source = pattern): RE2JS {
   checkPatternLength(pattern);
   const library = re2().RE2JS;
   let compiled: RE2JS;
   try {
-    compiled = library.compile(pattern, ignoresCase ? library.CASE_INSENSITIVE : 0);
+    compiled = library.compile(source, ignoresCase ? library.CASE_INSENSITIVE : 0);
   } catch (error) {
     throw illegalArgument(`the pattern [${show(pattern)}] is not supported: ${show(String(error))}`);
   }

@@ -7,6 +7,7 @@ import { matchesWildcard } from '@/lib/wildcard';
 import { flag, oneOrMany, read, scalar, soleEntry } from '../common/clause';
 import { aliases, indices } from '../storage/schema';
 import type { Catalogue } from './catalogue';
+import type { Guard } from './guard';
 import type { IndexView } from './index-view';
 import { checkName, invalidName } from './names';
 
@@ -39,6 +40,7 @@ export class Aliases {
     private readonly database: Database,
     private readonly catalogue: Catalogue,
     private readonly checkFilter: FilterCheck,
+    private readonly guard?: Guard,
   ) {
     const hasFilter = sql`${aliases.definition} -> 'filter' IS NOT NULL`;
     this.filtered = database.select({ name: aliases.name }).from(aliases).where(hasFilter).prepare();
@@ -84,6 +86,7 @@ export class Aliases {
     checkName('alias', name);
     if (this.catalogue.find(name)) throw invalidName('alias', name, 'an index exists with the same name as the alias');
     const row = { name, indexId: index.id, definition: parseAlias(json) };
+    this.guard?.check({ kind: 'add alias', index: index.name, alias: name, definition: row.definition });
     // Compiled now, so that a bad filter is refused here and not at every search.
     if (row.definition.filter) this.checkFilter(index, row.definition.filter);
     this.catalogue.onChange(index.name);
@@ -139,6 +142,7 @@ export class Aliases {
     );
     if (doomed.length === 0) throw new CodedError(404, 'aliases_not_found_exception', `aliases [${patterns}] missing`);
     for (const { index, name } of doomed) {
+      this.guard?.check({ kind: 'remove alias', index: index.name, alias: name });
       this.catalogue.onChange(index.name);
       this.database
         .delete(aliases)

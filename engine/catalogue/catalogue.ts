@@ -5,12 +5,12 @@ import type { JsonObject } from '@/lib/json';
 import type { Database } from '@/lib/sqlite';
 import { matchesWildcard } from '@/lib/wildcard';
 import { Analysis } from '../analysis/analysis';
-import { indexNotFound } from '../common/errors';
+import { indexClosed, indexNotFound } from '../common/errors';
 import { Mapping } from '../mapping/mapping';
 import type { SegmentStore } from '../segment/segment-store';
 import { aliases, indices } from '../storage/schema';
 import type { IndexView } from './index-view';
-import { parseSettings } from './settings';
+import { CLOSED_SETTING, maxFieldsOf, parseSettings } from './settings';
 
 interface IndexRef {
   id: number;
@@ -25,6 +25,10 @@ export interface ResolveOptions {
   aliases?: boolean;
   /** Whether a wildcard, or the whole expression, may match nothing. True unless said. */
   allowNoIndices?: boolean;
+  /** The indices that a wildcard stands for. All unless said. */
+  expands?: ('open' | 'closed')[];
+  /** Whether a closed index counts as unavailable. */
+  refusesClosed?: boolean;
 }
 
 interface IndexChange {
@@ -34,7 +38,12 @@ interface IndexChange {
   sequence?: number;
 }
 
-const ref = { id: indices.id, name: indices.name, generation: indices.generation };
+const ref = {
+  id: indices.id,
+  name: indices.name,
+  generation: indices.generation,
+  isClosed: sql<number | null>`${indices.settings} ->> ${`$."${CLOSED_SETTING}"`}`,
+};
 const globs = (column: Column) => sql`${column} GLOB ${sql.placeholder('glob')}`;
 const toGlob = (pattern: string) => pattern.replace(/[[?]/g, '[$&]');
 
@@ -50,6 +59,8 @@ export class Catalogue {
   constructor(
     private readonly database: Database,
     private readonly segments: SegmentStore,
+    /** Called when it finds that an index's analyzers have been changed, by this process or another. */
+    private readonly onNewAnalysis: () => void,
     /** Told of each index whose documents or aliases are about to change. */
     readonly onChange: (index: string) => void = () => {},
   ) {
@@ -86,9 +97,13 @@ export class Catalogue {
         for (const name of found.keys()) if (matchesWildcard(part.slice(1), name)) found.delete(name);
         return;
       }
-      if (part.startsWith('<')) throw illegalArgument(`date math in an index name, as in [${part}], is not supported`);
       const glob = { glob: toGlob(part) };
-      const matches = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
+      const named = [...this.byName.all(glob), ...(options.aliases === false ? [] : this.byAlias.all(glob))];
+      const { expands } = options;
+      const matches =
+        part.includes('*') && expands
+          ? named.filter(({ isClosed }) => expands.includes(isClosed ? 'closed' : 'open'))
+          : named;
       if (
         matches.length === 0 &&
         (part.includes('*') ? options.allowNoIndices === false : !options.ignoreUnavailable)
@@ -98,7 +113,10 @@ export class Catalogue {
           `The provided expression [${part}] matches an alias, specify the corresponding concrete indices instead.`,
         );
       }
-      for (const match of matches) found.set(match.name, match);
+      for (const match of matches) {
+        if (!(match.isClosed && options.refusesClosed)) found.set(match.name, match);
+        else if (!options.ignoreUnavailable) throw indexClosed(match.name);
+      }
     });
     if (found.size === 0 && options.allowNoIndices === false) throw indexNotFound(expression);
     return [...found.values()].sort((a, b) => (a.name < b.name ? -1 : 1));
@@ -139,8 +157,10 @@ export class Catalogue {
     const row = this.byId.get({ id });
     if (!row) throw indexNotFound(name);
     const analysis = Analysis.of(row.settings);
-    const mappingKey = analysis.key + row.mappings;
-    const mapping = this.mappings.get(mappingKey) ?? new Mapping(JSON.parse(row.mappings), analysis);
+    if (known && known.mapping.analysis.key !== analysis.key) this.onNewAnalysis();
+    const maxFields = maxFieldsOf(row.settings);
+    const mappingKey = maxFields + analysis.key + row.mappings;
+    const mapping = this.mappings.get(mappingKey) ?? new Mapping(JSON.parse(row.mappings), analysis, maxFields);
     this.mappings.set(mappingKey, mapping);
     const view = {
       id,

@@ -11,6 +11,7 @@ import type { SortField } from '../segment/ids';
 export interface IndexSettings {
   /** Milliseconds until a write is seen by searches without a refresh; Infinity for never. */
   readonly refreshInterval: number;
+  readonly isClosed: boolean;
   readonly sort: readonly SortField[];
   readonly maxResultWindow: number;
   readonly maxTermsCount: number;
@@ -26,11 +27,22 @@ export interface IndexSettings {
 /** Holds the one mapping type of an index that was made in the old way. Only the legacy REST forms read it. */
 export const TYPE_SETTING = 'index.legacy_type';
 
+/** Set by `_close`, under the name that Elasticsearch shows it by. */
+export const CLOSED_SETTING = 'index.verified_before_close';
+
+const fieldLimit = count.pipe(z.number().max(LIMITS.fieldsAtMost)).default(LIMITS.fields);
+
+export const maxFieldsOf = (flat: JsonObject) =>
+  read('index.mapping.total_fields.limit', fieldLimit, flat['index.mapping.total_fields.limit'], illegalArgument);
+
 const known = z.strictObject({
   // Accepted so that one template serves a cluster too. This engine always has one shard and no replica.
   'index.number_of_shards': count.optional(),
   'index.number_of_replicas': count.optional(),
+  'index.codec': z.enum(['default', 'best_compression']).optional(),
 
+  [CLOSED_SETTING]: z.literal(true).optional(),
+  'index.mapping.total_fields.limit': fieldLimit,
   'index.max_terms_count': count.default(65_536),
   'index.max_docvalue_fields_search': count.default(100),
   'index.max_script_fields': count.default(32),
@@ -62,8 +74,13 @@ export function flattenSettings(json: JsonObject): JsonObject {
 /** Applies a change to flat settings. A null restores the default. */
 export function updatedSettings(settings: JsonObject, change: JsonObject): JsonObject {
   const flat = flattenSettings(change);
-  const fixed = Object.keys(flat).find((name) => FIXED_AT_CREATION.test(name) || isAnalysisSetting(name));
+  const fixed = Object.keys(flat).find((name) => FIXED_AT_CREATION.test(name) || name === CLOSED_SETTING);
   if (fixed) throw illegalArgument(`final index setting [${fixed}], not updateable`);
+  const analysis = Object.keys(flat).filter(isAnalysisSetting);
+  if (analysis.length > 0 && !settings[CLOSED_SETTING])
+    throw illegalArgument(
+      `Can't update non dynamic settings [${analysis}] for open indices: they are not updateable until [_close]`,
+    );
   return Object.fromEntries(Object.entries({ ...settings, ...flat }).filter(([, value]) => value !== null));
 }
 
@@ -79,6 +96,7 @@ export function parseSettings(flat: JsonObject, mapping: Mapping): IndexSettings
     refreshInterval: interval.startsWith('-1')
       ? Number.POSITIVE_INFINITY
       : parseDuration('index.refresh_interval', interval),
+    isClosed: settings[CLOSED_SETTING] === true,
     maxResultWindow: settings['index.max_result_window'],
     maxTermsCount: settings['index.max_terms_count'],
     maxDocValueFields: settings['index.max_docvalue_fields_search'],

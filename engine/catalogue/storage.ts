@@ -7,6 +7,7 @@ import type { SegmentCache } from '../segment/cache';
 import { SegmentStore } from '../segment/segment-store';
 import { Aliases, type FilterCheck } from './aliases';
 import { Catalogue, type ResolveOptions } from './catalogue';
+import type { Guard } from './guard';
 import type { IndexView } from './index-view';
 import { checkName, invalidName } from './names';
 import { blueprint, mappingOf, Templates } from './templates';
@@ -33,12 +34,13 @@ export class Storage {
     readonly now: () => number,
     checkFilter: FilterCheck,
     onChange?: (index: string) => void,
+    readonly guard?: Guard,
   ) {
     this.database = openDatabase(file, 'engine/storage/migrations');
     this.segments = new SegmentStore(this.database, cache);
-    this.catalogue = new Catalogue(this.database, this.segments, onChange);
-    this.aliases = new Aliases(this.database, this.catalogue, checkFilter);
-    this.templates = new Templates(this.database);
+    this.catalogue = new Catalogue(this.database, this.segments, () => cache.clear(), onChange);
+    this.aliases = new Aliases(this.database, this.catalogue, checkFilter, guard);
+    this.templates = new Templates(this.database, guard);
     this.dataVersion = this.database.$client.prepare('PRAGMA data_version').pluck();
   }
 
@@ -46,10 +48,12 @@ export class Storage {
   target(expression: string, options: ResolveOptions): Target {
     // SQLite's counter moves with the commits of other connections. This one's own are seen to in `write`.
     const version = this.dataVersion.get();
-    const key = [expression, options.ignoreUnavailable, options.allowNoIndices, options.aliases].join(' ');
+    const key = [expression, options.ignoreUnavailable, options.allowNoIndices, options.aliases, options.expands].join(
+      ' ',
+    );
     const known = this.targets.get(key);
     if (known && known.version === version) return known;
-    const indices = this.catalogue.resolve(expression, options);
+    const indices = this.catalogue.resolve(expression, { expands: ['open'], ...options, refusesClosed: true });
     const target = { version, indices, filters: this.aliases.filters(expression, indices) };
     this.targets.set(key, target);
     return target;
@@ -74,13 +78,16 @@ export class Storage {
     }
   }
 
-  createIndex(name: string, body: unknown): IndexView {
+  createIndex(name: string, body: JsonObject): IndexView {
     checkName('index', name);
     if (this.catalogue.find(name)) {
       throw new CodedError(400, 'resource_already_exists_exception', `index [${name}] already exists`);
     }
     if (this.aliases.exists(name)) throw invalidName('index', name, 'already exists as alias');
-    const complete = this.templates.complete(name, read('create index', blueprint, body));
+    const complete = this.templates.complete(
+      name,
+      read('create index', blueprint, this.guard?.create(name, body) ?? body),
+    );
     const index = this.catalogue.insert(name, complete.settings, mappingOf(complete), this.now());
     for (const [alias, definition] of Object.entries(complete.aliases)) {
       this.aliases.add(index, alias, definition);

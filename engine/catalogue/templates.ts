@@ -11,7 +11,8 @@ import { expandDots, mergeDefinitions } from '../mapping/definition';
 import { Mapping } from '../mapping/mapping';
 import { templates } from '../storage/schema';
 import { parseAlias } from './aliases';
-import { flattenSettings, parseSettings } from './settings';
+import type { Guard } from './guard';
+import { flattenSettings, maxFieldsOf, parseSettings } from './settings';
 
 /** What an index is made from: the body of a create request, or a template's part of it. */
 export const blueprint = z.strictObject({
@@ -23,7 +24,7 @@ export type Blueprint = z.infer<typeof blueprint>;
 
 /** Checks the settings too, as each refers to the other. */
 export function mappingOf({ settings, mappings }: Blueprint): Mapping {
-  const mapping = new Mapping(mappings, Analysis.of(settings));
+  const mapping = new Mapping(mappings, Analysis.of(settings), maxFieldsOf(settings));
   parseSettings(settings, mapping);
   return mapping;
 }
@@ -75,11 +76,23 @@ const layOver = (under: Blueprint, over: Blueprint): Blueprint => ({
 
 /** Index templates. Every method runs inside the caller's transaction. */
 export class Templates {
-  constructor(private readonly database: Database) {}
+  constructor(
+    private readonly database: Database,
+    private readonly guard?: Guard,
+  ) {}
 
   put(kind: TemplateKind, name: string, body: JsonObject): void {
     const added = parseTemplate(kind, name, body);
     mappingOf(added.template);
+    const { index_patterns: patterns, priority, template } = added;
+    this.guard?.check({
+      kind: 'put template',
+      name,
+      patterns,
+      priority,
+      aliases: Object.keys(template.aliases),
+      isComposable: kind === 'composable',
+    });
     const rival = this.all(kind).find(
       (other) =>
         other.name !== name &&
@@ -102,6 +115,7 @@ export class Templates {
       throw new CodedError(404, 'index_template_missing_exception', `index_template [${pattern}] missing`);
     }
     for (const { name } of doomed) {
+      this.guard?.check({ kind: 'remove template', name, isComposable: kind === 'composable' });
       this.database
         .delete(templates)
         .where(and(eq(templates.kind, kind), eq(templates.name, name)))

@@ -32,3 +32,5 @@ export const versionConflict = (id: string, reason: string) =>
 
 /** Whether the request is at fault, so that one item of many can fail alone. */
 export const isRefusal = (error: unknown): error is CodedError => error instanceof CodedError && error.status < 500;
+
+export const indexClosed = (name: string) => new CodedError(400, 'index_closed_exception', 'closed', { index: name });

@@ -7,6 +7,8 @@ export const LIMITS = {
   clausesInAll: 20_000,
   collectedBuckets: 2_000_000,
   fields: 1000,
+  /** What an index may raise `fields` to. */
+  fieldsAtMost: 20_000,
   idBytes: 512,
   jsonDepth: 200,
   keywordBytes: 32_766,
@@ -16,6 +18,10 @@ export const LIMITS = {
   patternLength: 1000,
   /** Instructions of a compiled regular expression, on which the time to match a character depends. */
   patternProgram: 2000,
+  /** In the text of one reply to a request that only reads. */
+  replyCharacters: 100 * 2 ** 20,
+  /** In the aggregations and inner hits of one search. A hit counts as ten. */
+  replyValues: 2_000_000,
   requestBytes: 100 * 2 ** 20,
   resultWindow: 10_000,
   scriptDepth: 100,

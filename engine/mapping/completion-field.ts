@@ -2,7 +2,7 @@ import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
 import { geohash, parseGeohashLength } from '@/lib/geo/grid';
 import { parsePoint } from '@/lib/geo/point';
-import { isObject, type JsonObject, jsonObject, valuesAt } from '@/lib/json';
+import { Double, isObject, type JsonObject, jsonObject, valuesAt } from '@/lib/json';
 import type { Analysis } from '../analysis/analysis';
 import type { Analyzer } from '../analysis/analyzer';
 import { words } from '../analysis/token';
@@ -58,7 +58,7 @@ const valueSchema = z.strictObject({ input: words, weight: count.default(1), con
 
 /** One point, or a list of them. */
 export const pointsIn = (json: unknown): unknown[] =>
-  Array.isArray(json) && typeof json[0] !== 'number' ? json : [json];
+  Array.isArray(json) && typeof json[0] !== 'number' && !(json[0] instanceof Double) ? json : [json];
 
 export function completionEntries(
   path: string,

@@ -53,3 +53,17 @@ export function mergeDefinitions(under: JsonObject, over: JsonObject): JsonObjec
   }
   return merged;
 }
+
+/** By the path of each field of type `alias`, the path that it stands for. */
+export function aliasesIn(
+  { properties }: JsonObject,
+  prefix = '',
+  found = new Map<string, string>(),
+): Map<string, string> {
+  for (const [name, child] of Object.entries(isObject(properties) ? properties : {})) {
+    if (!isObject(child)) continue;
+    if (child.type === 'alias') found.set(prefix + name, String(child.path));
+    else aliasesIn(child, `${prefix}${name}.`, found);
+  }
+  return found;
+}

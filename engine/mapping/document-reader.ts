@@ -1,5 +1,6 @@
 import { at, obtain } from '@/lib/arrays';
 import { isObject, type JsonObject, jsonObject, setOwn } from '@/lib/json';
+import { parseStored } from '../common/json-text';
 import type { Term } from '../common/term';
 import { ColumnCursor } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
@@ -79,7 +80,7 @@ export class DocumentReader {
     const { filter } = this;
     const shape = this.cursor(META.shape).cellAt(row);
     if (shape === MISSING) {
-      const stored = jsonObject.parse(JSON.parse(String(this.first(META.source, row))));
+      const stored = jsonObject.parse(parseStored(String(this.first(META.source, row))));
       return filter ? filter.apply(stored) : stored;
     }
     const { writers, blank } = this.shapes.get(shape) ?? obtain(this.shapes, shape, () => this.prepare(shape));

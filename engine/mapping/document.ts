@@ -1,7 +1,8 @@
 import { obtain } from '@/lib/arrays';
 import { CodedError } from '@/lib/errors';
-import { isObject, type JsonObject, show } from '@/lib/json';
+import { Double, isObject, type JsonObject, show } from '@/lib/json';
 import { mapperError } from '../common/errors';
+import { doubleText, exactText, withoutDoubles } from '../common/json-text';
 import { LIMITS } from '../common/limits';
 import type { Term } from '../common/term';
 import type { ColumnValue, ParsedDocument } from '../segment/parsed-document';
@@ -50,7 +51,6 @@ export class DocumentParser<Mark> {
   private readonly root: Member<Mark>;
   private readonly emptyShape = new Shape();
   private source: JsonObject = {};
-  private text: string | undefined;
   private values: ColumnValue<Mark>[] = [];
   /** By path, the values whose order matters: text, and nested objects. */
   private sequences: Map<string, string[]> | undefined;
@@ -66,10 +66,9 @@ export class DocumentParser<Mark> {
     this.root = new Member('', top);
   }
 
-  /** For a document with a new field, returns instead a parser whose mapping has that field. `text` is its JSON. */
-  parse(source: JsonObject, text?: string): ParsedDocument<Mark> | DocumentParser<Mark> {
+  /** For a document with a new field, returns instead a parser whose mapping has that field. */
+  parse(source: JsonObject): ParsedDocument<Mark> | DocumentParser<Mark> {
     this.source = source;
-    this.text = text;
     this.values = [];
     this.nestedObjects = 0;
     this.shape = this.top.isEnabled ? this.emptyShape : undefined;
@@ -112,7 +111,7 @@ export class DocumentParser<Mark> {
   /** Apart from `readValue`, which is thus small enough to be inlined. */
   private readNewValue(member: Member<Mark>, raw: unknown, depth: number): void {
     const { field, object } = member;
-    if (Array.isArray(raw) && !(field?.kind === 'point' && typeof raw[0] === 'number')) {
+    if (Array.isArray(raw) && !(field?.kind === 'point' && isNumber(raw[0]))) {
       if (depth >= LIMITS.objectDepth) throw mapperError(`the arrays in [${member.name}] are nested too deeply`);
       this.shape = undefined;
       for (const item of raw) this.readValue(member, item, depth + 1);
@@ -144,7 +143,9 @@ export class DocumentParser<Mark> {
   /** Gives a value to a field and its multi-fields. Returns the term, if it is all that the field's column will hold. */
   private index(field: Field, raw: unknown): Term | undefined {
     if (field.completion) {
-      for (const entry of raw === null ? [] : completionEntries(field.path, field.completion, raw, this.source)) {
+      for (const entry of raw === null
+        ? []
+        : completionEntries(field.path, field.completion, withoutDoubles(raw), this.source)) {
         this.values.push({ field, term: JSON.stringify(entry), mark: undefined });
         for (const inner of field.multiFields) this.index(inner, inner.completion ? raw : entry.input);
       }
@@ -196,7 +197,7 @@ export class DocumentParser<Mark> {
       this.sequences = sequences;
       this.shape = undefined;
       this.nestedObjects++;
-      this.append(object.path, JSON.stringify(value));
+      this.append(object.path, exactText(value));
     } else {
       const { shape } = this;
       this.readObject(member, value);
@@ -216,14 +217,22 @@ export class DocumentParser<Mark> {
       const reason = `mapping set to strict, dynamic introduction of [${path}] is not allowed`;
       throw new CodedError(400, 'strict_dynamic_mapping_exception', reason);
     }
-    const definition = dynamic && !this.addition && this.mapping.dynamicRules.definitionOf(path, value, this.text);
+    const definition = dynamic && !this.addition && this.mapping.dynamicRules.definitionOf(path, value);
     if (definition) this.addition = definitionAt(path, definition);
   }
 }
 
+const isNumber = (value: unknown) => typeof value === 'number' || value instanceof Double;
+
+/** The term for a value of a source. */
+export function parseGiven(field: Field, value: unknown): Term {
+  if (!(value instanceof Double)) return field.parse(value);
+  return field.parse(field.kind === 'text' ? doubleText(value.value) : value.value);
+}
+
 function termOf(field: Field, value: unknown): Term | undefined {
   try {
-    return value === null ? field.nullValue : field.parse(value);
+    return value === null ? field.nullValue : parseGiven(field, value);
   } catch (error) {
     if (!(error instanceof CodedError)) throw error;
     throw mapperError(`failed to parse field [${field.path}] of type [${field.type}]: ${error.message}`);

@@ -1,5 +1,5 @@
 import * as z from 'zod';
-import { isObject, type JsonObject, jsonObject, toNumber } from '@/lib/json';
+import { Double, isObject, type JsonObject, jsonObject, toNumber } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import { matchesWildcard } from '@/lib/wildcard';
 import { compileRegex } from '../analysis/pattern';
@@ -73,12 +73,12 @@ export class DynamicRules {
     this.dateFormats = options.date_detection ? (formats ?? [DateFormat.DEFAULT, SLASHED_DATE]) : [];
   }
 
-  /** Undefined for a value that says nothing of its type. `text` is the document as it was sent, if that is known. */
-  definitionOf(path: string, json: unknown, text = ''): JsonObject | undefined {
+  /** Undefined for a value that says nothing of its type. */
+  definitionOf(path: string, json: unknown): JsonObject | undefined {
     const value: unknown = [json].flat(LIMITS.objectDepth).find((item) => item !== null);
     if (value === undefined) return undefined;
     const name = path.slice(path.lastIndexOf('.') + 1);
-    const found = this.detect(value, () => isWrittenAsFraction(name, text));
+    const found = this.detect(value);
     for (const template of this.templates) {
       const definition = template(path, name, found);
       if (definition) return definition;
@@ -86,11 +86,11 @@ export class DynamicRules {
     return found.definition;
   }
 
-  private detect(value: unknown, hasPoint: () => boolean): Detected {
+  private detect(value: unknown): Detected {
     if (isObject(value)) return detected('object');
     if (typeof value === 'boolean') return detected('boolean');
-    if (typeof value === 'number')
-      return Number.isInteger(value) && !hasPoint() ? detected('long') : detected('double', 'float');
+    if (Number.isInteger(value)) return detected('long');
+    if (typeof value === 'number' || value instanceof Double) return detected('double', 'float');
     if (!Number.isNaN(toNumber(value))) {
       if (!this.options.numeric_detection) return STRING;
       return /^[+-]?\d+$/.test(String(value)) ? detected('long') : detected('double', 'float');
@@ -101,10 +101,4 @@ export class DynamicRules {
       ? detected('date')
       : { kind: 'date', definition: { type: 'date', format: format.name } };
   }
-}
-
-/** Once parsed, `10.0` is `10`; mapped as a long, the field would cut the fraction off every later value. */
-function isWrittenAsFraction(name: string, text: string): boolean {
-  const afterEachUse = text.split(`${JSON.stringify(name).slice(1)}`).slice(1);
-  return afterEachUse.some((rest) => /^\s*:[\s[]*-?\d+[.eE]/.test(rest));
 }

@@ -3,7 +3,7 @@ import { parsePoint } from '@/lib/geo/point';
 import { type JsonObject, jsonObject } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import type { Analysis } from '../analysis/analysis';
-import { count, flag, oneOrMany, read } from '../common/clause';
+import { count, flag, numeric, oneOrMany, read } from '../common/clause';
 import { mapperError } from '../common/errors';
 import { completionOptions, parseCompletionOptions } from './completion-field';
 import type { Field } from './field';
@@ -44,7 +44,12 @@ function fieldType<Shape extends z.ZodRawShape>(
   };
 }
 
-const stored = { index: flag.default(true), store: flag.default(false) };
+// The boost applies when the field is searched for a term.
+const stored = {
+  boost: numeric.pipe(z.number().min(0)).optional(),
+  index: flag.default(true),
+  store: flag.default(false),
+};
 const columnar = {
   ...stored,
   doc_values: flag.default(true),
@@ -134,7 +139,15 @@ export const FIELD_TYPES = new Map<string, FieldType>(
       isIndexed: false,
       hasDocValues: false,
     })),
+    scaled_float: fieldType(
+      { ...columnar, scaling_factor: numeric.pipe(z.number().positive()) },
+      ({ scaling_factor: factor }) => ({
+        kind: 'number',
+        parse: fraction('a scaled_float', (value) => Math.round(value * factor) / factor),
+      }),
+    ),
     short: number(true, wholeNumber('a short', 16)),
     text,
+    wildcard: keyword,
   }),
 );

@@ -34,6 +34,7 @@ export interface Field {
   readonly hasPositions: boolean;
   readonly multiFields: readonly Field[];
   readonly copyTo: readonly string[];
+  readonly boost: number;
   /** The options of its type, defaults included. */
   readonly options: JsonObject;
   readonly meta?: Record<string, string>;
@@ -52,7 +53,7 @@ export interface Field {
 export const ALL_FIELD = '_all';
 
 /** These bear only on later writes, or on how a query is read. */
-const CHANGEABLE = new Set(['ignore_above', 'search_analyzer', 'search_quote_analyzer', 'fielddata']);
+const CHANGEABLE = new Set(['boost', 'ignore_above', 'search_analyzer', 'search_quote_analyzer', 'fielddata']);
 
 /** Refuses a new definition of a field under which its stored values would change meaning. */
 export function checkRedefinition(old: Field, field: Field): void {

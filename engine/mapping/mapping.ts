@@ -1,12 +1,13 @@
 import * as z from 'zod';
+import { obtain } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { type JsonObject, jsonObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
 import { Analysis } from '../analysis/analysis';
 import { flag, read } from '../common/clause';
-import { mapperError } from '../common/errors';
+import { mapperError, queryError } from '../common/errors';
 import { LIMITS } from '../common/limits';
-import { expandDots, isLeafDefinition, mergeDefinitions } from './definition';
+import { aliasesIn, expandDots, isLeafDefinition, mergeDefinitions } from './definition';
 import { DynamicRules, dynamicOptions } from './dynamic';
 import { ALL_FIELD, checkRedefinition, type Field } from './field';
 import { parseField } from './parse-field';
@@ -56,7 +57,11 @@ const rootDefinition = z.strictObject({
   _source: z.strictObject({ enabled: flag.default(true) }).prefault({}),
   _all: z.looseObject({ enabled: flag.default(true) }).prefault({ enabled: false }),
 });
+const aliasDefinition = z.strictObject({ type: z.literal('alias'), path: z.string() });
 const objectDefinition = z.strictObject({ ...shared, type: z.enum(['object', 'nested']).optional() });
+
+/** The templates of Logstash and the Beats name these types. Their values are kept in `_source`, and no request may read them. */
+const UNREAD_TYPES = new Set<unknown>(['constant_keyword', 'flattened', 'histogram']);
 
 export const isMetadataField = (path: string) => RESERVED.has(path) && path !== ALL_FIELD;
 
@@ -71,10 +76,15 @@ export class Mapping {
   readonly objects = new Map<string, ObjectField>();
   readonly storesSource: boolean;
   readonly dynamicRules: DynamicRules;
+  private readonly aliases: Map<string, string>;
+  private readonly aliasesOf = new Map<string, string[]>();
+  /** The type at each path of one of `UNREAD_TYPES`. */
+  private readonly unread = new Map<string, unknown>();
 
   constructor(
     json: unknown,
     readonly analysis = Analysis.of(),
+    private readonly maxFields: number = LIMITS.fields,
   ) {
     this.definition = expandDots(read('mappings', jsonObject, json, mapperError));
     const root = read('mappings', rootDefinition, this.definition, mapperError);
@@ -84,7 +94,16 @@ export class Mapping {
     if (hasAll)
       this.fields.set(ALL_FIELD, parseField(ALL_FIELD, { ...all, type: 'text' }, { analysis, isInAll: undefined }));
     this.root = new ObjectField('', root.dynamic ?? true, root.enabled);
+    this.aliases = aliasesIn(this.definition);
+    for (const [alias, target] of this.aliases) obtain(this.aliasesOf, target, () => []).push(alias);
     this.addChildren(this.root, root.properties, hasAll ? (root.include_in_all ?? true) : undefined);
+    for (const [alias, target] of this.aliases) {
+      if (this.unread.has(target)) this.unread.set(alias, this.unread.get(target));
+      else if (!this.fields.has(alias) || this.nestingOf(alias).at(-1) !== this.nestingOf(target).at(-1))
+        throw mapperError(
+          `Invalid [path] value [${target}] for field alias [${alias}]: it must be a field in the same scope, and no multi-field`,
+        );
+    }
     for (const { path, copyTo } of this.fields.values()) {
       const crossing = copyTo.find((target) => this.nestingOf(target).at(-1) !== this.nestingOf(path).at(-1));
       if (crossing)
@@ -96,7 +115,14 @@ export class Mapping {
 
   /** Adds fields. What exists can change only in ways that leave its stored values their meaning. */
   merge(addition: JsonObject): Mapping {
-    const merged = new Mapping(mergeDefinitions(this.definition, expandDots(addition)), this.analysis);
+    const merged = new Mapping(mergeDefinitions(this.definition, expandDots(addition)), this.analysis, this.maxFields);
+    for (const alias of new Set([...this.aliases.keys(), ...merged.aliases.keys()])) {
+      const target = merged.aliases.get(alias);
+      if (this.aliases.has(alias) ? target !== this.aliases.get(alias) : this.fields.has(String(target)))
+        throw illegalArgument(
+          `the field alias [${alias}] cannot be written to or changed, and is not supported unless it is mapped together with its field`,
+        );
+    }
     for (const old of [this.root, ...this.objects.values()]) {
       const object = old === this.root ? merged.root : merged.objects.get(old.path);
       if (object?.isNested !== old.isNested || object.isEnabled !== old.isEnabled) {
@@ -112,6 +138,14 @@ export class Mapping {
       checkRedefinition(old, field);
     }
     return merged;
+  }
+
+  /** Refuses a path whose values are stored but cannot be searched, where finding nothing would be a wrong answer. */
+  checkReadable(path: string): void {
+    for (const [each, type] of this.unread) {
+      if (`${path}.`.startsWith(`${each}.`))
+        throw queryError(`searching [${path}] is not supported: a field of type [${type}] is kept only in _source`);
+    }
   }
 
   /** The fields that a name with wildcards stands for. */
@@ -130,8 +164,19 @@ export class Mapping {
       const path = parent.pathOf(name);
       if (RESERVED.has(path)) throw mapperError(`Field [${path}] is a metadata field and cannot be mapped`);
       const definition = read(`mapping of ${path}`, jsonObject, json, mapperError);
-      if (isLeafDefinition(definition)) {
-        const field = parseField(path, definition, { analysis: this.analysis, isInAll });
+      if (definition.type === 'alias') {
+        read(`mapping of ${path}`, aliasDefinition, definition, mapperError);
+      } else if (UNREAD_TYPES.has(definition.type)) {
+        const object = new ObjectField(path, false, false);
+        parent.children.set(name, object);
+        this.objects.set(path, object);
+        this.unread.set(path, definition.type);
+      } else if (isLeafDefinition(definition)) {
+        const field = parseField(path, definition, {
+          analysis: this.analysis,
+          isInAll,
+          aliases: this.aliasesOf.get(path),
+        });
         parent.children.set(name, field);
         for (const each of [field, ...field.multiFields]) this.fields.set(each.path, each);
       } else {
@@ -145,8 +190,8 @@ export class Mapping {
           isInAll === undefined || object.isNested ? undefined : (inner.include_in_all ?? isInAll),
         );
       }
-      if (this.fields.size + this.objects.size > LIMITS.fields) {
-        throw illegalArgument(`Limit of total fields [${LIMITS.fields}] has been exceeded`);
+      if (this.fields.size + this.objects.size > this.maxFields) {
+        throw illegalArgument(`Limit of total fields [${this.maxFields}] has been exceeded`);
       }
     }
   }

@@ -1,5 +1,6 @@
 import { jsonObject } from '@/lib/json';
 import { isRefusal } from '../common/errors';
+import { parseStored } from '../common/json-text';
 import { encodeColumn } from '../segment/codec';
 import { RowSet } from '../segment/row-set';
 import { Segment, summarise } from '../segment/segment';
@@ -64,7 +65,7 @@ export class NestedSegment {
 /** The object was valid when it was written, but a key that was then passed over may have been mapped since. */
 function parseLeniently(parser: DocumentParser<Mark>, json: string) {
   try {
-    const document = parser.parse(jsonObject.parse(JSON.parse(json)));
+    const document = parser.parse(jsonObject.parse(parseStored(json)));
     return document instanceof DocumentParser ? NO_VALUES : document;
   } catch (error) {
     if (isRefusal(error)) return NO_VALUES;

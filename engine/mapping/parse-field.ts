@@ -12,11 +12,19 @@ export interface FieldSetting {
   isInAll: boolean | undefined;
   /** The path of the field that this is a multi-field of. */
   parent?: string;
+  /** The paths of its aliases. Each is indexed as a multi-field is. */
+  aliases?: string[];
 }
 
 const common = z.looseObject(commonOptions);
 
-export function parseField(path: string, json: JsonObject, { analysis, isInAll, parent }: FieldSetting): Field {
+export function parseField(
+  path: string,
+  json: JsonObject,
+  { analysis, isInAll, parent, aliases = [] }: FieldSetting,
+): Field {
+  if (json.type === 'match_only_text')
+    return parseField(path, { norms: false, ...json, type: 'text' }, { analysis, isInAll, parent, aliases });
   const fieldType = FIELD_TYPES.get(show(json.type));
   if (!fieldType) throw mapperError(`No handler for type [${show(json.type)}] declared on field [${path}]`);
   const { type, fields, copy_to, include_in_all, meta, ...own } = read(`mapping of ${path}`, common, json, mapperError);
@@ -30,6 +38,8 @@ export function parseField(path: string, json: JsonObject, { analysis, isInAll, 
     const definition = read(`mapping of ${path}.${name}`, jsonObject, inner, mapperError);
     return parseField(`${path}.${name}`, definition, { analysis, isInAll: undefined, parent: path });
   });
+  for (const alias of aliases)
+    multiFields.push(parseField(alias, { type, ...own }, { analysis, isInAll: undefined, parent: path }));
   const joinsAll =
     isInAll !== undefined && (include_in_all ?? isInAll) && traits.kind !== 'point' && options.index === true;
   const copyTo = joinsAll ? [...copy_to, ALL_FIELD] : copy_to;
@@ -46,6 +56,7 @@ export function parseField(path: string, json: JsonObject, { analysis, isInAll, 
     hasNorms: options.norms === true,
     hasFrequencies: options.index_options !== 'docs',
     hasPositions: options.index_options === 'positions' || options.index_options === 'offsets',
+    boost: Number(options.boost ?? 1),
     multiFields,
     copyTo,
     options,

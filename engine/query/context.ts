@@ -6,8 +6,9 @@ import { type IndexView, searchableSegments } from '../catalogue/index-view';
 import { LIMITS } from '../common/limits';
 import { checkDocValues, type Field } from '../mapping/field';
 import { isMetadataField } from '../mapping/mapping';
+import type { RowSet } from '../segment/row-set';
 import { boolQuery } from './bool';
-import { planned, type Query, type QueryContext, type Shard, type Target } from './query';
+import { planned, type Query, type QueryContext, rowsOf, type Shard, type Target } from './query';
 import { compileQuery } from './registry';
 
 /** A segment as one search sees it. */
@@ -15,6 +16,16 @@ export interface Leaf extends Target {
   readonly index: IndexView;
   /** The `_doc` number of its first row. */
   readonly base: number;
+}
+
+/** What a part of a request is about. `global` and `nested` change it for the aggregations inside them. */
+export interface Scope {
+  /** The query that gives the scores. */
+  readonly main?: { json: unknown; queryFor(index: IndexView): Query };
+  /** The nested objects that stand in for documents. */
+  readonly nestedPath?: string;
+  /** Every row that the search could have matched. */
+  everything(): [Leaf, RowSet][];
 }
 
 /** What the parts of one search share. */
@@ -27,8 +38,13 @@ export class SearchContext {
   /** How the fields that were asked for are mapped, on which a partial aggregate depends. */
   readonly fieldsRead = new Set<string>();
   private repliedBuckets = 0;
-  /** The search's own query, once `search` has compiled it. */
-  main: { json: unknown; queryFor(index: IndexView): Query } | undefined;
+  private repliedValues = 0;
+  private steps = 0;
+  /** Read it while parsing, as it changes then. */
+  scope: Scope = { everything: () => this.leaves.map((leaf) => [leaf, this.visibleRows(leaf)]) };
+  /** Whether some clause has a `_name`. */
+  hasNames = false;
+  private readonly aliasQueries = new Map<IndexView, Query>();
   private readonly shards = new Map<IndexView, Shard>();
   private deadline = performance.now() + LIMITS.searchMilliseconds;
 
@@ -59,6 +75,7 @@ export class SearchContext {
   field(path: string): Field | undefined {
     if (isMetadataField(path)) throw illegalArgument(`sorting and aggregating on [${path}] are not supported`);
     const fields = this.indices.flatMap(({ mapping }) => mapping.fields.get(path) ?? []);
+    if (fields.length < this.indices.length) for (const { mapping } of this.indices) mapping.checkReadable(path);
     fields.forEach(checkDocValues);
     const rival = fields.find(
       ({ kind, text }) => kind !== at(fields, 0).kind || text?.analyzer !== at(fields, 0).text?.analyzer,
@@ -77,7 +94,20 @@ export class SearchContext {
   compileFor(index: IndexView, json: unknown, extra?: Partial<QueryContext>): Query {
     const { mapping, settings } = index;
     const shard = () => this.shardOf(index);
-    return compileQuery(json, { mapping, settings, now: this.now, checkpoint: this.checkpoint, shard, ...extra });
+    const { nestedPath } = this.scope;
+    const name = () => {
+      this.hasNames = true;
+    };
+    return compileQuery(json, {
+      mapping,
+      settings,
+      now: this.now,
+      checkpoint: this.checkpoint,
+      shard,
+      nestedPath,
+      name,
+      ...extra,
+    });
   }
 
   /** Compiles a query for every index: once for all that have the same mapping and settings, where it can. */
@@ -113,16 +143,39 @@ export class SearchContext {
     const narrowed = new Map<IndexView, Query>();
     for (const index of this.indices) {
       const filter = this.aliasFilters.get(index.name);
-      if (filter)
-        narrowed.set(index, boolQuery({ must: [unfiltered(index)], filter: [this.compileFor(index, filter)] }));
+      if (!filter) continue;
+      const allowed = obtain(this.aliasQueries, index, () => this.compileFor(index, filter));
+      narrowed.set(index, boolQuery({ must: [unfiltered(index)], filter: [allowed] }));
     }
-    this.main = { json, queryFor: (index) => narrowed.get(index) ?? unfiltered(index) };
-    return this.main.queryFor;
+    const queryFor = (index: IndexView) => narrowed.get(index) ?? unfiltered(index);
+    this.scope = { ...this.scope, main: { json, queryFor } };
+    return queryFor;
+  }
+
+  get hasAliasFilters(): boolean {
+    return this.aliasQueries.size > 0;
+  }
+
+  /** The live rows that the aliases let be seen. */
+  visibleRows({ index, segment }: Leaf): RowSet {
+    const allowed = this.aliasQueries.get(index);
+    return allowed ? rowsOf(allowed, segment).andNot(segment.deleted) : segment.live;
+  }
+
+  within<T>(change: Partial<Scope>, parse: () => T): T {
+    const outer = this.scope;
+    this.scope = { ...outer, ...change };
+    try {
+      return parse();
+    } finally {
+      this.scope = outer;
+    }
   }
 
   /** Starts the clock again, for the next page of a scroll. */
   resume(isCancelled?: () => boolean): void {
     this.isCancelled = isCancelled;
+    this.repliedValues = 0;
     this.deadline = performance.now() + LIMITS.searchMilliseconds;
   }
 
@@ -134,11 +187,18 @@ export class SearchContext {
     }
   };
 
+  /** A checkpoint for work that comes in pieces too small to read the clock for. */
+  step(pieces = 1): void {
+    this.steps += pieces;
+    if (this.steps < 1024) return;
+    this.steps = 0;
+    this.checkpoint();
+  }
+
   /** Counts a bucket that a segment has yielded. They cost memory long before the reply is cut to size. */
   collected(): void {
-    if (++this.collectedBuckets % 1024 > 0) return;
-    this.checkpoint();
-    if (this.collectedBuckets > LIMITS.collectedBuckets) {
+    this.step();
+    if (++this.collectedBuckets > LIMITS.collectedBuckets) {
       throw new CodedError(
         400,
         'too_many_buckets_exception',
@@ -151,6 +211,23 @@ export class SearchContext {
   reply(buckets: number): void {
     this.repliedBuckets += buckets;
     checkBucketCount(this.repliedBuckets);
+  }
+
+  /** Works out a part of a reply that will not be sent, such as the figure that buckets are ordered by. */
+  uncounted<T>(work: () => T): T {
+    const { repliedBuckets, repliedValues } = this;
+    const result = work();
+    Object.assign(this, { repliedBuckets, repliedValues });
+    return result;
+  }
+
+  /** Counts figures that are worked out for the reply against the limit. */
+  replyValues(values: number): void {
+    this.step(values);
+    this.repliedValues += values;
+    if (this.repliedValues <= LIMITS.replyValues) return;
+    const reason = `the reply would hold more than [${LIMITS.replyValues}] values: ask for fewer buckets, figures or hits`;
+    throw new CodedError(400, 'reply_too_large_exception', reason);
   }
 }
 

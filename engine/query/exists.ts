@@ -18,6 +18,7 @@ export const exists: QueryParser = (json, { mapping }) => {
   if (ALWAYS_PRESENT.has(field)) return MATCH_ALL;
   if (field === META.source) throw queryError('The _source field is not searchable');
   if (field === META.routing) return hasValue({ path: field });
+  mapping.checkReadable(field);
   const named = mapping.fieldsLike(field);
   return combine({ some: (named.length > 0 ? named : mapping.fieldsLike(`${field}.*`)).map(hasValue), needed: 1 });
 };

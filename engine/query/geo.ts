@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
-import { haversineMetres, parseDistance } from '@/lib/geo/distance';
+import { haversineMetres, parseDistance, planeMetres } from '@/lib/geo/distance';
 import { type GeoPoint, parsePoint } from '@/lib/geo/point';
 import { polygonContains } from '@/lib/geo/polygon';
 import { jsonObject } from '@/lib/json';
@@ -22,7 +22,8 @@ function geoQuery<Shape extends z.ZodRawShape>(
 ): QueryParser {
   const schema = z.object(shape);
   return (json, context) => {
-    const { ignore_unmapped = false, ...rest } = read(clause, jsonObject, json);
+    const { ignore_unmapped = false, validation_method, ...rest } = read(clause, jsonObject, json);
+    read(clause, z.enum(['STRICT', 'strict']).optional(), validation_method);
     const [path, body] = soleEntry(
       clause,
       Object.fromEntries(Object.entries(rest).filter(([key]) => !Object.hasOwn(shape, key))),
@@ -36,9 +37,18 @@ function geoQuery<Shape extends z.ZodRawShape>(
   };
 }
 
+/** Reads `distance_type` as a measure in metres. */
+export const distanceType = z
+  .preprocess(
+    (value) => (typeof value === 'string' ? value.toLowerCase() : value),
+    z.enum(['arc', 'plane']).default('arc'),
+  )
+  .transform((name) => (name === 'arc' ? haversineMetres : planeMetres));
+
+// As in Elasticsearch, a query measures along the arc whichever type it names.
 export const geoDistance = geoQuery(
   'geo_distance',
-  { distance: z.union([z.string(), z.number()]), distance_type: z.literal('arc').optional() },
+  { distance: z.union([z.string(), z.number()]), distance_type: distanceType },
   (body, { distance }) => {
     const centre = parsePoint(body);
     const metres = parseDistance(distance);
@@ -60,7 +70,7 @@ const box = z.strictObject({
   right: side,
 });
 
-export const geoBoundingBox = geoQuery('geo_bounding_box', {}, (body) => {
+export function parseBox(body: unknown): Area {
   const given = read('geo_bounding_box', box, body);
   const top = given.top ?? (given.top_left ?? given.top_right)?.lat;
   const bottom = given.bottom ?? (given.bottom_left ?? given.bottom_right)?.lat;
@@ -76,7 +86,13 @@ export const geoBoundingBox = geoQuery('geo_bounding_box', {}, (body) => {
     identity: [top, left, bottom, right],
     contains: ({ lat, lon }) => lat <= top && lat >= bottom && spans(lon),
   };
-});
+}
+
+export const geoBoundingBox = geoQuery(
+  'geo_bounding_box',
+  { type: z.enum(['memory', 'indexed']).optional() },
+  parseBox,
+);
 
 export const geoPolygon = geoQuery('geo_polygon', {}, (body) => {
   const corners = read('geo_polygon', z.strictObject({ points: z.array(z.unknown()) }), body).points.map(parsePoint);

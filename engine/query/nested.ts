@@ -3,6 +3,7 @@ import { at, obtain } from '@/lib/arrays';
 import { jsonObject } from '@/lib/json';
 import { flag, read } from '../common/clause';
 import { queryError } from '../common/errors';
+import type { Mapping } from '../mapping/mapping';
 import { NestedSegment } from '../mapping/nested-segment';
 import { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -24,19 +25,12 @@ const SCORE_MODES = {
   min: (scores: number[]) => scores.reduce((a, b) => Math.min(a, b), Number.POSITIVE_INFINITY),
 };
 
-export const nested: QueryParser = (json, context) => {
-  const { path, query, score_mode, ignore_unmapped } = read('nested', schema, json);
-  const { mapping, nestedPath, checkpoint } = context;
-  const steps = mapping
-    .nestingOf(path)
-    .filter((object) => nestedPath === undefined || object.path.startsWith(`${nestedPath}.`));
-  if (steps.at(-1)?.path !== path) {
-    if (ignore_unmapped && !mapping.objects.has(path)) return MATCH_NONE;
-    throw queryError(`[nested] failed to find nested object under path [${path}]`);
-  }
-
+/** Gives a segment's objects at `path` as a segment of their own; undefined if there are none such below `from`. */
+export function nestedObjects(mapping: Mapping, from: string | undefined, path: string, checkpoint: () => void) {
+  const steps = mapping.nestingOf(path).filter((object) => from === undefined || object.path.startsWith(`${from}.`));
+  if (steps.at(-1)?.path !== path) return undefined;
   const known = new Map<number, { segment: Segment; parentOf(row: number): number }>();
-  const objectsOf = (outer: Segment) =>
+  return (outer: Segment) =>
     obtain(known, outer.id, () =>
       steps.reduce(
         (above, object) => {
@@ -46,6 +40,17 @@ export const nested: QueryParser = (json, context) => {
         { segment: outer, parentOf: (row: number) => row },
       ),
     );
+}
+
+export const nested: QueryParser = (json, context) => {
+  const { path, query, score_mode, ignore_unmapped } = read('nested', schema, json);
+  const { mapping, nestedPath, checkpoint } = context;
+  const found = nestedObjects(mapping, nestedPath, path, checkpoint);
+  if (!found) {
+    if (ignore_unmapped && !mapping.objects.has(path)) return MATCH_NONE;
+    throw queryError(`[nested] failed to find nested object under path [${path}]`);
+  }
+  const objectsOf = found;
   const shards = new Map<Shard, Shard>();
   const innerShard = (shard: Shard) =>
     obtain(shards, shard, () => ({
@@ -56,6 +61,7 @@ export const nested: QueryParser = (json, context) => {
     nestedPath: path,
     shard: () => innerShard(context.shard()),
     observe: undefined,
+    name: undefined,
   });
 
   /** The matching objects inside `rows`. */

@@ -59,6 +59,8 @@ export interface QueryContext {
   shard(): Shard;
   /** Present when the query is compiled for highlighting. */
   mark?(path: string, marker: Marker): void;
+  /** Told of each clause that has a `_name`. */
+  name?(name: string, query: Query): void;
   /** Present when the query is compiled for a profile. It must call `compile`. */
   observe?(type: string, body: unknown, compile: () => Query): Query;
   /** Compiles a clause nested in this one. */
@@ -95,6 +97,7 @@ export function termsWhere(field: Pick<Field, 'path'>, identity: unknown[], test
 export function fieldFor(clause: string, path: string, kinds: TermKind[], context: QueryContext): Field | undefined {
   if (isMetadataField(path)) throw queryError(`[${clause}] does not support the field [${path}]`);
   const field = context.mapping.fields.get(path);
+  if (!field) context.mapping.checkReadable(path);
   if (field && !field.isIndexed) throw queryError(`Cannot search on field [${path}] since it is not indexed.`);
   if (field && !kinds.includes(field.kind)) {
     throw queryError(`field [${path}] is of type [${field.type}], which [${clause}] does not support`);

@@ -19,8 +19,9 @@ import { script, scriptScore } from './script';
 import { term, terms } from './term';
 import { match, matchBoolPrefix, matchPhrase, matchPhrasePrefix } from './text/match';
 import { multiMatch } from './text/multi-match';
-import { fuzzy, prefix, wildcard } from './text/patterns';
+import { fuzzy, prefix, regexp, wildcard } from './text/patterns';
 import { queryString } from './text/query-string';
+import { simpleQueryString } from './text/simple-query-string';
 
 const nothing = z.strictObject({});
 const constant =
@@ -32,27 +33,34 @@ const constant =
 
 const boostSchema = numeric.pipe(z.number().min(0, 'a negative boost is not allowed'));
 
-/** Takes `boost` out of a clause's options. An object or a list under that name is about a field called "boost". */
-function takeBoost(json: unknown): [boost: number, rest: unknown] {
-  if (!isObject(json) || json.boost === undefined || typeof json.boost === 'object') return [1, json];
-  const { boost, ...rest } = json;
-  return [read('boost', boostSchema, boost), rest];
+/** Takes an option out of a clause. An object or a list under its name is about a field of that name. */
+function take(option: string, json: unknown): [value: unknown, rest: unknown] {
+  if (!isObject(json) || json[option] === undefined || typeof json[option] === 'object') return [undefined, json];
+  const { [option]: value, ...rest } = json;
+  return [value, rest];
 }
 
-const boostable =
+const nameable =
   (parse: QueryParser): QueryParser =>
   (json, context) => {
-    const [boost, rest] = takeBoost(json);
-    return boosted(parse(rest, context), boost);
+    const [name, rest] = take('_name', json);
+    const query = parse(rest, context);
+    if (name !== undefined) context.name?.(String(name), query);
+    return query;
   };
+
+const boostable = (parse: QueryParser): QueryParser =>
+  nameable((json, context) => {
+    const [boost = 1, rest] = take('boost', json);
+    return boosted(parse(rest, context), read('boost', boostSchema, boost));
+  });
 
 /** For a clause of the form `{ "<field>": { …options } }`. */
 const onField =
   (parse: QueryParser): QueryParser =>
   (json, context) => {
     const [path, body] = soleEntry('query on a field', json);
-    const [boost, rest] = takeBoost(body);
-    return boosted(parse({ [path]: rest }, context), boost);
+    return boostable((rest) => parse({ [path]: rest }, context))(body, context);
   };
 
 const QUERIES = new Map<string, QueryParser>(
@@ -61,7 +69,7 @@ const QUERIES = new Map<string, QueryParser>(
     constant_score: boostable(constantScore),
     dis_max: boostable(disMax),
     exists: boostable(exists),
-    function_score: functionScore,
+    function_score: nameable(functionScore),
     fuzzy: onField(fuzzy),
     geo_bounding_box: boostable(geoBoundingBox),
     geo_distance: boostable(geoDistance),
@@ -79,8 +87,10 @@ const QUERIES = new Map<string, QueryParser>(
     query_string: boostable(queryString),
     range: onField(range),
     rank_feature: boostable(rankFeature),
+    regexp: onField(regexp),
     script: boostable(script),
-    script_score: scriptScore,
+    script_score: nameable(scriptScore),
+    simple_query_string: boostable(simpleQueryString),
     term: onField(term),
     terms: boostable(terms),
     wildcard: onField(wildcard),

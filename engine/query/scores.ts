@@ -1,7 +1,8 @@
 import { at } from '@/lib/arrays';
+import { illegalArgument } from '@/lib/errors';
 import type { Column } from '../segment/column';
 import { computedColumn } from '../segment/computed';
-import type { Leaf, SearchContext } from './context';
+import type { Leaf, Scope, SearchContext } from './context';
 import { MATCH_ALL, MATCH_NONE, type Query, rowsOf } from './query';
 import { scoresOf, shortFloat } from './scoring';
 
@@ -12,14 +13,19 @@ export class Scores {
   /** By `Leaf.base`, which outlives the copy that a scroll makes of a leaf. */
   private readonly columns = new Map<number, Column>();
 
-  constructor(private readonly context: SearchContext) {
+  private readonly main: Scope['main'];
+
+  constructor(context: SearchContext) {
+    if (context.scope.nestedPath !== undefined)
+      throw illegalArgument('hits and scores are not supported inside a [nested] aggregation');
+    this.main = context.scope.main;
     const queries = context.indices.map((index) => this.queryFor({ index })).filter((query) => query !== MATCH_NONE);
     const [first = 1, ...others] = new Set(queries.map(({ scoring = 1 }) => scoring));
     this.constant = typeof first === 'number' && others.length === 0 ? shortFloat(first) : undefined;
   }
 
   queryFor({ index }: Pick<Leaf, 'index'>): Query {
-    return this.context.main?.queryFor(index) ?? MATCH_ALL;
+    return this.main?.queryFor(index) ?? MATCH_ALL;
   }
 
   column(leaf: Leaf): Column {

@@ -3,11 +3,12 @@ import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { jsonObject } from '@/lib/json';
 import { numeric, read } from '../common/clause';
+import { doubleText, exactText } from '../common/json-text';
 import { DocumentReader } from '../mapping/document-reader';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { ScriptColumn } from '../script/script-column';
-import { doubleText, toBoolean, toDouble } from '../script/values';
+import { toBoolean, toDouble } from '../script/values';
 import { rowsWithValue } from '../segment/derive';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
@@ -20,7 +21,7 @@ export const script: QueryParser = (json, { mapping, checkpoint }) => {
   const test = new Script(read('script', filterSchema, json).script);
   if (test.readsSource) throw illegalArgument('[script] queries do not support params._source: use doc');
   checkScriptFields(test, mapping);
-  const key = JSON.stringify(['script', json, mapping.fields.size]);
+  const key = exactText(['script', json, mapping.fields.size]);
 
   function matchAmong(segment: Segment, candidates: RowSet): RowSet {
     const compute = () =>

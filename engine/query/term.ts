@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
 import { isObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
-import { read, scalar, soleEntry } from '../common/clause';
+import { flag, read, scalar, soleEntry } from '../common/clause';
 import { parsingError } from '../common/errors';
 import type { Field } from '../mapping/field';
 import { META } from '../segment/segment';
@@ -11,7 +11,8 @@ import { combine } from './bool';
 import { idsQuery } from './ids';
 import { fieldFor, MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser, termsWhere } from './query';
 import { queryTerm, rangeQuery } from './range';
-import { anyToken, tokenQuery } from './text/tokens';
+import { boosted } from './scoring';
+import { anyToken, lowerAscii, tokenQuery } from './text/tokens';
 
 /** An address, or a subnet such as `10.0.0.0/8`. */
 function inSubnet(field: Field, value: unknown): Query {
@@ -34,7 +35,8 @@ function anyOf(clause: string, path: string, values: unknown[], context: QueryCo
   const field = fieldFor(clause, path, ['number', 'text'], context);
   if (!field) return MATCH_NONE;
   if (field.type === 'ip') return combine({ some: values.map((value) => inSubnet(field, value)), needed: 1 });
-  const term = (value: unknown, roundUp: boolean) => queryTerm(field, value, context, { roundUp });
+  const term = (value: unknown, roundUp: boolean) =>
+    field.type === 'scaled_float' ? field.parse(value) : queryTerm(field, value, context, { roundUp });
   // A date stands for the whole span that it names, so "2024-09-02" matches all of that day.
   if (field.format || (values.length === 1 && !field.text)) {
     const spans = values.map((value) =>
@@ -57,17 +59,22 @@ function anyOf(clause: string, path: string, values: unknown[], context: QueryCo
 export function termQuery(clause: string, path: string, value: unknown, context: QueryContext): Query {
   const type = context.mapping.fields.get(path)?.type ?? '';
   const field = ['text', 'keyword', 'boolean'].includes(type) && fieldFor(clause, path, ['number', 'text'], context);
-  if (!field) return anyOf(clause, path, [value], context);
+  if (!field) return boosted(anyOf(clause, path, [value], context), context.mapping.fields.get(path)?.boost ?? 1);
   const query = tokenQuery(field, [String(field.parse(value))], context);
   // A column's summary can settle a keyword or a boolean without any postings.
   return field.text ? query : { ...anyOf(clause, path, [value], context), scoring: query.scoring };
 }
 
-const termSchema = z.strictObject({ value: scalar });
+const termSchema = z.strictObject({ value: scalar, case_insensitive: flag.default(false) });
 
 export const term: QueryParser = (json, context) => {
   const [path, body] = soleEntry('term', json);
-  return termQuery('term', path, read('term', termSchema, isObject(body) ? body : { value: body }).value, context);
+  const { value, case_insensitive } = read('term', termSchema, isObject(body) ? body : { value: body });
+  if (!case_insensitive) return termQuery('term', path, value, context);
+  const field = fieldFor('term, with case_insensitive', path, ['text'], context);
+  if (!field) return MATCH_NONE;
+  const small = lowerAscii(String(field.parse(value)));
+  return anyToken(field, ['term, any case', small], (each) => lowerAscii(String(each)) === small, context);
 };
 
 const termsSchema = z.array(scalar);

@@ -1,10 +1,15 @@
+import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
-import { type JsonObject, jsonObject } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject } from '@/lib/json';
+import type { ResolveOptions } from '../catalogue/catalogue';
 import type { IndexView } from '../catalogue/index-view';
+import { withDatesWorkedOut } from '../catalogue/name-math';
 import { read } from '../common/clause';
 import { invalidRequest } from '../common/errors';
 import type { Engine } from '../engine';
-import { readJson } from './json-reader';
+import { filterPaths } from './filter-path';
+import { readDocument, readJson } from './json-reader';
+import type { ReplyWriter } from './reply-writer';
 
 export interface Answer<Body = unknown> {
   status: number;
@@ -21,6 +26,8 @@ export interface Route<Body = unknown> {
   params?: string[];
   /** Whether it changes stored data, and so belongs on the thread that writes. */
   writes?: boolean;
+  /** Which indices its wildcards stand for, unless `expand_wildcards` says; the open ones unless said. */
+  expands?: 'closed' | 'all';
   handle: Handler<Body>;
 }
 
@@ -36,6 +43,8 @@ export const INDEX_PARAMS = ['ignore_unavailable', 'allow_no_indices', 'expand_w
 /** How long to wait for other nodes, and which to ask. There are none, so these always hold. */
 export const CLUSTER_PARAMS = ['timeout', 'master_timeout', 'cluster_manager_timeout', 'local'];
 
+const statesSchema = z.array(z.enum(['open', 'closed', 'hidden', 'none', 'all']));
+
 /** One request, as a handler sees it. The parts of its path count among its parameters. */
 export class Call {
   constructor(
@@ -44,13 +53,23 @@ export class Call {
     /** Its text, or an object that has taken its place. */
     private readonly body: string | JsonObject,
     readonly isCancelled: () => boolean,
+    private readonly writer: ReplyWriter,
+    private readonly now = engine.now(),
   ) {}
 
   /** A copy with other parameters, undefined taking one away, and perhaps another body. */
   with(params: Record<string, string | undefined>, body = this.body): Call {
     const entries = [...new Map([...this.params, ...Object.entries(params)])];
     const kept = entries.flatMap(([name, value]) => (value === undefined ? [] : [[name, value] as const]));
-    return new Call(this.engine, new Map(kept), body, this.isCancelled);
+    return new Call(this.engine, new Map(kept), body, this.isCancelled, this.writer, this.now);
+  }
+
+  /** Writes an item of the reply's list `key` now, so that the items of a long reply are never all held as objects. */
+  item(key: string, json: JsonObject): unknown {
+    const paths = this.list('filter_path');
+    if (!paths) return this.writer.item(json);
+    const kept = filterPaths({ [key]: json }, paths);
+    return isObject(kept) && key in kept ? this.writer.item(kept[key]) : undefined;
   }
 
   get text(): string {
@@ -68,8 +87,20 @@ export class Call {
     return this.json();
   }
 
+  /** A body that is to be stored, with its numbers as they were written. */
+  document(): JsonObject {
+    if (typeof this.body !== 'string' || this.body.trim() === '') return this.requiredJson();
+    return read('request body', jsonObject, readDocument(this.body));
+  }
+
   param(name: string): string | undefined {
-    return this.params.get(name);
+    const value = this.params.get(name);
+    return name === 'index' && value !== undefined ? this.named(value) : value;
+  }
+
+  /** The indices that `expression` names, with any date maths in it worked out, once for the whole request. */
+  named(expression: string): string {
+    return withDatesWorkedOut(expression, this.now);
   }
 
   required(name: string): string {
@@ -105,15 +136,16 @@ export class Call {
 
   /** The indices that it is about. */
   get expression(): string {
-    const states = this.list('expand_wildcards') ?? ['open'];
-    if (!states.includes('open') && !states.includes('all')) {
-      throw illegalArgument(`[expand_wildcards] does not support [${states}]: every index is open`);
-    }
     return this.param('index') ?? '_all';
   }
 
-  get resolveOptions() {
-    return { ignoreUnavailable: this.flag('ignore_unavailable'), allowNoIndices: this.flag('allow_no_indices') };
+  get resolveOptions(): ResolveOptions {
+    const states = read('expand_wildcards', statesSchema, this.list('expand_wildcards') ?? ['open'], illegalArgument);
+    return {
+      ignoreUnavailable: this.flag('ignore_unavailable'),
+      allowNoIndices: this.flag('allow_no_indices'),
+      expands: (['open', 'closed'] as const).filter((state) => states.includes(state) || states.includes('all')),
+    };
   }
 
   indices() {

@@ -1,6 +1,6 @@
-import { isObject } from '@/lib/json';
+import { Double, isObject } from '@/lib/json';
 import { matchesWildcard } from '@/lib/wildcard';
-import { Double } from '../script/values';
+import { WrittenJson } from '../common/json-text';
 
 /** Each filter as the steps that are still to match, joined by dots; an empty one has matched. */
 type Filters = Set<string>;
@@ -23,6 +23,8 @@ function advance(filters: Filters, key: string): Filters {
 
 /** Undefined if nothing of the value is left. */
 function prune(value: unknown, filters: Filters, keepsMatches: boolean): unknown {
+  // It was filtered before it was written.
+  if (value instanceof WrittenJson) return value;
   if (filters.has('')) return keepsMatches ? value : undefined;
   if (filters.size === 0 || typeof value !== 'object' || value === null || value instanceof Double)
     return keepsMatches ? undefined : value;

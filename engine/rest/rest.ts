@@ -4,8 +4,8 @@ import { errorBody } from '../common/errors';
 import type { Engine } from '../engine';
 import { type Answer, Call } from './call';
 import { filterPaths } from './filter-path';
-import { writeJson } from './json-writer';
 import { withLegacyForms } from './legacy/routes';
+import { ReplyWriter } from './reply-writer';
 import { Router } from './router';
 import { ROUTES } from './routes';
 
@@ -43,13 +43,13 @@ export function isWrite({ method, url }: RestRequest): boolean {
   }
 }
 
-function render({ status, body }: Answer, isPretty: boolean): RestReply {
+function render({ status, body }: Answer, writer: ReplyWriter): RestReply {
   if (typeof body === 'string') return { status, contentType: 'text/plain; charset=UTF-8', body };
-  return { status, contentType: 'application/json; charset=UTF-8', body: writeJson(body, isPretty) };
+  return { status, contentType: 'application/json; charset=UTF-8', body: writer.whole(body) };
 }
 
 export const errorReply = (error: CodedError, isPretty = false) =>
-  render({ status: error.status, body: errorBody(error) }, isPretty);
+  render({ status: error.status, body: errorBody(error) }, new ReplyWriter(isPretty));
 
 /** Throws only for a fault of the engine or of its disk. Whatever is wrong with the request is a reply. */
 export function handleRest(
@@ -64,14 +64,21 @@ export function handleRest(
     const unknown = [...query.keys()].find((name) => !COMMON_PARAMS.includes(name) && !route.params?.includes(name));
     if (unknown !== undefined)
       throw illegalArgument(`request [${path}] contains unrecognized parameter: [${unknown}], which is not supported`);
-    const call = new Call(engine, new Map([...query, ...parts]), body, isCancelled);
+    const writer = new ReplyWriter(isPretty, route.writes ? undefined : isCancelled);
+    const call = new Call(
+      engine,
+      new Map([['expand_wildcards', route.expands ?? 'open'], ...query, ...parts]),
+      body,
+      isCancelled,
+      writer,
+    );
     call.choice('format', ['json', 'text', 'txt']);
     call.choice('wait_for_active_shards', ['0', '1', 'all']);
     checkPatternLength(call.param('filter_path') ?? '');
     const filters = call.list('filter_path');
     const answer = route.handle(call);
     const isFiltered = filters && typeof answer.body !== 'string';
-    return render(isFiltered ? { ...answer, body: filterPaths(answer.body, filters) } : answer, isPretty);
+    return render(isFiltered ? { ...answer, body: filterPaths(answer.body, filters) } : answer, writer);
   } catch (error) {
     if (error instanceof CodedError) return errorReply(error, isPretty);
     throw error;

@@ -13,7 +13,9 @@ const isVariable = (step: string) => step.startsWith('{');
 function fits(step: string, segment: string, steps: string[]): boolean {
   if (!isVariable(step)) return step === segment;
   if (step === '{index}' || step === '{type}')
-    return !segment.startsWith('_') || segment === '_all' || (segment === '_doc' && step === '{type}');
+    return (
+      !segment.startsWith('_') || segment === '_all' || (['_doc', '_default_'].includes(segment) && step === '{type}')
+    );
   return !(step === '{id}' && steps.includes('{type}') && segment.startsWith('_'));
 }
 

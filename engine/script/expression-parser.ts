@@ -1,7 +1,9 @@
 import { LIMITS } from '../common/limits';
-import { MATH_CONSTANTS, MATH_FUNCTIONS, type ScriptFunction } from './math';
+import type { ScriptFunction } from './math';
 import { METHOD_NAMES } from './methods';
+import { promoted } from './promotion';
 import { SCORE_HELPERS } from './score-helpers';
+import { CLASS_NAMES, STATIC_CONSTANTS, STATIC_FUNCTIONS } from './statics';
 import { type Token, TokenStream } from './tokens';
 import type { Expression, Place } from './tree';
 import { StringBuilder, TYPE_NAMES, type Value } from './values';
@@ -33,10 +35,10 @@ export class ExpressionParser {
   constructor(
     source: string,
     variables: string[],
-    private readonly params: Map<string, Value>,
+    private readonly params: Map<Value, Value>,
   ) {
     this.tokens = new TokenStream(source);
-    for (const name of variables) this.declare(name, 'def');
+    for (const name of variables) this.declare(name, name === '_score' ? 'double' : 'def');
   }
 
   protected declare(name: string, type: string): Place {
@@ -69,7 +71,8 @@ export class ExpressionParser {
       }
       if (!/^[-+*/%]?=$/.test(this.tokens.peek().text)) return left;
       const operator = this.tokens.next().text.slice(0, -1) || undefined;
-      return { kind: 'assign', target: this.place(left), operator, value: this.expression() };
+      const [target, value] = [this.place(left), this.expression()];
+      return { kind: 'assign', target, operator, value: operator ? promoted(value) : value };
     });
   }
 
@@ -79,7 +82,8 @@ export class ExpressionParser {
     let left = this.binary(level + 1);
     while (operators.includes(this.tokens.peek().text)) {
       this.deeper();
-      left = { kind: 'binary', operator: this.tokens.next().text, left, right: this.binary(level + 1) };
+      const operator = this.tokens.next().text;
+      left = { kind: 'binary', operator, left: promoted(left), right: promoted(this.binary(level + 1)) };
     }
     return left;
   }
@@ -89,7 +93,7 @@ export class ExpressionParser {
     const operand = () => this.nested(() => this.unary());
     const { text } = tokens.peek();
     if (text === '-' || text === '+' || text === '!')
-      return { kind: 'unary', operator: tokens.next().text, operand: operand() };
+      return { kind: 'unary', operator: tokens.next().text, operand: promoted(operand()) };
     if (tokens.accept('++') || tokens.accept('--')) return this.increment(text, operand(), false);
     if (text !== '(' || !TYPE_NAMES.has(tokens.peek(1).text) || !tokens.sees(')', 2))
       return this.postfix(this.primary());
@@ -113,7 +117,7 @@ export class ExpressionParser {
     const args = this.listOf('(', ')');
     const signature = `${token.text}/${args.length}`;
     if (!METHOD_NAMES.has(signature)) throw tokens.error(`the method [${signature}] is not supported`, token);
-    return this.postfix({ kind: 'call', target, name: token.text, args, nullSafe });
+    return this.postfix({ kind: 'call', target: promoted(target), name: token.text, args, nullSafe });
   }
 
   /** `.name` or `[expression]`. */
@@ -140,7 +144,7 @@ export class ExpressionParser {
     if (kind !== 'word') throw tokens.error(`unexpected [${text}]`, token);
     if (KEYWORDS.has(text)) return literal(KEYWORDS.get(text) ?? null);
     if (text === 'doc') return this.docField();
-    if (text === 'Math') return this.math();
+    if (CLASS_NAMES.has(text) && tokens.sees('.')) return this.staticMember(text);
     if (text === 'System') return this.clock(token);
     if (text === 'new') return this.construction();
     if (tokens.sees('('))
@@ -158,23 +162,37 @@ export class ExpressionParser {
       const mend = `write doc['${bare.text}'], or doc[\\"${bare.text}\\"] inside a shell's single quotes, which swallow the others`;
       throw this.tokens.error(`doc[${bare.text}] needs the field's name in quotes: ${mend}`, bare);
     }
+    const isCall = this.tokens.sees('.') && this.tokens.sees('(', 2);
+    const method = isCall ? this.tokens.peek(1) : undefined;
+    if (method && method.text !== 'containsKey' && method.text !== 'get')
+      throw this.tokens.error(`the method [doc.${method.text}] is not supported`, method);
     const key = this.key();
-    const isParam = key.kind === 'member' && key.target.kind === 'variable' && key.target.slot === 0;
-    const name =
-      isParam && key.key.kind === 'literal'
-        ? this.params.get(String(key.key.value))
-        : key.kind === 'literal' && key.value;
-    if (typeof name !== 'string') throw this.tokens.error("[doc] takes a field's name in quotes, or a parameter");
-    this.fields.add(name);
-    return { kind: 'doc', field: name };
+    const field = this.fieldName(method ? this.listOf('(', ')') : [key]);
+    if (method?.text === 'containsKey') return { kind: 'mapped', field };
+    this.fields.add(field);
+    return { kind: 'doc', field };
   }
 
-  private math(): Expression {
+  private fieldName([key, extra]: Expression[]): string {
+    const isParam = key?.kind === 'member' && key.target.kind === 'variable' && key.target.slot === 0;
+    const name =
+      isParam && key.key.kind === 'literal' ? this.params.get(key.key.value) : key?.kind === 'literal' && key.value;
+    if (typeof name !== 'string' || extra)
+      throw this.tokens.error("[doc] takes a field's name in quotes, or a parameter");
+    return name;
+  }
+
+  private staticMember(owner: string): Expression {
     this.tokens.expect('.');
     const token = this.tokens.next();
-    const constant = MATH_CONSTANTS.get(token.text);
+    const name = `${owner}.${token.text}`;
+    const constant = STATIC_CONSTANTS.get(name);
     if (constant !== undefined) return literal(constant);
-    return this.functionCall(MATH_FUNCTIONS.get(token.text), `Math.${token.text}`, token);
+    if (!this.tokens.sees('(')) throw this.tokens.error(`the field [${name}] is not supported`, token);
+    const args = this.listOf('(', ')');
+    const known = STATIC_FUNCTIONS.get(`${name}/${args.length}`);
+    if (known) return { kind: 'function', apply: known.apply, givesDouble: known.givesDouble, args };
+    throw this.tokens.error(`the method [${name}/${args.length}] is not supported`, token);
   }
 
   /** Only where a document is changed: a search's results are cached, and would keep the first time that was read. */
@@ -191,7 +209,8 @@ export class ExpressionParser {
 
   private functionCall(known: ScriptFunction | undefined, name: string, token: Token): Expression {
     const args = this.listOf('(', ')');
-    if (known?.arity === args.length) return { kind: 'function', apply: known.apply, args };
+    if (known?.arity === args.length)
+      return { kind: 'function', apply: known.apply, givesDouble: known.givesDouble, args };
     throw this.tokens.error(`the method [${name}/${args.length}] is not supported`, token);
   }
 
@@ -201,6 +220,10 @@ export class ExpressionParser {
 
   private construction(): Expression {
     const token = this.tokens.next();
+    if (['def', 'Object'].includes(token.text) && this.tokens.accept('[')) {
+      this.tokens.expect(']');
+      return { kind: 'list', items: this.listOf('{', '}') };
+    }
     const isEmpty = this.listOf('(', ')').length === 0;
     if (isEmpty && token.text === 'ArrayList') return { kind: 'list', items: [] };
     if (isEmpty && token.text === 'HashMap') return { kind: 'map', entries: [] };

@@ -1,13 +1,32 @@
+import { CodedError } from '@/lib/errors';
 import { LIMITS } from '../common/limits';
 import { runtimeError } from './errors';
 import { callMethod, position, readMember } from './methods';
 import { operate } from './operators';
 import type { Expression, Place, Statement } from './tree';
-import { cannotCast, cast, toBoolean, toDouble, toText, type Value } from './values';
+import { asKey, cannotCast, cast, toBoolean, toDouble, toWhole, type Value } from './values';
+
+/** What a script reads through `doc`. */
+export interface Doc {
+  values(field: string): Value[];
+  /** Whether the index maps the field. */
+  has(field: string): boolean;
+}
 
 type Outcome = 'break' | 'continue' | { returned: Value } | undefined;
 
 const sizeOf = (value: Value) => (typeof value === 'string' || Array.isArray(value) ? value.length : 0);
+
+/** A bad zone or pattern is the script's failure, and so counts only for the rows that cause it. */
+function asScript(call: () => Value): Value {
+  try {
+    return call();
+  } catch (error) {
+    throw error instanceof CodedError && error.type === 'illegal_argument_exception'
+      ? runtimeError(error.message)
+      : error;
+  }
+}
 
 /** One run of a script. It walks the tree: no text of a request ever becomes JavaScript. */
 export class Interpreter {
@@ -15,7 +34,7 @@ export class Interpreter {
 
   constructor(
     private readonly slots: Value[],
-    private readonly docValues: (field: string) => Value[],
+    private readonly doc: Doc,
     private readonly dividesAsDoubles = false,
   ) {}
 
@@ -90,25 +109,26 @@ export class Interpreter {
       case 'list':
         return node.items.map((item) => this.evaluate(item));
       case 'map':
-        return new Map(node.entries.map(([key, value]) => [toText(this.evaluate(key)), this.evaluate(value)]));
+        return new Map(node.entries.map(([key, value]) => [asKey(this.evaluate(key)), this.evaluate(value)]));
       case 'doc':
-        return this.docValues(node.field);
+        return this.doc.values(node.field);
+      case 'mapped':
+        return this.doc.has(node.field);
       case 'variable':
         return this.slots[node.slot] ?? null;
       case 'member': {
         const self = this.evaluate(node.target);
         return self === null && node.nullSafe ? null : readMember(self, this.evaluate(node.key));
       }
-      case 'function':
-        return node.apply(node.args.map((arg) => this.evaluate(arg)));
+      case 'function': {
+        const args = node.args.map((arg) => this.evaluate(arg));
+        return asScript(() => node.apply(args));
+      }
       case 'call': {
         const self = this.evaluate(node.target);
         if (self === null && node.nullSafe) return null;
-        return callMethod(
-          self,
-          node.name,
-          node.args.map((arg) => this.evaluate(arg)),
-        );
+        const args = node.args.map((arg) => this.evaluate(arg));
+        return asScript(() => callMethod(self, node.name, args));
       }
       case 'cast':
         return cast(this.evaluate(node.operand), node.type, true);
@@ -126,7 +146,12 @@ export class Interpreter {
         const place = this.locate(node.target);
         if (node.operator === undefined) return place.write(this.evaluate(node.value), false);
         const old = place.read();
-        const written = place.write(operate(node.operator, old, this.evaluate(node.value)), true);
+        const result = operate(node.operator, old, this.evaluate(node.value));
+        // Even an untyped place keeps the type of what it held, so 1 += 0.5 is 1.
+        const written = place.write(
+          typeof old === 'bigint' && typeof result === 'number' ? toWhole(result, 64) : result,
+          true,
+        );
         return node.yieldsOld ? old : written;
       }
     }
@@ -156,7 +181,7 @@ export class Interpreter {
     return {
       read: () => (self === null && place.nullSafe ? null : readMember(self, key)),
       write(value) {
-        if (self instanceof Map) self.set(toText(key), value);
+        if (self instanceof Map) self.set(asKey(key), value);
         else if (Array.isArray(self)) self[position(key, self.length)] = value;
         else throw cannotCast(self, 'Map');
         return value;

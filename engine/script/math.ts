@@ -3,10 +3,12 @@ import { toDouble, toWhole, type Value } from './values';
 export interface ScriptFunction {
   arity: number;
   apply(args: Value[]): Value;
+  givesDouble?: boolean;
 }
 
 const onDoubles = (apply: (...args: number[]) => number, arity = 1): ScriptFunction => ({
   arity,
+  givesDouble: true,
   apply: (args) => apply(...args.map(toDouble)),
 });
 
@@ -44,9 +46,4 @@ export const MATH_FUNCTIONS = new Map<string, ScriptFunction>([
   ['toDegrees', onDoubles((x) => (x * 180) / Math.PI)],
   ['toRadians', onDoubles((x) => (x * Math.PI) / 180)],
   ['round', { arity: 1, apply: ([x = null]) => toWhole(Math.round(toDouble(x)), 64) }],
-]);
-
-export const MATH_CONSTANTS = new Map([
-  ['PI', Math.PI],
-  ['E', Math.E],
 ]);

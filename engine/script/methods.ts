@@ -1,13 +1,15 @@
 import { haversineMetres } from '@/lib/geo/distance';
-import { DAY } from '@/lib/time/duration';
-import { type DateParts, isoWeekday, partsOf } from '@/lib/time/wall-time';
 import { runtimeError } from './errors';
+import { table } from './method-table';
 import { areEqual, boundedText } from './operators';
+import { Duration, Formatter, Time, Zone } from './time';
+import { CONSTANT, DURATION, FORMATTER, TIME, ZONE } from './time-methods';
 import {
+  asKey,
+  asString,
+  Constant,
   cannotCast,
   cast,
-  DayOfWeek,
-  Instant,
   Point,
   StringBuilder,
   toDouble,
@@ -15,16 +17,6 @@ import {
   typeName,
   type Value,
 } from './values';
-
-/** Methods by name. A name ends with the number of arguments, as Painless overloads by that alone. */
-type Methods<Self> = Record<`${string}/${number}`, (self: Self, a: Value, b: Value) => Value>;
-
-const table = <Self>(methods: Methods<Self>) => new Map(Object.entries(methods));
-
-function text(value: Value): string {
-  if (typeof value !== 'string') throw cannotCast(value, 'String');
-  return value;
-}
 
 export function position(value: Value, length: number): number {
   if (typeof value !== 'bigint') throw cannotCast(value, 'int');
@@ -40,22 +32,26 @@ function first(list: Value[]): Value {
   );
 }
 
+/** Unlike `==`, this never takes 1 for 1.0. */
+const isSame = (a: Value, b: Value) => typeof a === typeof b && areEqual(a, b);
+
 const NUMBER = table<number | bigint>({
   'intValue/0': (self) => cast(self, 'int', true),
   'longValue/0': (self) => cast(self, 'long', true),
   'floatValue/0': (self) => cast(self, 'float', true),
   'doubleValue/0': (self) => Number(self),
   'isNaN/0': (self) => Number.isNaN(self),
+  'isInfinite/0': (self) => Math.abs(Number(self)) === Number.POSITIVE_INFINITY,
 });
 
 const STRING = table<string>({
   'length/0': (self) => BigInt(self.length),
   'isEmpty/0': (self) => self === '',
-  'contains/1': (self, part) => self.includes(text(part)),
-  'startsWith/1': (self, part) => self.startsWith(text(part)),
-  'endsWith/1': (self, part) => self.endsWith(text(part)),
-  'indexOf/1': (self, part) => BigInt(self.indexOf(text(part))),
-  'lastIndexOf/1': (self, part) => BigInt(self.lastIndexOf(text(part))),
+  'contains/1': (self, part) => self.includes(asString(part)),
+  'startsWith/1': (self, part) => self.startsWith(asString(part)),
+  'endsWith/1': (self, part) => self.endsWith(asString(part)),
+  'indexOf/1': (self, part) => BigInt(self.indexOf(asString(part))),
+  'lastIndexOf/1': (self, part) => BigInt(self.lastIndexOf(asString(part))),
   'substring/1': (self, from) => self.slice(position(from, self.length + 1)),
   'substring/2': (self, from, to) => {
     const end = position(to, self.length + 1);
@@ -63,13 +59,14 @@ const STRING = table<string>({
   },
   'replace/2': (self, old, replacement) => {
     let result: string | undefined;
-    for (const part of self.split(text(old)))
-      result = result === undefined ? part : boundedText(result + text(replacement) + part);
+    for (const part of self.split(asString(old)))
+      result = result === undefined ? part : boundedText(result + asString(replacement) + part);
     return result ?? '';
   },
-  'splitOnToken/1': (self, token) => self.split(text(token)),
+  'splitOnToken/1': (self, token) => self.split(asString(token)),
   'toLowerCase/0': (self) => self.toLowerCase(),
   'toUpperCase/0': (self) => self.toUpperCase(),
+  'equalsIgnoreCase/1': (self, other) => other !== null && self.toLowerCase() === asString(other).toLowerCase(),
   'trim/0': (self) => self.trim(),
 });
 
@@ -85,8 +82,8 @@ const LIST = table<Value[]>({
   'getLength/0': (self) => BigInt(self.length),
   'isEmpty/0': (self) => self.length === 0,
   'get/1': (self, index) => self[position(index, self.length)] ?? null,
-  'contains/1': (self, wanted) => self.some((item) => areEqual(item, wanted)),
-  'indexOf/1': (self, wanted) => BigInt(self.findIndex((item) => areEqual(item, wanted))),
+  'contains/1': (self, wanted) => self.some((item) => isSame(item, wanted)),
+  'indexOf/1': (self, wanted) => BigInt(self.findIndex((item) => isSame(item, wanted))),
   'add/1': (self, item) => self.push(item) > 0,
   'remove/1': (self, index) => self.splice(position(index, self.length), 1)[0] ?? null,
   'getValue/0': first,
@@ -95,57 +92,39 @@ const LIST = table<Value[]>({
   'arcDistance/2': (self, lat, lon) => haversineMetres(firstPoint(self), { lat: toDouble(lat), lon: toDouble(lon) }),
 });
 
-const MAP = table<Map<string, Value>>({
+const MAP = table<Map<Value, Value>>({
   'size/0': (self) => BigInt(self.size),
   'isEmpty/0': (self) => self.size === 0,
-  'get/1': (self, key) => self.get(toText(key)) ?? null,
-  'getOrDefault/2': (self, key, fallback) => self.get(toText(key)) ?? fallback,
-  'containsKey/1': (self, key) => self.has(toText(key)),
+  'get/1': (self, key) => self.get(asKey(key)) ?? null,
+  'getOrDefault/2': (self, key, fallback) => (self.has(asKey(key)) ? (self.get(key) ?? null) : fallback),
+  'containsKey/1': (self, key) => self.has(asKey(key)),
   'keySet/0': (self) => [...self.keys()],
   'values/0': (self) => [...self.values()],
   'put/2': (self, key, value) => {
-    const old = self.get(toText(key)) ?? null;
-    self.set(toText(key), value);
+    const old = self.get(asKey(key)) ?? null;
+    self.set(asKey(key), value);
     return old;
   },
   'remove/1': (self, key) => {
-    const old = self.get(toText(key)) ?? null;
-    self.delete(toText(key));
+    const old = self.get(asKey(key)) ?? null;
+    self.delete(asKey(key));
     return old;
   },
 });
 
-const part = (name: keyof DateParts) => (self: Instant) => BigInt(partsOf(self.millis)[name]);
-
-const INSTANT = table<Instant>({
-  'toInstant/0': (self) => self,
-  'toEpochMilli/0': (self) => BigInt(self.millis),
-  'getMillis/0': (self) => BigInt(self.millis),
-  'toEpochSecond/0': (self) => BigInt(Math.floor(self.millis / 1000)),
-  'getYear/0': part('year'),
-  'getMonthValue/0': part('month'),
-  'getDayOfMonth/0': part('day'),
-  'getHour/0': part('hour'),
-  'getMinute/0': part('minute'),
-  'getSecond/0': part('second'),
-  'getDayOfWeek/0': (self) => BigInt(isoWeekday(self.millis)),
-  'getDayOfWeekEnum/0': (self) => new DayOfWeek(isoWeekday(self.millis)),
-  'getDayOfYear/0': ({ millis }) => BigInt(Math.round((millis - new Date(millis).setUTCMonth(0, 1)) / DAY) + 1),
-});
-
 const POINT = table<Point>({ 'getLat/0': (self) => self.point.lat, 'getLon/0': (self) => self.point.lon });
-
-const DAY_OF_WEEK = table<DayOfWeek>({ 'getValue/0': (self) => BigInt(self.number) });
 
 const BUILDER = table<StringBuilder>({
   'length/0': (self) => BigInt(self.text.length),
   'append/1': (self, more) => Object.assign(self, { text: boundedText(self.text + toText(more)) }),
 });
 
-const ANY = table<Value>({ 'toString/0': toText, 'equals/1': areEqual });
+const ANY = table<Value>({ 'toString/0': toText, 'equals/1': (self, other) => isSame(self, other) });
 
 export const METHOD_NAMES = new Set(
-  [NUMBER, STRING, LIST, MAP, INSTANT, POINT, DAY_OF_WEEK, BUILDER, ANY].flatMap((each) => [...each.keys()]),
+  [NUMBER, STRING, LIST, MAP, TIME, ZONE, FORMATTER, DURATION, CONSTANT, POINT, BUILDER, ANY].flatMap((each) => [
+    ...each.keys(),
+  ]),
 );
 
 function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Value | undefined {
@@ -153,8 +132,11 @@ function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Valu
   if (typeof self === 'string') return STRING.get(name)?.(self, a, b);
   if (Array.isArray(self)) return LIST.get(name)?.(self, a, b);
   if (self instanceof Map) return MAP.get(name)?.(self, a, b);
-  if (self instanceof Instant) return INSTANT.get(name)?.(self, a, b);
-  if (self instanceof DayOfWeek) return DAY_OF_WEEK.get(name)?.(self, a, b);
+  if (self instanceof Time) return TIME.get(name)?.(self, a, b);
+  if (self instanceof Zone) return ZONE.get(name)?.(self, a, b);
+  if (self instanceof Formatter) return FORMATTER.get(name)?.(self, a, b);
+  if (self instanceof Duration) return DURATION.get(name)?.(self, a, b);
+  if (self instanceof Constant) return CONSTANT.get(name)?.(self, a, b);
   if (self instanceof StringBuilder) return BUILDER.get(name)?.(self, a, b);
   return self instanceof Point ? POINT.get(name)?.(self, a, b) : undefined;
 }
@@ -170,7 +152,7 @@ export function callMethod(self: Value, name: string, args: Value[]): Value {
 /** `self.key` or `self[key]`: a map's entry, a list's item, or a getter, so that `.value` calls `getValue()`. */
 export function readMember(self: Value, key: Value): Value {
   if (key === 'value' && Array.isArray(self)) return first(self);
-  if (self instanceof Map) return self.get(toText(key)) ?? null;
+  if (self instanceof Map) return self.get(asKey(key)) ?? null;
   if (Array.isArray(self) && typeof key === 'bigint') {
     return self[position(key < 0 ? key + BigInt(self.length) : key, self.length)] ?? null;
   }

@@ -1,10 +1,14 @@
 import { runtimeError } from './errors';
-import { Instant, toDouble, toText, type Value } from './values';
+import { toDouble, toText, typeName, type Value } from './values';
 
 const MAX_TEXT_LENGTH = 100_000;
 
+export function checkTextLength(length: number): void {
+  if (length > MAX_TEXT_LENGTH) throw runtimeError(`a string may hold ${MAX_TEXT_LENGTH} characters at most`);
+}
+
 export function boundedText(text: string): string {
-  if (text.length > MAX_TEXT_LENGTH) throw runtimeError(`a string may hold ${MAX_TEXT_LENGTH} characters at most`);
+  checkTextLength(text.length);
   return text;
 }
 
@@ -17,9 +21,8 @@ const isNumber = (value: Value) => typeof value === 'number' || typeof value ===
 
 export function areEqual(a: Value, b: Value): boolean {
   if (isNumber(a) && isNumber(b) && typeof a !== typeof b) return Number(a) === Number(b);
-  if (a instanceof Instant && b instanceof Instant) return a.millis === b.millis;
   if (a === null || b === null || typeof a !== 'object' || typeof b !== 'object') return a === b;
-  return toText(a) === toText(b);
+  return typeName(a) === typeName(b) && toText(a) === toText(b);
 }
 
 const arithmetic =

@@ -47,7 +47,9 @@ export class ScriptParser extends ExpressionParser {
       tokens.next();
       return { kind: text };
     }
-    return TYPE_NAMES.has(text) ? this.declaration() : { kind: 'expression', expression: this.expression() };
+    return TYPE_NAMES.has(text) && !tokens.sees('.', 1)
+      ? this.declaration()
+      : { kind: 'expression', expression: this.expression() };
   }
 
   private declaration(): Statement {

@@ -3,8 +3,7 @@ import type { JsonObject } from '@/lib/json';
 import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues } from '../mapping/field';
 import type { Mapping } from '../mapping/mapping';
-import { runtimeError } from './errors';
-import { type Script, scriptValue } from './script';
+import { docOf, type Script } from './script';
 import type { Value } from './values';
 
 /** Refuses a script that reads a field through `doc` which is not mapped for it. */
@@ -25,11 +24,7 @@ export function runOnRow(
   row: number,
   variables: Value[] = [],
 ): Value {
-  const doc = (path: string) => {
-    const field = mapping.fields.get(path);
-    if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
-    return reader.values(path, row).map((term) => scriptValue(field, term));
-  };
+  const doc = docOf(mapping, (path) => reader.values(path, row));
   const extra: JsonObject = script.readsSource && mapping.storesSource ? { _source: reader.source(row) } : {};
   return script.run(doc, variables, extra);
 }

@@ -3,7 +3,8 @@ import { parsePoint } from '@/lib/geo/point';
 import { DateFormat } from '@/lib/time/date-format';
 import { parseDuration } from '@/lib/time/duration';
 import type { ScriptFunction } from './math';
-import { cannotCast, Instant, Point, toDouble, toText, type Value } from './values';
+import { asTime } from './time';
+import { cannotCast, Point, toDouble, toText, type Value } from './values';
 
 /** Each takes a distance in scales, and gives `decay` at 1. */
 export const DECAY_CURVES = {
@@ -29,8 +30,7 @@ const MEASURES: Record<string, Measure> = {
   Date: {
     length: (value) => (toText(value) === '0' ? 0 : parseDuration('scale', toText(value))),
     distance(origin, value) {
-      if (!(value instanceof Instant)) throw cannotCast(value, 'ZonedDateTime');
-      return Math.abs(value.millis - DateFormat.DEFAULT.parse(toText(origin)));
+      return Math.abs(asTime(value).millis - DateFormat.DEFAULT.parse(toText(origin)));
     },
   },
 };
@@ -40,13 +40,14 @@ const sigmoid = ([value = null, pivot = null, power = 1]: Value[]) =>
 
 /** The functions that a score script may call by a bare name, such as `saturation` and `decayGeoGauss`. */
 export const SCORE_HELPERS = new Map<string, ScriptFunction>([
-  ['saturation', { arity: 2, apply: sigmoid }],
-  ['sigmoid', { arity: 3, apply: sigmoid }],
+  ['saturation', { arity: 2, apply: sigmoid, givesDouble: true }],
+  ['sigmoid', { arity: 3, apply: sigmoid, givesDouble: true }],
   ...Object.entries(MEASURES).flatMap(([kind, { length, distance }]) =>
     Object.entries(DECAY_CURVES).map(([shape, curve]): [string, ScriptFunction] => [
       `decay${kind}${shape}`,
       {
         arity: 5,
+        givesDouble: true,
         apply: ([origin = null, scale = null, offset = null, decay = null, value = null]) =>
           curve(Math.max(0, distance(origin, value) - length(offset)) / length(scale), toDouble(decay)),
       },

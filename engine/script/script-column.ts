@@ -6,12 +6,11 @@ import type { Column } from '../segment/column';
 import { PairCombiner } from '../segment/pair-combiner';
 import type { RowSet } from '../segment/row-set';
 import type { Segment } from '../segment/segment';
-import { runtimeError } from './errors';
-import { type Script, scriptValue } from './script';
-import type { Value } from './values';
+import type { Doc } from './interpreter';
+import { docOf, type Script } from './script';
 
 /** How a script is run for one row: `doc` reads the row's fields. */
-type RowFunction = (doc: (field: string) => Value[], score: number) => Term[];
+type RowFunction = (doc: Doc, score: number) => Term[];
 
 class Runner {
   hasFailed = false;
@@ -32,14 +31,10 @@ class Runner {
 
   private attempt(values: Term[][]): Term[] | CodedError {
     try {
-      return this.compute(
-        (path) => {
-          const field = this.mapping.fields.get(path);
-          if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
-          return at(values, this.paths.indexOf(path)).map((term) => scriptValue(field, term));
-        },
-        Number(values[this.paths.length]?.[0] ?? 0),
-      );
+      const doc = docOf(this.mapping, (path) => at(values, this.paths.indexOf(path)));
+      // Only a script that reads the score is given a column of them.
+      const [score = Number.NaN] = values[this.paths.length] ?? [];
+      return this.compute(doc, Number(score));
     } catch (error) {
       // A script that never ends is not worth trying on every other value too.
       if (!(error instanceof CodedError) || error.type !== 'script_exception' || error.message.endsWith(' steps'))

@@ -5,10 +5,13 @@ import { read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import type { Term } from '../common/term';
 import type { Field } from '../mapping/field';
-import { Interpreter } from './interpreter';
+import type { Mapping } from '../mapping/mapping';
+import { runtimeError } from './errors';
+import { type Doc, Interpreter } from './interpreter';
 import { ScriptParser } from './parser';
+import { Time, Zone } from './time';
 import type { Statement } from './tree';
-import { fromJson, Instant, Point, type Value } from './values';
+import { fromJson, Point, type Value } from './values';
 
 const schema = z.strictObject({
   source: z.union(
@@ -18,6 +21,8 @@ const schema = z.strictObject({
   lang: z.enum(['painless', 'mvel']).optional(),
   params: jsonObject.default({}),
 });
+
+const NO_DOCUMENT: Doc = { values: () => [], has: () => false };
 
 /** A script in the part of Painless that docs/engine.md describes, parsed and checked. */
 export class Script {
@@ -33,7 +38,8 @@ export class Script {
 
   /** `variables` names what the script is given beside `params` and `doc`, such as `_value`. */
   constructor(json: unknown, variables: string[] = []) {
-    const { source, lang, params } = read('script', schema, typeof json === 'string' ? { source: json } : json);
+    const { inline, ...given } = read('script', jsonObject, typeof json === 'string' ? { source: json } : json);
+    const { source, lang, params } = read('script', schema, { source: inline, ...given });
     if (source.length > LIMITS.scriptLength)
       throw illegalArgument(`a script may be ${LIMITS.scriptLength} characters at most`);
     this.params = params;
@@ -49,29 +55,39 @@ export class Script {
     return this.variablesRead.includes(variable);
   }
 
-  run(docValues: (field: string) => Value[], variables: Value[] = [], moreParams?: JsonObject): Value {
-    return new Interpreter([this.freshParams(moreParams), ...variables], docValues, this.isMvel).run(this.tree);
+  run(doc: Doc, variables: Value[] = [], moreParams?: JsonObject): Value {
+    return new Interpreter([this.freshParams(moreParams), ...variables], doc, this.isMvel).run(this.tree);
   }
 
   /** For a script that has no document to read. */
   runAlone(variables: Value[], moreParams?: JsonObject): Value {
     if (this.fields.length > 0) throw illegalArgument('[doc] cannot be used in this script');
-    return this.run(() => [], variables, moreParams);
+    return this.run(NO_DOCUMENT, variables, moreParams);
   }
 
   /** A copy for each run, so that no run can affect the next. */
-  private freshParams(more?: JsonObject): Map<string, Value> {
-    const params = new Map<string, Value>();
+  private freshParams(more?: JsonObject): Map<Value, Value> {
+    const params = new Map<Value, Value>();
     for (const name in this.params) params.set(name, fromJson(this.params[name]));
     for (const name in more) params.set(name, fromJson(more[name]));
     return params;
   }
 }
 
+/** `doc` for a row, whose terms in a field `termsOf` gives. */
+export const docOf = (mapping: Mapping, termsOf: (path: string) => Term[]): Doc => ({
+  has: (path) => mapping.fields.has(path),
+  values(path) {
+    const field = mapping.fields.get(path);
+    if (!field) throw runtimeError(`No field found for [${path}] in mapping`);
+    return termsOf(path).map((term) => scriptValue(field, term));
+  },
+});
+
 /** A term as a script sees it. */
-export function scriptValue(field: Field, term: Term): Value {
+function scriptValue(field: Field, term: Term): Value {
   if (typeof term !== 'number') return typeof term === 'string' ? term : new Point(term);
   if (field.type === 'boolean') return term === 1;
-  if (field.format) return new Instant(term);
+  if (field.format) return new Time(term, 'ZonedDateTime', Zone.UTC, true);
   return field.isWhole ? BigInt(term) : term;
 }

@@ -4,8 +4,9 @@ export type Expression =
   | { kind: 'literal'; value: Value }
   | { kind: 'list'; items: Expression[] }
   | { kind: 'map'; entries: [Expression, Expression][] }
-  | { kind: 'doc'; field: string }
-  | { kind: 'function'; apply(args: Value[]): Value; args: Expression[] }
+  /** `mapped` is `doc.containsKey(field)`. */
+  | { kind: 'doc' | 'mapped'; field: string }
+  | { kind: 'function'; apply(args: Value[]): Value; args: Expression[]; givesDouble?: boolean }
   | { kind: 'call'; target: Expression; name: string; args: Expression[]; nullSafe: boolean }
   | { kind: 'cast'; type: string; operand: Expression }
   | { kind: 'unary'; operator: string; operand: Expression }

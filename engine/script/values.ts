@@ -1,57 +1,52 @@
-import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
-import { isObject } from '@/lib/json';
-import { DateFormat } from '@/lib/time/date-format';
+import { Double, isObject } from '@/lib/json';
+import { doubleText } from '../common/json-text';
 import { runtimeError } from './errors';
 
 /** A script's value. Every whole number is a 64-bit bigint and every other a double, so 1 / 2 is 0 as in Java. */
-export type Value =
-  | null
-  | boolean
-  | bigint
-  | number
-  | string
-  | Value[]
-  | Map<string, Value>
-  | Instant
-  | Point
-  | DayOfWeek
-  | StringBuilder;
+export type Value = null | boolean | bigint | number | string | Value[] | Map<Value, Value> | JavaObject;
 
-export class Instant {
-  constructor(readonly millis: number) {}
+/** An object of one of the few classes that scripts know. Two are equal if they are of one class and print the same. */
+export abstract class JavaObject {
+  abstract readonly type: string;
+  abstract readonly text: string;
 }
 
-export class Point {
-  constructor(readonly point: GeoPoint) {}
+export class Point extends JavaObject {
+  readonly type = 'GeoPoint';
+
+  constructor(readonly point: GeoPoint) {
+    super();
+  }
+
+  get text(): string {
+    return `${doubleText(this.point.lat)}, ${doubleText(this.point.lon)}`;
+  }
 }
 
-export class DayOfWeek {
-  /** 1 is Monday. */
-  constructor(readonly number: number) {}
+/** A member of an enum, such as `DayOfWeek.MONDAY`. There is one object for each, so it can be a map's key. */
+export class Constant extends JavaObject {
+  constructor(
+    readonly type: string,
+    readonly text: string,
+    readonly number: number,
+  ) {
+    super();
+  }
 }
 
-const DAY_NAMES = ['MONDAY', 'TUESDAY', 'WEDNESDAY', 'THURSDAY', 'FRIDAY', 'SATURDAY', 'SUNDAY'];
-
-export class StringBuilder {
+export class StringBuilder extends JavaObject {
+  readonly type = 'StringBuilder';
   text = '';
 }
 
 export function typeName(value: Value): string {
-  if (value instanceof DayOfWeek) return 'DayOfWeek';
-  if (value instanceof StringBuilder) return 'StringBuilder';
   if (value === null) return 'null';
-  if (value instanceof Instant) return 'ZonedDateTime';
-  if (value instanceof Point) return 'GeoPoint';
+  if (value instanceof JavaObject) return value.type;
   if (typeof value === 'object') return Array.isArray(value) ? 'List' : 'Map';
-  return typeof value === 'bigint'
-    ? 'long'
-    : typeof value === 'number'
-      ? 'double'
-      : typeof value === 'string'
-        ? 'String'
-        : 'boolean';
+  if (typeof value === 'string') return 'String';
+  return typeof value === 'bigint' ? 'long' : typeof value === 'number' ? 'double' : 'boolean';
 }
 
 export const cannotCast = (value: Value, type: string) => runtimeError(`cannot cast ${typeName(value)} to ${type}`);
@@ -64,6 +59,22 @@ export function toDouble(value: Value): number {
 export function toBoolean(value: Value): boolean {
   if (typeof value !== 'boolean') throw cannotCast(value, 'boolean');
   return value;
+}
+
+export function asString(value: Value): string {
+  if (typeof value !== 'string') throw cannotCast(value, 'String');
+  return value;
+}
+
+export function asWhole(value: Value): number {
+  if (typeof value !== 'bigint') throw cannotCast(value, 'long');
+  return Number(value);
+}
+
+/** A map finds its keys by identity, which for these values is the same as by equality. */
+export function asKey(value: Value): Value {
+  if (typeof value !== 'object' || value === null || value instanceof Constant) return value;
+  throw runtimeError(`a ${typeName(value)} is not supported as the key of a map`);
 }
 
 /** Java's narrowing: a whole number wraps, while a double stops at the limit and NaN becomes 0. */
@@ -79,8 +90,9 @@ const WHOLE_BITS = new Map(Object.entries({ byte: 8, short: 16, int: 32, long: 6
 
 export const TYPE_NAMES = new Set([
   ...WHOLE_BITS.keys(),
-  ...['float', 'double', 'boolean', 'String', 'def', 'Object', 'List', 'ArrayList', 'Map', 'HashMap'],
-  ...['ZonedDateTime', 'DayOfWeek', 'StringBuilder'],
+  ...['float', 'double', 'boolean', 'String', 'def', 'Object', 'List', 'ArrayList', 'Map', 'HashMap', 'StringBuilder'],
+  ...['ZonedDateTime', 'Instant', 'LocalDateTime', 'LocalDate', 'LocalTime', 'DayOfWeek', 'Month'],
+  ...['ZoneId', 'Duration', 'DateTimeFormatter'],
 ]);
 
 /** Without `explicit`, as in an assignment, a double is not cut to a whole number. */
@@ -97,39 +109,23 @@ export function cast(value: Value, type: string, explicit: boolean): Value {
   throw cannotCast(value, type);
 }
 
-/** A double as Java writes it: `1.0`, `1.0E7`. */
-export function doubleText(value: number): string {
-  if (!Number.isFinite(value)) return String(value);
-  const size = Math.abs(value);
-  const text = size === 0 || (size >= 1e-3 && size < 1e7) ? String(value) : value.toExponential();
-  return text.replace(/^(-?\d+)(e|$)/, '$1.0$2').replace(/e\+?/, 'E');
-}
-
 /** Bounds the text and the depth of a value that is written out, which a loop can make huge or circular. */
 const MAX_WRITTEN = 1_000_000;
 const MAX_DEPTH = 50;
 
 export function toText(value: Value): string {
   if (typeof value === 'number') return doubleText(value);
-  if (value instanceof Instant) return DateFormat.DEFAULT.print(value.millis);
-  if (value instanceof Point) return `${doubleText(value.point.lat)}, ${doubleText(value.point.lon)}`;
-  if (value instanceof DayOfWeek) return at(DAY_NAMES, value.number - 1);
-  if (value instanceof StringBuilder) return value.text;
+  if (value instanceof JavaObject) return value.text;
   if (value === null || typeof value !== 'object') return String(value);
   // Refuses a collection that is too large to print.
   toJson(value);
   if (Array.isArray(value)) return `[${value.map(toText).join(', ')}]`;
-  return `{${[...value].map(([key, item]) => `${key}=${toText(item)}`).join(', ')}}`;
-}
-
-/** Marks a number as a double, which `fromJson` would take for a long if it happens to be whole. */
-export class Double {
-  constructor(readonly value: number) {}
+  return `{${[...value].map(([key, item]) => `${toText(key)}=${toText(item)}`).join(', ')}}`;
 }
 
 export function fromJson(json: unknown): Value {
   if (json instanceof Double) return json.value;
-  if (typeof json === 'number') return Number.isSafeInteger(json) ? BigInt(json) : json;
+  if (typeof json === 'number') return Number.isInteger(json) && Math.abs(json) < 2 ** 63 ? BigInt(json) : json;
   if (typeof json === 'string' || typeof json === 'boolean') return json;
   if (Array.isArray(json)) return json.map(fromJson);
   return isObject(json) ? new Map(Object.entries(json).map(([key, item]) => [key, fromJson(item)])) : null;
@@ -138,16 +134,16 @@ export function fromJson(json: unknown): Value {
 export function toJson(root: Value): unknown {
   let written = 0;
   const write = (value: Value, depth: number): unknown => {
-    if (value instanceof DayOfWeek || value instanceof StringBuilder) return write(toText(value), depth);
+    if (value instanceof Point) return value.point;
+    if (value instanceof JavaObject) return write(value.text, depth);
     written += typeof value === 'string' ? 1 + value.length / 10 : 1;
     if (depth > 0 && value === root) throw illegalArgument('Iterable object is self-referencing itself');
     if (written > MAX_WRITTEN || depth > MAX_DEPTH) throw runtimeError('a value is too large, or refers to itself');
     if (typeof value === 'bigint') return Number(value);
-    if (value instanceof Instant) return toText(value);
-    if (value instanceof Point) return value.point;
+    if (typeof value === 'number') return Number.isInteger(value) ? new Double(value) : value;
     if (Array.isArray(value)) return value.map((item) => write(item, depth + 1));
     return value instanceof Map
-      ? Object.fromEntries([...value].map(([key, item]) => [key, write(item, depth + 1)]))
+      ? Object.fromEntries([...value].map(([key, item]) => [toText(key), write(item, depth + 1)]))
       : value;
   };
   return write(root, 0);

@@ -25,6 +25,8 @@ export interface Hit {
   fields?: JsonObject;
   highlight?: Record<string, string[]>;
   sort?: SortValue[];
+  matched_queries?: string[];
+  inner_hits?: JsonObject;
   _explanation?: Explanation;
 }
 
@@ -48,7 +50,9 @@ export class Fetcher {
     indices: readonly IndexView[],
   ) {
     const { stored_fields, script_fields, docvalue_fields, fields, _source } = options;
-    const isSourceImplied = stored_fields ? stored_fields.includes('_source') : script_fields === undefined;
+    const isSourceImplied = stored_fields
+      ? stored_fields.includes('_source')
+      : Object.keys(script_fields ?? {}).length === 0;
     this.filterSource = parseSourceFilter(_source ?? isSourceImplied);
     if (this.filterSource && stored_fields?.includes('_none_'))
       throw illegalArgument('[stored_fields] cannot be disabled if [_source] is requested');

@@ -1,15 +1,20 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
+import { parsePoint } from '@/lib/geo/point';
 import { isObject, type JsonObject, jsonObject, valuesAt } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import type { IndexView } from '../catalogue/index-view';
 import { oneOrMany, read } from '../common/clause';
 import { decimalPrinter } from '../common/decimal-format';
+import { doubleText } from '../common/json-text';
 import type { Term } from '../common/term';
+import { pointsIn } from '../mapping/completion-field';
+import { parseGiven } from '../mapping/document';
 import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues, type Field } from '../mapping/field';
 import { tokensOf } from '../mapping/postings';
 import { unpackSequence } from '../mapping/sequence';
+import { shortFloat } from '../query/scoring';
 import { checkScriptFields, runOnRow } from '../script/row-script';
 import { Script } from '../script/script';
 import { toJson } from '../script/values';
@@ -32,7 +37,7 @@ const scriptField = z.strictObject({ script: z.unknown(), ignore_failure: z.lite
 /** Gives one entry of `fields` for a row. The reader must not filter sources. */
 export type FieldFetcher = [name: string, fetch: (reader: DocumentReader, row: number) => unknown[]];
 
-function printer(field: Field, format?: string): (term: Term) => unknown {
+function printer(field: Field, format?: string, isGiven = false): (term: Term) => unknown {
   const isOwn = format === undefined || format === 'use_field_mapping';
   if (!isOwn && !field.format && field.kind === 'number' && field.type !== 'boolean') {
     const print = decimalPrinter(format);
@@ -43,7 +48,18 @@ function printer(field: Field, format?: string): (term: Term) => unknown {
   const dates = isOwn ? field.format : new DateFormat(format);
   return (term) => {
     if (typeof term === 'object') return `${term.lat}, ${term.lon}`;
+    if (field.type === 'float' && isGiven) return shortFloat(Number(term));
     return field.type === 'boolean' ? term === 1 : (dates?.print(Number(term)) ?? term);
+  };
+}
+
+function pointPrinter(format = 'geojson'): (term: Term) => unknown {
+  if (format !== 'geojson' && format !== 'wkt') throw illegalArgument(`Unrecognized geometry format [${format}].`);
+  return (term) => {
+    const { lat, lon } = parsePoint(term);
+    return format === 'wkt'
+      ? `POINT (${doubleText(lon)} ${doubleText(lat)})`
+      : { type: 'Point', coordinates: [lon, lat] };
   };
 }
 
@@ -51,11 +67,19 @@ function printer(field: Field, format?: string): (term: Term) => unknown {
 export function givenValues(field: Field, { mapping }: IndexView, reader: DocumentReader, row: number): Term[] {
   const indexed = reader.values(field.path, row);
   if (field.text) return indexed.flatMap(unpackSequence);
-  if (!mapping.storesSource || indexed.length === 0 || field.kind === 'point' || field.completion) return indexed;
+  if (!mapping.storesSource || indexed.length === 0 || field.completion) return indexed;
+  if (field.kind === 'point') {
+    const given = valuesAt(reader.source(row), field.sourcePath)
+      .flatMap(pointsIn)
+      .filter((each) => each !== null);
+    return given.length < indexed.length ? indexed : given.map(parsePoint);
+  }
   const raw = valuesAt(reader.source(row), field.sourcePath).flat(Number.POSITIVE_INFINITY);
   const isKept = (value: unknown) =>
     value === null || String(value).length <= (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
-  const terms = raw.filter(isKept).flatMap((value) => (value === null ? (field.nullValue ?? []) : field.parse(value)));
+  const terms = raw
+    .filter(isKept)
+    .flatMap((value) => (value === null ? (field.nullValue ?? []) : parseGiven(field, value)));
   // The column has more where other fields are copied to it.
   return terms.length < indexed.length ? indexed : terms.filter((term) => indexed.includes(term));
 }
@@ -78,9 +102,11 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
     );
   }
 
-  function asGiven(field: Field, format?: string): FieldFetcher {
+  for (const { field } of [...docvalue_fields, ...fields]) mapping.checkReadable(field);
+
+  function asGiven(field: Field, format?: string, isStored = false): FieldFetcher {
     if (field.completion) throw illegalArgument(`[fields] does not support the completion field [${field.path}]`);
-    const print = printer(field, format);
+    const print = field.kind === 'point' && !isStored ? pointPrinter(format) : printer(field, format, true);
     return [field.path, (reader, row) => givenValues(field, index, reader, row).map(print)];
   }
 
@@ -101,7 +127,7 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
   return [
     ...stored_fields
       .flatMap((name) => mapping.fieldsLike(name).filter(({ isStored }) => isStored))
-      .map((field) => asGiven(field)),
+      .map((field) => asGiven(field, undefined, true)),
     ...docvalue_fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asIndexed(each, format))),
     ...fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asGiven(each, format))),
     ...Object.entries(script_fields).map(scripted),

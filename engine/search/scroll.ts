@@ -34,7 +34,7 @@ export class Scroll {
   ) {
     this.total = matches.reduce((sum, { rows }) => sum + rows.size, 0);
     for (const { leaf, rows } of matches) {
-      list.prepare(leaf);
+      list.prepare(leaf, rows);
       this.enqueue(inOrder(list, { leaf: { ...leaf, segment: leaf.segment.pinned() }, rows }));
     }
   }

@@ -1,11 +1,13 @@
 import * as z from 'zod';
 import { illegalArgument } from '@/lib/errors';
 import { type JsonObject, jsonObject } from '@/lib/json';
+import { aggregationsIn } from '../aggregations/aggregations';
 import { count, flag, numeric, read } from '../common/clause';
 import { LIMITS } from '../common/limits';
 import type { SearchContext } from '../query/context';
 import { cachedMatch, planned } from '../query/query';
 import { aggregator } from './aggregator';
+import { Collapse } from './collapse';
 import { HitList, type Hits, hitOptions } from './hits';
 import type { Candidate } from './leaf-sorter';
 import { Profile } from './profile';
@@ -24,7 +26,10 @@ const schema = z.strictObject({
   from: count.default(0),
   size: count.default(10),
   search_after: z.array(z.unknown()).optional(),
+  collapse: jsonObject.optional(),
   profile: flag.optional(),
+  // Labels for statistics that are not kept.
+  stats: z.array(z.string()).optional(),
   // Totals cost nothing here, so they are always exact.
   track_total_hits: z.union([flag, numeric]).optional(),
 });
@@ -39,7 +44,7 @@ export interface SearchResult {
 }
 
 function checkPaging(
-  { from, size, search_after, sort }: z.infer<typeof schema>,
+  { from, size, search_after, sort, collapse }: z.infer<typeof schema>,
   context: SearchContext,
   isScroll: boolean,
 ): void {
@@ -58,6 +63,8 @@ function checkPaging(
         : `Result window is too large, from + size ${excess} See the scroll api for a more efficient way to request large data sets.`,
     );
   }
+  if (collapse && isScroll) throw illegalArgument('cannot use `collapse` in a scroll context');
+  if (collapse && search_after) throw illegalArgument('cannot use `collapse` in conjunction with `search_after`');
   if (isScroll && size === 0) throw illegalArgument('[size] cannot be [0] in a scroll context');
   if (isScroll && (from > 0 || search_after))
     throw illegalArgument('[from] and [search_after] cannot be used in a scroll context');
@@ -70,17 +77,18 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
   const request = read('search', schema, body);
   checkPaging(request, context, isScroll);
   const { from, size, min_score } = request;
-  const aggregationsJson = request.aggs ?? request.aggregations;
+  const aggregationsJson = aggregationsIn(request);
   const wantsOnlySuggestions = request.suggest && !aggregationsJson;
   const asked = request.query ?? { [wantsOnlySuggestions ? 'match_none' : 'match_all']: {} };
   const json = min_score === undefined ? asked : { function_score: { query: asked, min_score } };
 
   const queryFor = context.search(json);
   const postFilter = request.post_filter && context.query(request.post_filter);
-  const list = new HitList(request, context);
+  const list = new HitList(request, context, request.post_filter);
+  const collapse = request.collapse && new Collapse(request.collapse, list, context);
   const after = request.search_after && parseSearchAfter(list.keys, request.search_after);
   const profile = request.profile ? new Profile(context, json) : undefined;
-  const aggregations = aggregationsJson && aggregator(aggregationsJson, context, profile?.aggregations);
+  const aggregations = aggregationsJson ? aggregator(aggregationsJson, context, profile?.aggregations) : undefined;
 
   const matches: LeafMatch[] = [];
   let best: Candidate[] = [];
@@ -90,11 +98,11 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
     profile?.match(leaf);
     const query = planned(queryFor(leaf.index), leaf.segment);
     const matched = cachedMatch(query, leaf.segment).andNot(leaf.segment.deleted);
-    if (matched.size === 0) continue;
     aggregations?.collect(leaf, query, matched);
+    if (matched.size === 0) continue;
     const rows = postFilter ? matched.and(cachedMatch(postFilter(leaf), leaf.segment)) : matched;
     total += rows.size;
-    if (isScroll) matches.push({ leaf, rows });
+    if (isScroll || collapse) matches.push({ leaf, rows });
     else if (list.keys.length > 0 || best.length < from + size) {
       best = best
         .concat(list.top(leaf, rows, size && from + size, after))
@@ -103,7 +111,7 @@ export function runSearch(context: SearchContext, body: unknown, isScroll: boole
     }
   }
   return {
-    hits: list.render(total, best, from),
+    hits: collapse ? collapse.render(matches, from, size) : list.render(total, best, from),
     aggregations: aggregations?.reduce(),
     ...(request.suggest && { suggest: suggest(request.suggest, context, list.fetcher) }),
     ...(profile && { profile: profile.report() }),

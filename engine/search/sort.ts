@@ -1,7 +1,12 @@
 import * as z from 'zod';
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
-import { haversineMetres, metresPerUnit } from '@/lib/geo/distance';
+import { metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
+import { jsonObject } from '@/lib/json';
+import { DateFormat } from '@/lib/time/date-format';
+import { indexColumn, parseValues } from '../aggregations/values';
+import { Analysis } from '../analysis/analysis';
 import { direction, flag, oneOrMany, read, scalar, soleEntry } from '../common/clause';
 import { queryError } from '../common/errors';
 import type { SortOrder, SortValue } from '../common/sort-values';
@@ -9,11 +14,16 @@ import type { Term } from '../common/term';
 import { pointsIn } from '../mapping/completion-field';
 import { DocumentReader } from '../mapping/document-reader';
 import { parseNumber } from '../mapping/field';
+import { FIELD_TYPES } from '../mapping/field-types';
+import { parseField } from '../mapping/parse-field';
 import type { Leaf, SearchContext } from '../query/context';
+import { distanceType } from '../query/geo';
 import type { Scores } from '../query/scores';
+import { shortFloat } from '../query/scoring';
 import { Column } from '../segment/column';
 import { computedColumn } from '../segment/computed';
 import { deriver } from '../segment/derive';
+import { RowSet } from '../segment/row-set';
 
 export interface SortKey extends SortOrder {
   /** Set if the key is a field's values as they are, in the order that an index sort gives them. */
@@ -21,21 +31,44 @@ export interface SortKey extends SortOrder {
   readonly isScore?: boolean;
   /** Undefined for `_doc`. A row with several values sorts by its foremost. */
   column(leaf: Leaf): Column | undefined;
+  /** Present on a key of dates. */
+  readonly dates?: DateFormat;
+  /** Throws if a script failed on one of the rows. */
+  check?(leaf: Leaf, rows: RowSet): void;
+  /** How a hit shows its value, if not as it is. */
+  show?(value: Term): Term;
   /** Reads a `search_after` value. */
   parse(value: unknown): Term;
 }
 
+const total = (values: Term[]) => values.reduce<number>((sum, value) => sum + Number(value), 0);
+
+/** What stands for a row's values, which come in order. */
+const MODES = {
+  min: (values: Term[]) => at(values, 0),
+  max: (values: Term[]) => at(values, values.length - 1),
+  sum: total,
+  avg: (values: Term[]) => total(values) / values.length,
+  median: (values: Term[]) => total([at(values, (values.length - 1) >> 1), at(values, values.length >> 1)]) / 2,
+};
+const modeOption = z.enum(['min', 'max', 'sum', 'avg', 'median']).optional();
+
 const options = z.strictObject({
   order: direction.optional(),
   missing: scalar.default('_last'),
-  mode: z.enum(['min', 'max']).optional(),
-  unmapped_type: z.string().optional(),
+  mode: modeOption,
+  unmapped_type: z
+    .string()
+    .refine((type) => FIELD_TYPES.has(type), { error: ({ input }) => `No mapper found for type [${input}]` })
+    .optional(),
+  format: z.string().optional(),
 });
 
 export const byScore = (scores: Scores, descending = true): SortKey => ({
   descending,
   missingFirst: false,
   isScore: true,
+  show: (score) => shortFloat(Number(score)),
   column: (leaf) => scores.column(leaf),
   parse: (value) => Math.fround(parseNumber(value)),
 });
@@ -43,8 +76,8 @@ export const byScore = (scores: Scores, descending = true): SortKey => ({
 const distanceOptions = z.looseObject({
   order: direction.default('asc'),
   unit: z.string().default('m'),
-  mode: z.enum(['min', 'max']).optional(),
-  distance_type: z.literal('arc').optional(),
+  mode: modeOption.refine((mode) => mode !== 'sum', 'sum is not supported for sorting by geo distance'),
+  distance_type: distanceType,
   ignore_unmapped: flag.default(false),
 });
 
@@ -54,7 +87,7 @@ function byDistance(json: unknown, context: SearchContext): SortKey {
     order,
     unit,
     mode,
-    distance_type: _,
+    distance_type: measure,
     ignore_unmapped,
     ...rest
   } = read('_geo_distance', distanceOptions, json);
@@ -65,10 +98,10 @@ function byDistance(json: unknown, context: SearchContext): SortKey {
   if (field ? field.kind !== 'point' : !ignore_unmapped && context.indices.length > 0) {
     throw illegalArgument(`failed to find geo_point field [${path}] for geo distance based sort`);
   }
-  const choose = (mode ?? (order === 'asc' ? 'min' : 'max')) === 'min' ? Math.min : Math.max;
-  function distanceOf(points: Term[]): number {
-    const all = points.flatMap((point) => origins.map((origin) => haversineMetres(origin, parsePoint(point)) / metres));
-    return all.length === 0 ? Number.POSITIVE_INFINITY : all.reduce((a, b) => choose(a, b));
+  const choose = MODES[mode ?? (order === 'asc' ? 'min' : 'max')];
+  function distanceOf(points: Term[]): Term {
+    const all = points.flatMap((point) => origins.map((origin) => measure(origin, parsePoint(point)) / metres));
+    return all.length === 0 ? Number.POSITIVE_INFINITY : choose(all.sort((a, b) => a - b));
   }
   return {
     descending: order === 'desc',
@@ -83,11 +116,30 @@ function idColumn({ segment, index }: Leaf): Column {
   return computedColumn(segment.rowCount, segment.live, (row) => reader.id(row));
 }
 
-function parseKey(json: unknown, context: SearchContext, scores: Scores): SortKey {
-  const [path, body] = typeof json === 'string' ? [json, {}] : soleEntry('sort', json);
+const scriptOptions = z.strictObject({
+  type: z.enum(['number', 'string']),
+  script: z.unknown(),
+  order: direction.default('asc'),
+  // A script gives one value for each row, which every mode leaves as it is.
+  mode: modeOption,
+});
+
+function byScript(json: unknown, context: SearchContext): SortKey {
+  const { type, script, order } = read('_script', scriptOptions, json);
+  const values = parseValues('_script', { script, value_type: type }, ['number', 'text'], context);
+  return {
+    descending: order === 'desc',
+    missingFirst: false,
+    column: (leaf) => values.read(leaf, RowSet.EMPTY),
+    check: (leaf, rows) => void values.read(leaf, rows),
+    parse: type === 'string' ? String : parseNumber,
+  };
+}
+
+function parseKey(path: string, body: unknown, context: SearchContext, scores: Scores): SortKey {
   if (path === '_geo_distance') return byDistance(body, context);
-  if (path === '_script') throw illegalArgument('sorting by [_script] is not supported: use a [script_score] query');
-  const { order, missing, mode, unmapped_type } = read(
+  if (path === '_script') return byScript(body, context);
+  const { order, missing, mode, unmapped_type, format } = read(
     'sort',
     options,
     typeof body === 'string' ? { order: body } : body,
@@ -96,33 +148,45 @@ function parseKey(json: unknown, context: SearchContext, scores: Scores): SortKe
   if (path === '_doc') return { ...shared, column: () => undefined, parse: parseNumber };
   if (path === '_score') return byScore(scores, order !== 'asc');
   if (path === '_id') return { ...shared, column: idColumn, parse: String };
-  const field = context.field(path);
-  if (!field && unmapped_type === undefined && context.indices.length > 0) {
+  if (path === '_index') return { ...shared, column: indexColumn, parse: String };
+  const mapped = context.field(path);
+  if (!mapped && unmapped_type === undefined && context.indices.length > 0) {
     throw queryError(`No mapping found for [${path}] in order to sort on`);
   }
-  if (field && ['geo_point', 'ip', 'text'].includes(field.type)) {
+  const field =
+    mapped ?? parseField(path, { type: unmapped_type ?? 'keyword' }, { analysis: Analysis.of(), isInAll: undefined });
+  if (field.kind === 'point' || field.text || (mapped && field.type === 'ip'))
     throw illegalArgument(`can't sort on ${field.type} field [${path}]: that is not supported`);
-  }
-  const parse = (value: unknown) =>
-    typeof value === 'number' && field?.kind !== 'text' && field?.type !== 'float'
-      ? value
-      : (field?.parse(value) ?? String(value));
+  if (mapped && field.kind === 'text' && mode && mode !== 'min' && mode !== 'max')
+    throw queryError('we only support AVG, MEDIAN and SUM on number based fields');
+  if (mapped && format !== undefined && !field.format) throw illegalArgument(`[sort] supports [format] on dates only`);
+  const asked = format === undefined ? undefined : new DateFormat(format);
+  const parse = (value: unknown) => {
+    if (typeof value === 'number' && field.kind !== 'text' && field.type !== 'float') return value;
+    return asked?.parse(value) ?? field.parse(value);
+  };
   const fallback = missing === '_first' || missing === '_last' ? [] : [parse(missing)];
+  const choose = MODES[mode ?? (shared.descending ? 'max' : 'min')];
+  const narrowed = field.isWhole ? Math.round : field.type === 'float' ? Math.fround : Number;
+  const chosen = (values: Term[]) => (field.kind === 'number' ? narrowed(Number(choose(values))) + 0 : choose(values));
+  const derive = deriver((values) => (values.length === 0 ? fallback : [chosen(values)]));
   return {
     ...shared,
     parse,
-    plainPath: field && missing === '_last' && !mode ? path : undefined,
+    dates: field.format,
+    show: asked && ((value) => asked.print(Number(value))),
+    plainPath: mapped && missing === '_last' && !mode ? path : undefined,
     column({ segment }) {
-      const column = field ? segment.column(path) : Column.empty(segment.rowCount);
-      if (fallback.length === 0 && !mode) return column;
-      const end = (mode ?? (shared.descending ? 'max' : 'min')) === 'min' ? [0, 1] : [-1];
-      return deriver((values) => (values.length === 0 ? fallback : values.slice(...end)))(column);
+      const column = mapped ? segment.column(path) : Column.empty(segment.rowCount);
+      return fallback.length === 0 && !mode ? column : derive(column);
     },
   };
 }
 
 export const parseSort = (json: unknown, context: SearchContext, scores: Scores): SortKey[] =>
-  read('sort', oneOrMany(z.unknown()), json ?? []).map((each) => parseKey(each, context, scores));
+  read('sort', oneOrMany(z.union([z.string(), jsonObject])), json ?? [])
+    .flatMap((each) => Object.entries(typeof each === 'string' ? { [each]: {} } : each))
+    .map(([path, body]) => parseKey(path, body, context, scores));
 
 export function parseSearchAfter(keys: readonly SortKey[], values: unknown[]): SortValue[] {
   if (values.length !== keys.length) {

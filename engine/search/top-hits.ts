@@ -3,7 +3,7 @@ import { illegalArgument } from '@/lib/errors';
 import type { Aggregation, MetricParser } from '../aggregations/aggregation';
 import { count, read } from '../common/clause';
 import { LIMITS } from '../common/limits';
-import { HitList, hitOptions } from './hits';
+import { HIT_VALUES, HitList, hitOptions } from './hits';
 import type { Candidate } from './leaf-sorter';
 
 const schema = z.strictObject({
@@ -26,6 +26,7 @@ export const topHits: MetricParser = (json, context): Aggregation<{ total: numbe
       const total = partials.reduce((sum, each) => sum + each.total, 0);
       const [first, second] = partials;
       const best = first && !second ? first.best : partials.flatMap((each) => each.best).sort(list.compare);
+      context.replyValues(HIT_VALUES * Math.min(size, best.length));
       return { hits: list.render(total, best.slice(0, from + size), from) };
     },
   };

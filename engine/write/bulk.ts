@@ -2,10 +2,11 @@ import { randomBytes } from 'node:crypto';
 import { obtain } from '@/lib/arrays';
 import { CodedError, illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject } from '@/lib/json';
+import type { Guard } from '../catalogue/guard';
 import type { IndexView } from '../catalogue/index-view';
 import { checkRouting } from '../catalogue/index-view';
 import type { Storage } from '../catalogue/storage';
-import { indexNotFound, isRefusal, mapperError, versionConflict } from '../common/errors';
+import { indexClosed, indexNotFound, isRefusal, mapperError, versionConflict } from '../common/errors';
 import { LIMITS } from '../common/limits';
 import { type Envelope, IndexWriter, type Slot } from './index-writer';
 import { planUpdate } from './update';
@@ -46,7 +47,7 @@ function checkId(id: string): void {
   }
 }
 
-function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, now: number): BulkItem {
+function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, { now, guard }: Storage): BulkItem {
   const { id, existing } = slot;
   const { name, mapping } = writer.index;
   if (existing && !mapping.storesSource)
@@ -57,15 +58,16 @@ function update(writer: IndexWriter, slot: Slot, operation: UpdateOperation, now
     _index: name,
     _id: id,
     _version: existing?.version,
-    _now: now,
+    _now: now(),
   });
   if (outcome.op === 'index') {
-    return {
-      ...apply(writer, slot, { ...operation, action: 'index', document: outcome.source }),
-      source: outcome.source,
-    };
+    const { source } = guard?.admit({ index: name, id, source: outcome.source }) ?? outcome;
+    return { ...apply(writer, slot, { ...operation, action: 'index', document: source }), source };
   }
-  if (outcome.op === 'delete') return apply(writer, slot, { ...operation, action: 'delete' });
+  if (outcome.op === 'delete') {
+    guard?.check({ kind: 'delete document', index: name });
+    return apply(writer, slot, { ...operation, action: 'delete' });
+  }
   return {
     _index: name,
     _id: id,
@@ -98,6 +100,7 @@ export function writableIndex(storage: Storage, target: string, mayCreate: boole
   const name = storage.aliases.writeIndex(target) ?? target;
   const index = storage.catalogue.find(name);
   if (!index && !mayCreate) throw indexNotFound(name);
+  if (index?.settings.isClosed) throw indexClosed(name);
   return index ?? storage.write(() => storage.createIndex(name, {}));
 }
 
@@ -113,9 +116,25 @@ export function runBulk(storage: Storage, operations: readonly Operation[], refr
     return writer;
   }
 
-  const items = operations.map((operation): BulkItem => {
-    const id = operation.id ?? randomBytes(15).toString('base64url');
+  const behindAliases = new Map<string, string>();
+
+  /** The operation as the guard would have it. It is asked first, so that a refused document makes no index. */
+  function guarded(operation: Operation, guard: Guard): Operation {
+    if (operation.action === 'update') return operation;
+    const indexBehind = (name: string) => obtain(behindAliases, name, () => storage.aliases.writeIndex(name) ?? name);
+    if (operation.action === 'delete') guard.check({ kind: 'delete document', index: indexBehind(operation.index) });
+    if (operation.action === 'delete' || !isObject(operation.document)) return operation;
+    const first = guard.admit({ index: operation.index, id: operation.id, source: operation.document });
+    const index = indexBehind(first.index);
+    const { id, source } = index === first.index ? first : guard.admit({ ...first, index });
+    return { ...operation, index: first.index, id, document: source };
+  }
+
+  const items = operations.map((given): BulkItem => {
+    let id = given.id;
     try {
+      const operation = storage.guard ? guarded(given, storage.guard) : given;
+      id = operation.id ?? randomBytes(15).toString('base64url');
       checkId(id);
       const { index } = operation;
       if (operation.requireAlias && !storage.aliases.exists(index)) {
@@ -125,14 +144,12 @@ export function runBulk(storage: Storage, operations: readonly Operation[], refr
       const writer = byTarget.get(index) ?? openWriter(operation);
       if (operation.routing !== undefined) checkRouting(writer.index, operation.routing);
       const slot = writer.lookUp(id);
-      return operation.action === 'update'
-        ? update(writer, slot, operation, storage.now())
-        : apply(writer, slot, operation);
+      return operation.action === 'update' ? update(writer, slot, operation, storage) : apply(writer, slot, operation);
     } catch (error) {
       if (!isRefusal(error)) throw error;
       return {
-        _index: operation.index,
-        _id: id,
+        _index: given.index,
+        _id: id ?? '',
         status: error.status,
         error: { type: error.type, reason: error.message },
       };

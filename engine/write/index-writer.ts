@@ -25,8 +25,6 @@ export interface Place {
 /** What goes with a document beside its source. */
 export interface Envelope {
   routing?: string;
-  /** The document as it was sent. */
-  json?: string;
 }
 
 /** A document's id, looked up. */
@@ -80,12 +78,12 @@ export class IndexWriter {
   }
 
   /** Returns the sequence number. A document that is refused changes nothing. */
-  put({ id, implied, existing }: Slot, source: JsonObject, version: number, { routing, json }: Envelope): number {
+  put({ id, implied, existing }: Slot, source: JsonObject, version: number, { routing }: Envelope): number {
     let { parser } = this;
-    let document = parser.parse(source, json);
+    let document = parser.parse(source);
     while (document instanceof DocumentParser) {
       parser = document;
-      document = parser.parse(source, json);
+      document = parser.parse(source);
     }
     const { maxNestedObjects } = this.index.settings;
     if (document.nestedObjects > maxNestedObjects) {

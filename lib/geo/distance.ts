@@ -14,6 +14,12 @@ export function haversineMetres(from: GeoPoint, to: GeoPoint): number {
   return 2 * EARTH_RADIUS_METRES * Math.asin(Math.min(1, Math.sqrt(chord)));
 }
 
+/** As on a flat map: close to the arc over a city, and ever further from it beyond. */
+export function planeMetres(from: GeoPoint, to: GeoPoint): number {
+  const east = (to.lon - from.lon) * Math.cos(((from.lat + to.lat) / 2) * RADIANS);
+  return Math.hypot(east, to.lat - from.lat) * RADIANS * EARTH_RADIUS_METRES;
+}
+
 const UNITS: [names: string[], metres: number][] = [
   [['mm', 'millimeters'], 0.001],
   [['cm', 'centimeters'], 0.01],

@@ -53,6 +53,8 @@ export async function createNode({ joins, heap = '512m', isBrief = true } = {}) 
     'opensearch.distribution.type': 'zip',
     'java.io.tmpdir': join(folder, 'tmp'),
     'log4j2.disable.jmx': true,
+    // As OpenSearch's own launcher sets it. Without it, weeks begin on Sunday and days have no full names.
+    'java.locale.providers': 'SPI,COMPAT',
   };
   const args = [
     ...[`-Xms${heap}`, `-Xmx${heap}`, ...(isBrief ? ['-XX:TieredStopAtLevel=1', '-XX:+UseSerialGC'] : [])],

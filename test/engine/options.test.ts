@@ -50,7 +50,7 @@ it('a profile has a tree of the aggregations, and says when they came from the c
 it.each([
   ['POST /docs/_search', { sise: 1 }, '[search] unknown field [sise] did you mean [size]?'],
   ['POST /docs/_search', { aggs: { a: { sum: { field: 'n', format: '0.0E0' } } } }, 'format [0.0E0] is not supported'],
-  ['GET /%3Cdocs-%7Bnow%7D%3E/_search?ignore_unavailable=true', '', 'date math in an index name'],
+  ['GET /%3Cdocs-%7Bnow%3E/_search?ignore_unavailable=true', '', 'a brace is not matched'],
 ])('%s %j is refused', (line, body, reason) => {
   expect(restOf(racks())(line, body).json.error.reason).toContain(reason);
 });

@@ -17,11 +17,11 @@ describe('requests', () => {
     const rest = restOf(racks());
     const replies = [
       rest('GET /docs/_search?q=a&terminate_after=1'),
-      rest('POST /docs/_update_by_query'),
-      rest('POST /docs/rack/_update_by_query', {}),
+      rest('POST /docs/_termvectors'),
+      rest('POST /docs/rack/_termvectors', {}),
       rest('GET /docs/_search', { rescore: {} }),
     ];
-    const named = ['terminate_after', '_update_by_query', '_update_by_query', 'rescore'];
+    const named = ['terminate_after', '_termvectors', '_termvectors', 'rescore'];
     expect(replies.map(({ status, json }) => [status, json.error.reason])).toEqual(
       named.map((name) => [400, expect.stringContaining(name)]),
     );

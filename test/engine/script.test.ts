@@ -3,7 +3,7 @@ import { Script } from '@/engine/script/script';
 import { toText } from '@/engine/script/values';
 import { aggregateOne, engineWith } from './support';
 
-const run = (source, params = {}) => toText(new Script({ source, params }).run(() => []));
+const run = (source, params = {}) => toText(new Script({ source, params }).runAlone([]));
 
 describe('a script', () => {
   it.each([

@@ -14,7 +14,7 @@ describe('what the engine does not implement is refused by name', () => {
     [{ query: { range: { n: { gte: 1, wobble: 2 } } } }, '[range] unknown field [wobble]'],
     [{ query: { geo_distance: { n: '1,1', distance: 1 } } }, 'field [n] is of type [integer]'],
     [{ aggs: { a: { matrix_stats: {} } } }, 'Unknown aggregation type [matrix_stats]'],
-    [{ aggs: { a: { avg: { field: 'n' }, aggs: {} } } }, 'cannot accept sub-aggregations'],
+    [{ aggs: { a: { avg: { field: 'n' }, aggs: { b: { max: { field: 'n' } } } } } }, 'cannot accept sub-aggregations'],
     [{ rescore: {} }, '[search] unknown field [rescore]: it is not supported'],
     [{ from: 9999, size: 2 }, 'Result window is too large'],
     [{ sort: 'unmapped' }, 'No mapping found for [unmapped]'],

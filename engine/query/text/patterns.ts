@@ -1,15 +1,16 @@
 import * as z from 'zod';
 import { allowedEdits } from '@/lib/edit-distance';
 import { isObject } from '@/lib/json';
+import { compileLuceneRegex } from '../../analysis/lucene-regex';
 import { compileWildcard } from '../../analysis/pattern';
 import { count, flag, read, scalar, soleEntry } from '../../common/clause';
 import { queryError } from '../../common/errors';
 import { LIMITS } from '../../common/limits';
 import type { Field } from '../../mapping/field';
 import { fieldFor, MATCH_NONE, type Query, type QueryContext, type QueryParser } from '../query';
-import { anyToken, fuzzyQuery, prefixQuery } from './tokens';
+import { anyToken, fuzzyQuery, lowerAscii, prefixQuery } from './tokens';
 
-export const isTextual = ({ type }: Field) => type === 'text' || type === 'keyword';
+export const isTextual = ({ type }: Field) => ['text', 'keyword', 'wildcard'].includes(type);
 
 export const fuzziness = z.union([z.string(), z.number()]);
 export const maxExpansions = count.pipe(z.number().min(1).max(LIMITS.clauses)).default(50);
@@ -32,20 +33,21 @@ function onTerms<Shape extends z.ZodRawShape>(
         `Can only use ${clause} queries on keyword and text fields - not on [${path}] which is of type [${field.type}]`,
       );
     }
-    return build(field, field.normalizer?.normalize(text) ?? text, options, context);
+    return build(field, clause === 'regexp' ? text : (field.normalizer?.normalize(text) ?? text), options, context);
   };
 }
 
-const caseOption = { case_insensitive: flag.default(false) };
+// Any other way to rewrite would change the scores.
+const caseOption = { case_insensitive: flag.default(false), rewrite: z.literal('constant_score').optional() };
 
 export const prefix = onTerms('prefix', caseOption, (field, start, { case_insensitive }, context) => {
   if (!case_insensitive) return prefixQuery(field, start, context);
-  const small = start.toLowerCase();
-  return anyToken(field, ['prefix, any case', small], (term) => String(term).toLowerCase().startsWith(small), context);
+  const small = lowerAscii(start);
+  return anyToken(field, ['prefix, any case', small], (term) => lowerAscii(String(term)).startsWith(small), context);
 });
 
 export const wildcard = onTerms('wildcard', caseOption, (field, pattern, { case_insensitive }, context) => {
-  const form = (text: string) => (case_insensitive ? text.toLowerCase() : text);
+  const form = (text: string) => (case_insensitive ? lowerAscii(text) : text);
   const fits = compileWildcard(form(pattern));
   const test = (term: unknown) => {
     context.checkpoint();
@@ -53,6 +55,19 @@ export const wildcard = onTerms('wildcard', caseOption, (field, pattern, { case_
   };
   return anyToken(field, ['wildcard', pattern, case_insensitive], test, context);
 });
+
+export const regexp = onTerms(
+  'regexp',
+  { ...caseOption, flags: z.string().default('ALL'), max_determinized_states: count.optional() },
+  (field, pattern, { case_insensitive, flags }, context) => {
+    const regex = compileLuceneRegex(pattern, flags, case_insensitive);
+    const test = (term: unknown) => {
+      context.checkpoint();
+      return regex.matches(String(term));
+    };
+    return anyToken(field, ['regexp', pattern, flags, case_insensitive], test, context);
+  },
+);
 
 export const fuzzy = onTerms(
   'fuzzy',

@@ -12,9 +12,10 @@ import { boosted } from '../scoring';
 import { leniently, operator, placesOf } from './match';
 import { weightedFields } from './multi-match';
 import { fuzziness, maxExpansions } from './patterns';
-import { type Atom, type Occurrence, parseQuerySyntax, type Syntax } from './query-syntax';
+import { type Atom, type Occurrence, parseQuerySyntax, type Syntax, unescaped } from './query-syntax';
+import { prefixQuery, tokenQuery } from './tokens';
 
-const schema = z.strictObject({
+export const queryStringOptions = z.strictObject({
   query: scalar.transform(String),
   default_field: z.string().optional(),
   fields: oneOrMany(z.string()).default([]),
@@ -24,8 +25,7 @@ const schema = z.strictObject({
   analyzer: z.string().optional(),
   lenient: flag.optional(),
   allow_leading_wildcard: flag.default(true),
-  // Kibana and Grafana always send true. Either way the letters around a wildcard are normalised, and not stemmed.
-  analyze_wildcard: flag.optional(),
+  analyze_wildcard: flag.default(false),
   fuzziness: fuzziness.default('AUTO'),
   fuzzy_prefix_length: count.default(0),
   fuzzy_max_expansions: maxExpansions,
@@ -35,7 +35,7 @@ const schema = z.strictObject({
   time_zone: z.string().optional(),
 });
 
-type Options = z.infer<typeof schema>;
+type Options = z.infer<typeof queryStringOptions>;
 
 /** The query DSL for an atom on one field. */
 function clauseFor(atom: Atom, path: string, field: Field | undefined, options: Options, minimum?: string): JsonObject {
@@ -61,6 +61,8 @@ function clauseFor(atom: Atom, path: string, field: Field | undefined, options: 
       });
     case 'wildcard':
       return atom.pattern === '*' ? { exists: { field: path } } : on('wildcard', { value: normal(atom.pattern) });
+    case 'regexp':
+      return on('regexp', { value: field?.text ? normal(atom.pattern) : atom.pattern });
     case 'fuzzy':
       return on('fuzzy', {
         value: normal(atom.text),
@@ -72,8 +74,20 @@ function clauseFor(atom: Atom, path: string, field: Field | undefined, options: 
   }
 }
 
+/** With `analyze_wildcard`, the text before a last `*` is analysed, and its last word is the prefix. */
+function analysedPrefix(field: Field, text: string, options: Options, context: QueryContext): Query | undefined {
+  const places = placesOf(field, text, options.analyzer, false, context);
+  const words = places.map(({ terms }, i) =>
+    i < places.length - 1
+      ? tokenQuery(field, terms, context)
+      : boolQuery({ should: terms.map((term) => prefixQuery(field, term, context)) }),
+  );
+  if (words.length === 0) return undefined;
+  return boolQuery(options.default_operator === 'and' ? { must: words } : { should: words });
+}
+
 /** Undefined for text that analysis leaves nothing of, such as a stop word: it is dropped, and does not fail an AND. */
-function atomQuery(
+export function atomQuery(
   atom: Atom,
   names: string[],
   options: Options,
@@ -96,6 +110,11 @@ function atomQuery(
   const queries = [...boosts].flatMap(([path, boost]) => {
     const field = context.mapping.fields.get(path);
     if (isBlank(field)) return [];
+    const start = atom.kind === 'wildcard' && /^((?:[^*?\\]|\\.)+)\*$/s.exec(atom.pattern)?.[1];
+    if (start && options.analyze_wildcard && field?.text && field.isIndexed) {
+      const query = analysedPrefix(field, unescaped(start), options, context);
+      return query ? [boosted(query, boost)] : [];
+    }
     const compile = () => context.compile(clauseFor(atom, path, field, options, minimum));
     return [boosted(leniently(options.lenient ?? isEveryField, compile), boost)];
   });
@@ -128,7 +147,7 @@ function build(
 }
 
 export const queryString: QueryParser = (json, context) => {
-  const options = read('query_string', schema, json);
+  const options = read('query_string', queryStringOptions, json);
   const { default_field, fields } = options;
   if (default_field !== undefined && fields.length > 0)
     throw illegalArgument('cannot use [fields] parameter in conjunction with [default_field]');

@@ -11,7 +11,7 @@ export type Atom =
   | { kind: 'phrase'; text: string; slop?: number }
   | { kind: 'fuzzy'; text: string; edits?: string }
   /** `pattern` keeps its escapes. */
-  | { kind: 'wildcard'; pattern: string }
+  | { kind: 'wildcard' | 'regexp'; pattern: string }
   | { kind: 'range'; bounds: Record<string, string> };
 
 export type Syntax = (Atom | { kind: 'group'; clauses: Clause[] }) & { field?: string; boost?: number };
@@ -34,6 +34,7 @@ const PATTERNS = {
   field: sticky(String.raw`(${TERM})\s*:`),
   term: sticky(String.raw`${TERM}|[+\-!](?=\s)`),
   phrase: sticky(QUOTED),
+  regexp: /\/((?:[^/\\]|\\.)*)\//sy,
   range: sticky(String.raw`([[{])\s*${BOUND}\s+TO\s+${BOUND}\s*([\]}])`),
   tilde: /~(\d+(?:\.\d+)?)?/y,
   boost: /\^(\d+(?:\.\d+)?)/y,
@@ -41,7 +42,7 @@ const PATTERNS = {
   close: /\)/y,
 };
 
-const MAX_LENGTH = 32_768;
+export const MAX_QUERY_LENGTH = 32_768;
 const COMPARISONS = new Map(Object.entries({ '>': 'gt', '>=': 'gte', '<': 'lt', '<=': 'lte' }));
 
 export const unescaped = (text: string) => text.replace(/\\(.)/gs, '$1');
@@ -107,9 +108,10 @@ class Parser {
         slop: slop === undefined ? undefined : Math.trunc(Number(slop)),
       };
     }
+    const pattern = this.take('regexp')?.[1];
+    if (pattern !== undefined) return { kind: 'regexp', pattern };
     const term = this.sees('conjunction') ? undefined : this.take('term')?.[0];
-    if (term === undefined)
-      throw this.error(this.text[this.position] === '/' ? 'regular expressions are not supported' : 'expected a term');
+    if (term === undefined) throw this.error('expected a term');
     const [, sign = '', bound = ''] = /^([<>]=?)(.+)$/s.exec(term) ?? [];
     const side = COMPARISONS.get(sign);
     if (side) return { kind: 'range', bounds: { [side]: unescaped(bound) } };
@@ -142,6 +144,6 @@ class Parser {
 }
 
 export function parseQuerySyntax(text: string, operator: 'and' | 'or'): Syntax {
-  if (text.length > MAX_LENGTH) throw queryError(`a query string may be ${MAX_LENGTH} characters at most`);
+  if (text.length > MAX_QUERY_LENGTH) throw queryError(`a query string may be ${MAX_QUERY_LENGTH} characters at most`);
   return new Parser(text, operator === 'and' ? 'must' : 'should').group(0);
 }

@@ -48,11 +48,15 @@ export function tokenQuery(field: Field, terms: string[], context: QueryContext,
   const documentCounts = (vocabulary: Vocabulary) => [
     documents ?? terms.reduce((most, term) => Math.max(most, vocabulary.documentsWith(term)), 0),
   ];
-  return {
+  const query = {
     ...postingsQuery(field, ['tokens', terms], (postings) => frequencies(postings).keys(), context),
     scoring: bm25(field, { description: terms.join('|'), frequencies, documentCounts }, context.checkpoint),
   };
+  return documents === undefined && terms.length === 1 ? boosted(query, field.boost) : query;
 }
+
+/** `case_insensitive` is about ASCII letters alone, as on a cluster. */
+export const lowerAscii = (text: string) => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
 export function prefixQuery(field: Field, start: string, context: QueryContext): Query {
   return anyToken(field, ['prefix', start], (term) => String(term).startsWith(start), context);

@@ -26,6 +26,7 @@ const get: Route = {
     'GET,HEAD /{index}/_alias/{name}',
   ],
   params: [...INDEX_PARAMS, ...CLUSTER_PARAMS],
+  expands: 'all',
   handle(call) {
     const patterns = call.list('name');
     const found = call.engine.indices

@@ -7,7 +7,7 @@ import { invalidRequest, isRefusal } from '../../common/errors';
 import { parseSourceFilter } from '../../search/source-filter';
 import type { Operation } from '../../write/bulk';
 import { type Call, ok, type Route } from '../call';
-import { readJson } from '../json-reader';
+import { readDocument, readJson } from '../json-reader';
 import { typeClaimer } from '../legacy/types';
 import { refreshFromUrl, SOURCE_PARAMS, sourceFromUrl, VERSION_TYPES } from './params';
 import { WRITE_PARAMS, writeResult } from './write';
@@ -75,8 +75,7 @@ function* parseItems(call: Call): Generator<Item> {
     if (action !== 'delete' && !json?.trim())
       throw illegalArgument(`The action on line [${i}] has no document after it`);
     const options = {
-      index,
-      json,
+      index: call.named(index),
       routing: given.routing ?? usual.routing,
       version: given.version,
       versionType: given.version_type,
@@ -89,14 +88,14 @@ function* parseItems(call: Call): Generator<Item> {
       const { _source: wantedSource = given._source ?? usual.source, ...update } = read(
         'update',
         jsonObject,
-        readJson(json ?? ''),
+        readDocument(json ?? ''),
       );
       parseSourceFilter(wantedSource);
       yield { operation: { ...options, action, id: id ?? '', update }, type, wantedSource };
     } else if (action === 'delete') {
       yield { operation: { ...options, action, id: id ?? '' }, type, wantedSource: undefined };
     } else {
-      const { result: document, refusal } = attempt(() => readJson(json ?? ''));
+      const { result: document, refusal } = attempt(() => readDocument(json ?? ''));
       yield { operation: { ...options, action, id, document }, type, wantedSource: undefined, refusal };
     }
   }

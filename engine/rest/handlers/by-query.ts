@@ -7,8 +7,8 @@ import { invalidRequest } from '../../common/errors';
 import { Script } from '../../script/script';
 import type { Hit } from '../../search/hits';
 import type { Operation } from '../../write/bulk';
-import { runOnContext } from '../../write/update';
-import { INDEX_PARAMS, type Route } from '../call';
+import { type Outcome, runOnContext } from '../../write/update';
+import { type Call, INDEX_PARAMS, type Route } from '../call';
 import { BATCH_PARAMS, checkConflicts, runInBatches } from './batches';
 import { QUERY_PARAMS, VERSION_TYPES, withUrlQuery } from './params';
 
@@ -26,33 +26,74 @@ const deleteSchema = z.strictObject({
   sort: z.unknown().optional(),
 });
 
+const BY_QUERY_PARAMS = [...BATCH_PARAMS, ...INDEX_PARAMS, ...QUERY_PARAMS, 'conflicts', 'size', 'scroll_size'];
+
+/** Changes or deletes each match where it is. A document that has changed since the search saw it is a conflict. */
+function inPlace(
+  call: Call,
+  { query, sort, max_docs, size, conflicts }: z.infer<typeof deleteSchema>,
+  needsSource: boolean,
+  outcomeOf: (hit: Hit) => Outcome,
+) {
+  const page = {
+    size: call.int('scroll_size') ?? BATCH_SIZE,
+    _source: needsSource,
+    version: true,
+    seq_no_primary_term: true,
+  };
+  const { status, body } = runInBatches(call, {
+    expression: call.expression,
+    search: withoutUndefined({ query, sort, ...page }),
+    limits: [size, max_docs, call.int('size')],
+    conflicts: call.param('conflicts') ?? conflicts,
+    operationFor(hit) {
+      const outcome = outcomeOf(hit);
+      const target = { index: hit._index, id: hit._id, ifSeqNo: hit._seq_no, ifPrimaryTerm: PRIMARY_TERM };
+      if (outcome.op === 'index')
+        return { ...target, action: 'index', routing: hit._routing, document: outcome.source };
+      return outcome.op === 'delete' ? { ...target, action: 'delete' } : undefined;
+    },
+  });
+  return { status, body: { ...body, created: undefined, updated: needsSource ? body.updated : undefined } };
+}
+
 export const deleteByQuery: Route<JsonObject> = {
   paths: ['POST /{index}/_delete_by_query'],
-  params: [...BATCH_PARAMS, ...INDEX_PARAMS, ...QUERY_PARAMS, 'conflicts', 'size', 'scroll_size'],
+  params: BY_QUERY_PARAMS,
   writes: true,
   handle(call) {
-    const { query, sort, max_docs, size, conflicts } = read(
-      'delete_by_query',
-      deleteSchema,
-      withUrlQuery(call, call.json()),
-    );
-    if (!query) throw invalidRequest('query is missing');
-    const page = { size: call.int('scroll_size') ?? BATCH_SIZE, _source: false, seq_no_primary_term: true };
-    const { status, body } = runInBatches(call, {
-      expression: call.expression,
-      search: withoutUndefined({ query, sort, ...page }),
-      limits: [size, max_docs, call.int('size')],
-      conflicts: call.param('conflicts') ?? conflicts,
-      // A document that has changed since the search saw it is a conflict.
-      operationFor: (hit) => ({
-        action: 'delete',
-        index: hit._index,
-        id: hit._id,
-        ifSeqNo: hit._seq_no,
-        ifPrimaryTerm: PRIMARY_TERM,
-      }),
+    const request = read('delete_by_query', deleteSchema, withUrlQuery(call, call.json()));
+    if (!request.query) throw invalidRequest('query is missing');
+    return inPlace(call, request, false, () => ({ op: 'delete' }));
+  },
+};
+
+function sourceOf({ _index, _id, _source }: Hit): JsonObject {
+  if (!_source) throw illegalArgument(`[${_index}][_doc][${_id}] didn't store _source`);
+  return _source;
+}
+
+const updateSchema = deleteSchema.extend({ script: z.unknown().optional() });
+
+export const updateByQuery: Route<JsonObject> = {
+  paths: ['POST /{index}/_update_by_query'],
+  params: BY_QUERY_PARAMS,
+  writes: true,
+  handle(call) {
+    const request = read('update_by_query', updateSchema, withUrlQuery(call, call.json()));
+    const script = request.script === undefined ? undefined : new Script(request.script, ['ctx']);
+    return inPlace(call, request, true, (hit) => {
+      if (!script) return { op: 'index', source: sourceOf(hit) };
+      const fixed = { _index: hit._index, _id: hit._id, _version: hit._version, _routing: hit._routing ?? null };
+      const after: JsonObject & ReturnType<typeof runOnContext> = runOnContext(script, {
+        ...fixed,
+        _source: sourceOf(hit),
+        op: 'index',
+      });
+      const changed = Object.entries(fixed).find(([name, value]) => after[name] !== value);
+      if (changed) throw illegalArgument(`Modifying [${changed[0]}] not allowed`);
+      return after.op === 'index' ? { op: 'index', source: after._source } : { op: after.op };
     });
-    return { status, body: { ...body, created: undefined, updated: undefined } };
   },
 };
 
@@ -92,9 +133,8 @@ function copyOf(
   dest: z.infer<typeof reindexSchema>['dest'],
   script: Script | undefined,
 ): Operation | undefined {
-  const { _id, _version, _routing, _source } = hit;
-  if (!_source) throw illegalArgument(`[${hit._index}][_doc][${_id}] didn't store _source`);
-  const before = { _index: hit._index, _id, _version, _routing, _source, op: 'index' };
+  const { _id, _version, _routing } = hit;
+  const before = { _index: hit._index, _id, _version, _routing, _source: sourceOf(hit), op: 'index' };
   const after = script ? runOnContext(script, before) : before;
   if (after.op === 'noop') return undefined;
   const changed = script ? read('ctx', changedHit, after, illegalArgument) : before;
@@ -115,8 +155,8 @@ export const reindex: Route<JsonObject> = {
   writes: true,
   handle(call) {
     const { source, dest, max_docs, size, conflicts, ...request } = read('reindex', reindexSchema, call.requiredJson());
-    const { index: from, ...search } = source;
-    const target = dest.index;
+    const { index: given, ...search } = source;
+    const [from, target] = [given.map((name) => call.named(name)), dest.index && call.named(dest.index)];
     checkConflicts(conflicts);
     if (target === undefined || from.length === 0)
       throw invalidRequest('index must be specified in both [source] and [dest]');
@@ -136,4 +176,4 @@ export const reindex: Route<JsonObject> = {
   },
 };
 
-export const routes = [deleteByQuery, reindex];
+export const routes = [deleteByQuery, updateByQuery, reindex];

@@ -1,3 +1,4 @@
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { matchesWildcard } from '@/lib/wildcard';
 import { compareTerms } from '../../common/term';
@@ -25,11 +26,9 @@ function bytesText(bytes: number, unit: (typeof UNITS)[number] | undefined): str
 }
 
 function aligned(lines: string[][], isNumeric: boolean[] = []): string {
-  const widths = (lines[0] ?? []).map((_, i) =>
-    lines.reduce((most, cells) => Math.max(most, cells[i]?.length ?? 0), 0),
-  );
+  const widths = (lines[0] ?? []).map((_, i) => lines.reduce((most, cells) => Math.max(most, at(cells, i).length), 0));
   const pad = (cell: string, i: number) =>
-    isNumeric[i] ? cell.padStart(widths[i] ?? 0) : i === widths.length - 1 ? cell : cell.padEnd(widths[i] ?? 0);
+    isNumeric[i] ? cell.padStart(at(widths, i)) : i === widths.length - 1 ? cell : cell.padEnd(at(widths, i));
   return lines.map((cells) => `${cells.map(pad).join(' ')}\n`).join('');
 }
 
@@ -56,6 +55,7 @@ export function catRoute<Row>(
 
   return {
     paths,
+    expands: 'all',
     params: ['v', 'h', 's', 'help', 'bytes', 'local', 'master_timeout', ...params],
     handle(call) {
       if (call.flag('help'))
@@ -67,7 +67,9 @@ export function catRoute<Row>(
       const unit = call.choice('bytes', UNITS);
       const cellsOf = (row: Row) =>
         shown.map(({ column }) =>
-          column.isBytes ? bytesText(Number(column.value(row)), unit) : String(column.value(row)),
+          column.isBytes && column.value(row) !== ''
+            ? bytesText(Number(column.value(row)), unit)
+            : String(column.value(row)),
         );
       const titles = shown.map(({ title }) => title);
       if (call.param('format') === 'json')

@@ -2,9 +2,11 @@ import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import type { IndexView } from '../../catalogue/index-view';
 import { type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
-import { byIndexName, DIALECT, healthOf, sizeOf, uuidOf } from './describe';
+import { byIndexName, DIALECT, healthOf, settingsOf, sizeOf, uuidOf } from './describe';
 
 const CLUSTER_NAME = 'embedded';
+
+const DESCRIPTION = `Rackwatch's embedded engine. It is not Elasticsearch, but speaks a part of the API of ${DIALECT}.`;
 
 /** Clients refuse a server unless it gives this tagline, and a version and a flavour that they know. */
 const info: Route = {
@@ -14,6 +16,7 @@ const info: Route = {
       name: CLUSTER_NAME,
       cluster_name: CLUSTER_NAME,
       cluster_uuid: '_na_',
+      description: DESCRIPTION,
       version: {
         number: DIALECT,
         build_flavor: 'default',
@@ -26,6 +29,42 @@ const info: Route = {
     }),
 };
 
+/** Logstash and the Beats write only to a server whose licence is active, and of a type that they know. */
+const LICENSE = { uid: 'none', type: 'basic', mode: 'basic', status: 'active' };
+
+const license: Route = {
+  paths: ['GET /_license', 'GET /_xpack/license'],
+  params: ['local'],
+  handle: () =>
+    ok({ license: { ...LICENSE, issuer: 'nobody: this server needs no licence' }, description: DESCRIPTION }),
+};
+
+const ABSENT = { available: false, enabled: false };
+
+const features: Route = {
+  paths: ['GET /_xpack'],
+  params: ['categories'],
+  handle: () =>
+    ok({
+      license: LICENSE,
+      features: { ilm: ABSENT, data_streams: ABSENT, monitoring: ABSENT, ml: ABSENT },
+      description: DESCRIPTION,
+    }),
+};
+
+export const clusterHealth = (indices: IndexView[]) => ({
+  cluster_name: CLUSTER_NAME,
+  status: indices.some((index) => healthOf(index) === 'yellow') ? 'yellow' : 'green',
+  number_of_nodes: 1,
+  number_of_data_nodes: 1,
+  active_primary_shards: shardsOf(indices),
+  active_shards: shardsOf(indices),
+  relocating_shards: 0,
+  initializing_shards: 0,
+  unassigned_shards: indices.reduce((sum, index) => sum + Number(settingsOf(index)['index.number_of_replicas']), 0),
+  number_of_pending_tasks: 0,
+});
+
 const health: Route = {
   paths: ['GET /_cluster/health', 'GET /_cluster/health/{index}'],
   // Nothing is ever on its way to another state, so there is nothing to wait for.
@@ -37,27 +76,9 @@ const health: Route = {
     'wait_for_no_initializing_shards',
   ],
   handle(call) {
-    const indices = call.indices();
-    const unassigned = indices.reduce(
-      (sum, { flatSettings }) => sum + Number(flatSettings['index.number_of_replicas'] ?? 0),
-      0,
-    );
-    const status = indices.some((index) => healthOf(index) === 'yellow') ? 'yellow' : 'green';
-    const timed_out = call.choice('wait_for_status', ['green', 'yellow', 'red']) === 'green' && status !== 'green';
-    const body = {
-      cluster_name: CLUSTER_NAME,
-      status,
-      timed_out,
-      number_of_nodes: 1,
-      number_of_data_nodes: 1,
-      active_primary_shards: shardsOf(indices),
-      active_shards: shardsOf(indices),
-      relocating_shards: 0,
-      initializing_shards: 0,
-      unassigned_shards: unassigned,
-      number_of_pending_tasks: 0,
-    };
-    return { status: timed_out ? 408 : 200, body };
+    const body = clusterHealth(call.indices());
+    const timed_out = call.choice('wait_for_status', ['green', 'yellow', 'red']) === 'green' && body.status !== 'green';
+    return { status: timed_out ? 408 : 200, body: { ...body, timed_out } };
   },
 };
 
@@ -112,4 +133,4 @@ const clearCache: Route = {
   handle: (call) => ok({ _shards: shardsHeader(shardsOf(call.onIndices(() => call.engine.clearCache()))) }),
 };
 
-export const routes = [info, health, stats, clearCache];
+export const routes = [info, license, features, health, stats, clearCache];

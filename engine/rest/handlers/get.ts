@@ -71,6 +71,7 @@ const itemSchema = z.strictObject({
   stored_fields: oneOrMany(z.string()).optional(),
   _source: z.unknown().optional(),
 });
+type Item = z.infer<typeof itemSchema>;
 const mgetSchema = z.strictObject({ docs: z.array(itemSchema).default([]), ids: z.array(name).default([]) });
 
 export const mget: Route<JsonObject> = {
@@ -78,9 +79,9 @@ export const mget: Route<JsonObject> = {
   params: READ_PARAMS,
   handle(call) {
     const { docs, ids } = read('mget', mgetSchema, call.json(), illegalArgument);
-    const items: typeof docs = [...docs, ...ids.map((_id) => ({ _id }))];
+    const items: Item[] = [...docs, ...ids.map((_id) => ({ _id }))];
     if (items.length === 0) throw invalidRequest('no documents to get');
-    const answers = items.map(({ _index = call.param('index'), _type = call.param('type'), _id, version, ...own }) => {
+    const answer = ({ _index = call.param('index'), _type = call.param('type'), _id, version, ...own }: Item) => {
       if (_index === undefined || _id === undefined)
         throw invalidRequest(`${_id === undefined ? 'id' : 'index'} is missing`);
       try {
@@ -90,8 +91,8 @@ export const mget: Route<JsonObject> = {
         if (!isRefusal(error)) throw error;
         return { _index, _type: _type ?? null, _id, error: errorBody(error).error };
       }
-    });
-    return ok({ docs: answers });
+    };
+    return ok({ docs: items.flatMap((item) => call.item('docs', answer(item)) ?? []) });
   },
 };
 

@@ -1,12 +1,15 @@
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
-import { isObject, type JsonObject } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject } from '@/lib/json';
+import type { IndexView } from '../../catalogue/index-view';
 import { flattenSettings } from '../../catalogue/settings';
 import { indexNotFound, invalidRequest } from '../../common/errors';
 import { analyzeRequest } from '../../mapping/analyze-request';
+import { ALL_FIELD, type Field } from '../../mapping/field';
 import { Mapping } from '../../mapping/mapping';
 import { soleIndex } from '../../search/get';
 import { ACKNOWLEDGED, type Call, CLUSTER_PARAMS, INDEX_PARAMS, ok, type Route, shardsHeader, shardsOf } from '../call';
-import { byIndexName, settingsOf, shownDefaults, shownMapping, shownSettings } from './describe';
+import { byIndexName, isAmong, settingsOf, shownDefaults, shownMapping, shownSettings } from './describe';
 
 const PARAMS = [...INDEX_PARAMS, ...CLUSTER_PARAMS];
 
@@ -43,6 +46,7 @@ const exists: Route = {
 
 const remove: Route = {
   paths: ['DELETE /{index}'],
+  expands: 'all',
   params: PARAMS,
   writes: true,
   handle(call) {
@@ -57,6 +61,49 @@ export const getMapping: Route<Record<string, JsonObject>> = {
   handle: (call) => ok(byIndexName(call.indices(), ({ mapping }) => ({ mappings: shownMapping(mapping.definition) }))),
 };
 
+const getFieldMapping: Route = {
+  paths: ['GET /_mapping/field/{fields}', 'GET /{index}/_mapping/field/{fields}'],
+  params: PARAMS,
+  handle(call) {
+    const shown = ({ mapping }: IndexView, { path }: Field) => {
+      const names = path.split('.');
+      const inside = (holder: unknown, name: string) => {
+        const { properties, fields } = jsonObject.parse(holder);
+        return jsonObject.parse(properties ?? fields)[name];
+      };
+      return [
+        path,
+        {
+          full_name: path,
+          mapping: { [at(names, names.length - 1)]: names.reduce<unknown>(inside, mapping.definition) },
+        },
+      ];
+    };
+    const fieldsOf = ({ mapping }: IndexView) =>
+      [...mapping.fields.values()].filter(({ path }) => path !== ALL_FIELD && isAmong(call.list('fields'), path));
+    return ok(
+      byIndexName(call.indices(), (index) => ({
+        mappings: Object.fromEntries(fieldsOf(index).map((field) => shown(index, field))),
+      })),
+    );
+  },
+};
+
+const setClosed = (endpoint: string, isClosed: boolean): Route => ({
+  paths: [`POST /{index}/${endpoint}`],
+  params: [...PARAMS, 'wait_for_active_shards'],
+  writes: true,
+  expands: isClosed ? undefined : 'closed',
+  handle(call) {
+    const indices = call.onIndices((names) => call.engine.indices.setClosed(names, isClosed));
+    return ok({
+      acknowledged: true,
+      shards_acknowledged: true,
+      indices: isClosed ? byIndexName(indices, () => ({ closed: true })) : undefined,
+    });
+  },
+});
+
 export const putMapping: Route = {
   paths: ['PUT,POST /{index}/_mapping'],
   params: PARAMS,
@@ -70,6 +117,7 @@ export const putMapping: Route = {
 
 const getSettings: Route = {
   paths: ['GET /_settings', 'GET /_settings/{name}', 'GET /{index}/_settings', 'GET /{index}/_settings/{name}'],
+  expands: 'all',
   params: [...PARAMS, 'flat_settings', 'include_defaults'],
   handle(call) {
     const names = call.list('name');
@@ -111,6 +159,9 @@ const upkeep = (endpoint: string, params: string[], act: (call: Call, names: str
 
 const refresh = upkeep('_refresh', [], (call, names) => call.engine.indices.refresh(names));
 
+/** A write is on disk before it is answered, so there is never anything to flush. */
+const flush = upkeep('_flush', ['force', 'wait_if_ongoing'], () => {});
+
 /** It always leaves one segment with no deleted rows, which meets any of its parameters. */
 const forceMerge = upkeep('_forcemerge', ['max_num_segments', 'only_expunge_deletes', 'flush'], (call, names) =>
   call.engine.indices.forceMerge(names),
@@ -145,7 +196,11 @@ export const routes = [
   putMapping,
   getSettings,
   putSettings,
+  getFieldMapping,
+  setClosed('_close', true),
+  setClosed('_open', false),
   refresh,
+  flush,
   forceMerge,
   analyze,
 ];

@@ -30,6 +30,7 @@ export function withUrlQuery(call: Call, body: JsonObject): JsonObject {
     default_field: call.param('df'),
     analyzer: call.param('analyzer'),
     default_operator: call.param('default_operator'),
+    analyze_wildcard: call.flag('analyze_wildcard'),
     lenient: call.flag('lenient'),
   };
   return { ...body, query: { query_string: withoutUndefined(options) } };

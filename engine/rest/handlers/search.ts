@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { CodedError, illegalArgument } from '@/lib/errors';
-import { type JsonObject, jsonObject, mapValues, withoutUndefined } from '@/lib/json';
+import { isObject, type JsonObject, jsonObject, mapValues, withoutUndefined } from '@/lib/json';
 import { parseDuration } from '@/lib/time/duration';
 import { checkRouting } from '../../catalogue/index-view';
 import { oneOrMany, read, scalar } from '../../common/clause';
@@ -21,6 +21,7 @@ const SPREAD_PARAMS = [
   'allow_partial_search_results',
   'request_cache',
   'ignore_throttled',
+  'stats',
 ];
 const FLAG_PARAMS = ['explain', 'version', 'seq_no_primary_term', 'track_scores'];
 
@@ -66,10 +67,19 @@ function totalOf(call: Call, value: number, tracked: unknown = true) {
     : { value, relation: 'eq' };
 }
 
+/** `rest_total_hits_as_int` holds for the hits inside aggregations and inside other hits too. */
+function flattenTotals(json: unknown): void {
+  if (typeof json !== 'object' || json === null) return;
+  const hits = isObject(json) && json.hits;
+  if (isObject(hits) && isObject(hits.total) && Array.isArray(hits.hits)) hits.total = hits.total.value;
+  else for (const each of Object.values(json)) flattenTotals(each);
+}
+
 /** Runs a search or a scroll, and puts its reply in Elasticsearch's envelope. */
 export function enveloped(call: Call, shards: number, run: () => SearchReply, tracked?: unknown) {
   const start = performance.now();
   const { _scroll_id, hits, ...rest } = run();
+  if (call.flag('rest_total_hits_as_int')) flattenTotals([rest.aggregations, hits.hits.map((hit) => hit.inner_hits)]);
   const _shards = { ...shardsHeader(shards), skipped: 0 };
   const took = Math.round(performance.now() - start);
   return {
@@ -97,7 +107,7 @@ function optionsOf(call: Call, timeout?: unknown): SearchOptions {
 }
 
 function shardCount(call: Call): number {
-  const indices = call.indices();
+  const indices = call.indices().filter(({ settings }) => !settings.isClosed);
   for (const index of indices) checkRouting(index, call.param('routing'));
   return shardsOf(indices);
 }
@@ -186,14 +196,15 @@ export const searchEach =
       totalOf(search, 0, search.json().track_total_hits);
       return [search];
     });
-    const responses = calls.map((each) => {
+    const answer = (each: Call) => {
       try {
         return { ...searchOne(each).body, status: 200 };
       } catch (error) {
         if (isRefusal(error) && !call.isCancelled()) return errorBody(error);
         throw error;
       }
-    });
+    };
+    const responses = calls.flatMap((each) => call.item('responses', answer(each)) ?? []);
     return ok({ took: Math.round(performance.now() - start), responses });
   };
 
@@ -227,4 +238,35 @@ export const explain: Route<JsonObject> = {
   },
 };
 
-export const routes = [search, count, msearch, explain];
+/** Says whether a query would be accepted, without running it. */
+export const validate: Route<JsonObject> = {
+  paths: ['GET,POST /_validate/query', 'GET,POST /{index}/_validate/query'],
+  params: [...INDEX_PARAMS, ...QUERY_PARAMS, 'explain', 'all_shards'],
+  handle(call) {
+    const errorOn = (index: string) => {
+      try {
+        const { query = { match_all: {} } } = withUrlQuery(call, read('validate', countSchema, call.json()));
+        call.engine.search(
+          index,
+          { size: 0, query: { bool: { filter: [{ match_none: {} }, query] } } },
+          optionsOf(call),
+        );
+        return undefined;
+      } catch (error) {
+        if (error instanceof CodedError && error.status === 400 && !/cancelled|closed/.test(error.type))
+          return error.message;
+        throw error;
+      }
+    };
+    const verdicts = call.indices().map(({ name: index }) => ({ index, error: errorOn(index) }));
+    return ok({
+      _shards: shardsHeader(verdicts.length),
+      valid: verdicts.every(({ error }) => error === undefined),
+      explanations: call.flag('explain')
+        ? verdicts.map((each) => ({ ...each, valid: each.error === undefined }))
+        : undefined,
+    });
+  },
+};
+
+export const routes = [search, count, msearch, explain, validate];

@@ -4,9 +4,20 @@ import type { Field } from '../../mapping/field';
 
 // `typed_keys` puts each aggregation's kind before its name, as in `avg#fill`. Typed clients need it to read any reply.
 
-const OTHER_NAMES = new Map(
-  Object.entries({ percentiles: 'tdigest_percentiles', bucket_script: 'simple_value', cumulative_sum: 'simple_value' }),
-);
+const SIMPLE = [
+  'bucket_script',
+  'cumulative_sum',
+  'serial_diff',
+  'moving_fn',
+  'moving_avg',
+  'avg_bucket',
+  'sum_bucket',
+];
+const OTHER_NAMES = new Map([
+  ...SIMPLE.map((type) => [type, 'simple_value'] as const),
+  ...Object.entries({ percentiles: 'tdigest_percentiles', percentile_ranks: 'tdigest_percentile_ranks' }),
+  ...Object.entries({ min_bucket: 'bucket_metric_value', max_bucket: 'bucket_metric_value' }),
+]);
 
 type FieldLookup = (path: string) => Field | undefined;
 

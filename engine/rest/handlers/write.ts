@@ -54,7 +54,7 @@ function put(call: Call, action: 'index' | 'create'): Answer<JsonObject> {
   if (action === 'create' && (options.versionType ?? 'internal') !== 'internal') {
     throw invalidRequest('create operations only support internal versioning. use index instead');
   }
-  return writeOne(call, { ...options, action, id: call.param('id'), document: call.requiredJson(), json: call.text });
+  return writeOne(call, { ...options, action, id: call.param('id'), document: call.document() });
 }
 
 export const WRITE_PARAMS = ['refresh', 'routing', 'timeout', 'wait_for_active_shards', 'require_alias'];
@@ -88,12 +88,8 @@ export const update: Route<JsonObject> = {
   params: [...CONDITIONAL, ...SOURCE_PARAMS, 'retry_on_conflict'],
   writes: true,
   handle(call) {
-    const { _source = sourceFromUrl(call), ...update } = call.requiredJson();
-    return writeOne(
-      call,
-      { ...optionsOf(call), action: 'update', id: call.required('id'), update, json: call.text },
-      _source,
-    );
+    const { _source = sourceFromUrl(call), ...update } = call.document();
+    return writeOne(call, { ...optionsOf(call), action: 'update', id: call.required('id'), update }, _source);
   },
 };
 

@@ -1,7 +1,6 @@
 import * as z from 'zod';
-import { type JsonObject, jsonObject, withoutUndefined } from '@/lib/json';
+import { Double, type JsonObject, jsonObject, withoutUndefined } from '@/lib/json';
 import { LIMITS } from '../../common/limits';
-import { Double } from '../../script/values';
 
 /** A facet as an aggregation, and the way back from that aggregation's reply. */
 export interface Facet {

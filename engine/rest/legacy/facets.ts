@@ -1,8 +1,7 @@
 import * as z from 'zod';
-import { type JsonObject, jsonObject } from '@/lib/json';
+import { Double, type JsonObject, jsonObject } from '@/lib/json';
 import { flag, read, soleEntry } from '../../common/clause';
 import { parsingError } from '../../common/errors';
-import { Double } from '../../script/values';
 import { type FacetParser, figuresOf, scriptOptions, statsReply, valuesOf } from './facet';
 import { dateHistogram, histogram } from './histogram-facets';
 import { modernQuery } from './queries';

@@ -2,8 +2,9 @@ import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject, mapValues, show, withoutUndefined } from '@/lib/json';
 import { TYPE_SETTING } from '../../catalogue/settings';
 import { mapperError } from '../../common/errors';
+import { mergeDefinitions } from '../../mapping/definition';
 import { isRootOption } from '../../mapping/mapping';
-import { NO_TYPE } from './types';
+import { DEFAULT_TYPE, NO_TYPE } from './types';
 
 const INDEXED = new Map<unknown, boolean>(Object.entries({ analyzed: true, not_analyzed: true, no: false }));
 const STORED = new Map<unknown, boolean>(Object.entries({ yes: true, no: false }));
@@ -55,6 +56,11 @@ export function modernMapping(json: JsonObject): JsonObject {
 
 /** Takes a mapping out from under its type's name. Without `include_type_name`, a key that is no option is taken for one. */
 export function splitType(mappings: JsonObject, isTyped: boolean | undefined): { type?: string; mapping: JsonObject } {
+  const { [DEFAULT_TYPE]: defaults, ...types } = mappings;
+  if (isObject(defaults) && isTyped === undefined) {
+    const { type = DEFAULT_TYPE, mapping } = splitType(types, true);
+    return { type, mapping: mergeDefinitions(defaults, mapping) };
+  }
   const names = Object.keys(mappings);
   const isTypeName = (name: string) =>
     isObject(mappings[name]) && !isRootOption(name) && (name === NO_TYPE || !name.startsWith('_'));

@@ -82,6 +82,10 @@ const FORMS = new Map<string, (body: unknown, rewrite: Rewrite) => unknown>(
     not: (body: unknown, rewrite: Rewrite) => ({
       bool: { must_not: rewrite(isObject(body) && body.filter ? body.filter : body) },
     }),
+    field(body: unknown) {
+      const [default_field, given] = soleEntry('field', body);
+      return { query_string: { ...(isObject(given) ? given : { query: given }), default_field } };
+    },
     missing: (body: unknown) => ({ bool: { must_not: { exists: body } } }),
     numeric_range: (body: unknown) => ({ range: body }),
     geo_distance_range: ring,

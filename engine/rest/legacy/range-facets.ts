@@ -2,9 +2,8 @@ import * as z from 'zod';
 import { at } from '@/lib/arrays';
 import { metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
-import { type JsonObject, jsonObject } from '@/lib/json';
+import { Double, type JsonObject, jsonObject } from '@/lib/json';
 import { read, soleEntry } from '../../common/clause';
-import { Double } from '../../script/values';
 import { type FacetParser, figuresOf, scriptOptions, statsReply, valuesOf } from './facet';
 
 const text = z.string().optional();

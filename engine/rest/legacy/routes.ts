@@ -1,14 +1,14 @@
 import type { Route } from '../call';
 import { bulk } from '../handlers/bulk';
-import { deleteByQuery } from '../handlers/by-query';
+import { deleteByQuery, updateByQuery } from '../handlers/by-query';
 import { get, getSource, mget, sourceNotFound } from '../handlers/get';
 import * as indices from '../handlers/indices';
 import { clearScroll, scroll } from '../handlers/scroll';
-import { count, explain, msearch, search, searchEach } from '../handlers/search';
+import { count, explain, msearch, search, searchEach, validate } from '../handlers/search';
 import * as templates from '../handlers/templates';
 import * as write from '../handlers/write';
 import { modernBlueprint } from './mappings';
-import { forTypes, legacyScroll, legacySearch, withModernQuery, withPlainScrollId } from './search';
+import { forTypes, legacyScroll, legacySearch, legacySuggest, withModernQuery, withPlainScrollId } from './search';
 import { typedCreate, typedMappings, typedPutMapping, typedRead, typedTemplates, typedWrite } from './typed';
 import { hasType } from './types';
 
@@ -61,11 +61,17 @@ const FORMS = new Map<Route, Partial<Route>>([
       handle: typedRead({ matched: false }, (call) => explain.handle(withModernQuery(call))),
     },
   ],
+  ...Object.entries({ _delete_by_query: deleteByQuery, _update_by_query: updateByQuery }).map(
+    ([endpoint, route]): [Route, Partial<Route>] => [
+      route,
+      { paths: [`POST /{index}/{type}/${endpoint}`], handle: (call) => route.handle(withModernQuery(forTypes(call))) },
+    ],
+  ),
   [
-    deleteByQuery,
+    validate,
     {
-      paths: ['POST /{index}/{type}/_delete_by_query'],
-      handle: (call) => deleteByQuery.handle(withModernQuery(forTypes(call))),
+      paths: ['GET,POST /{index}/{type}/_validate/query'],
+      handle: (call) => validate.handle(withModernQuery(forTypes(call))),
     },
   ],
   [indices.create, { paths: ['POST /{index}'], params, handle: typedCreate(indices.create.handle) }],
@@ -101,7 +107,7 @@ const FORMS = new Map<Route, Partial<Route>>([
 
 /** The routes, with the forms of Elasticsearch 0.90 to 6 rewritten on the way in and their replies on the way out. */
 export function withLegacyForms(routes: Route[]): Route[] {
-  return routes.map((route) => {
+  return [...routes, legacySuggest].map((route) => {
     const { paths = [], params = [], handle = route.handle } = FORMS.get(route) ?? {};
     return { ...route, paths: [...route.paths, ...paths], params: [...(route.params ?? []), ...params], handle };
   });

@@ -1,8 +1,8 @@
 import { illegalArgument } from '@/lib/errors';
-import { isObject, type JsonObject, withoutUndefined } from '@/lib/json';
+import { Double, isObject, type JsonObject, withoutUndefined } from '@/lib/json';
+import { aggregationsIn } from '../../aggregations/aggregations';
 import { invalidRequest } from '../../common/errors';
-import { Double } from '../../script/values';
-import { type Call, type Handler, ok } from '../call';
+import { type Call, type Handler, INDEX_PARAMS, ok, type Route } from '../call';
 import { runSearch, type SearchBody } from '../handlers/search';
 import { parseFacets } from './facets';
 import { modernQuery } from './queries';
@@ -68,7 +68,8 @@ export const legacySearch: Handler<object> = (original) => {
     Object.fromEntries(
       facets.filter((facet) => facet.isGlobal === isGlobal).map(({ key, aggregation }) => [key, aggregation]),
     );
-  const { aggs, aggregations: own = aggs, ...search } = body;
+  const { aggs, aggregations: others, ...search } = body;
+  const own = aggregationsIn({ aggs, aggregations: others });
   const paging = searchType === 'count' ? { size: '0', from: '0' } : searchType === 'scan' ? { from: '0' } : {};
   const params = { ...paging, ...(searchType && { search_type: undefined }), rest_total_hits_as_int: 'true' };
   if (facets.length > 0 && call.flag('typed_keys')) throw illegalArgument('[facets] do not support [typed_keys]');
@@ -97,6 +98,16 @@ export const legacySearch: Handler<object> = (original) => {
     aggregations:
       own && Object.fromEntries(Object.entries(buckets).filter(([name]) => !facets.some(({ key }) => key === name))),
   });
+};
+
+/** Suggestions had an endpoint of their own, with each at the top of its reply. */
+export const legacySuggest: Route = {
+  paths: ['GET,POST /_suggest', 'GET,POST /{index}/_suggest'],
+  params: [...INDEX_PARAMS, 'preference'],
+  handle(call) {
+    const { _shards, suggest } = runSearch(call.with({}, { size: 0, suggest: call.requiredJson() }));
+    return ok({ _shards, ...suggest });
+  },
 };
 
 /** The ids of a scroll request, which old clients send as the whole body, without the mark of a scan. */

@@ -9,9 +9,13 @@ import type { Operation } from '../../write/bulk';
 /** What the requests without types call any type. */
 export const NO_TYPE = '_doc';
 
+/** The name of a mapping that is for whichever type is written first. */
+export const DEFAULT_TYPE = '_default_';
+
 /** Undefined while the index has neither a type nor a field, and so can take any. */
 export function typeOf({ flatSettings, mapping }: IndexView): string | undefined {
   const type = flatSettings[TYPE_SETTING];
+  if (type === DEFAULT_TYPE) return undefined;
   return typeof type === 'string' ? type : mapping.root.children.size > 0 ? NO_TYPE : undefined;
 }
 
@@ -24,7 +28,7 @@ export const hasType = (engine: Engine, index: string, type = NO_TYPE) =>
 
 export function checkType(index: IndexView, type: string): void {
   const own = typeOf(index) ?? type;
-  if (own === type) return;
+  if (own === type || type === DEFAULT_TYPE) return;
   throw illegalArgument(
     `Rejecting mapping update to [${index.name}] as the final mapping would have more than 1 type: [${own}, ${type}]`,
   );

@@ -92,7 +92,7 @@ export class Highlighter {
           .fieldsLike(pattern)
           .filter(isTextual)
           .map((field) => {
-            const all = markersOf(options.highlight_query ?? context.main?.json);
+            const all = markersOf(options.highlight_query ?? context.scope.main?.json);
             const own = all.filter(({ path }) => path === field.path || !options.require_field_match);
             return { field, options, markers: own.map(({ marker }) => marker) };
           }),

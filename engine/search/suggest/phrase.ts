@@ -4,6 +4,7 @@ import { count, numeric, read } from '../../common/clause';
 import { compareTerms } from '../../common/term';
 import { shortFloat } from '../../query/scoring';
 import { candidateOptions, candidatesFor, spellingSource } from './candidates';
+import { collateOptions, isCollated } from './collate';
 import type { Suggester } from './suggester';
 
 const schema = z.strictObject({
@@ -16,6 +17,7 @@ const schema = z.strictObject({
   confidence: numeric.pipe(z.number().min(0)).default(1),
   max_errors: numeric.pipe(z.number().positive()).default(1),
   direct_generator: z.array(candidateOptions).max(10).optional(),
+  collate: collateOptions.optional(),
   highlight: z.strictObject({ pre_tag: z.string(), post_tag: z.string() }).optional(),
 });
 
@@ -36,6 +38,7 @@ export const phrase: Suggester = (text, json, context) => {
   const options = read('phrase', schema, json);
   const source = spellingSource(options.field, context);
   const { vocabulary } = source;
+  const { collate } = options;
   const gramSize = Math.min(3, options.gram_size);
   const generators = (
     options.direct_generator ?? [candidateOptions.parse({ field: options.field, suggest_mode: 'popular' })]
@@ -92,10 +95,13 @@ export const phrase: Suggester = (text, json, context) => {
       ({ words, logScore }) => words.length > 0 && Math.exp(logScore) > Math.exp(asTyped.logScore) * options.confidence,
     )
     .slice(0, options.size)
-    .map(({ words, logScore }) => ({
+    .map((reading) => ({ ...reading, isFound: collate && isCollated(reading.words.join(' '), collate, context) }))
+    .filter(({ isFound }) => isFound !== false || collate?.prune)
+    .map(({ words, logScore, isFound }) => ({
       text: words.join(' '),
       ...(options.highlight && { highlighted: marked(words) }),
       score: shortFloat(Math.exp(logScore)),
+      ...(collate?.prune && { collate_match: isFound }),
     }));
   return [{ text, offset: 0, length: text.length, options: suggestions }];
 };

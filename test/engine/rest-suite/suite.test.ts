@@ -45,17 +45,4 @@ describeReal("Elasticsearch's own REST tests", () => {
   it('fail only by refusing something that is out of scope, never by a wrong answer or a crash', () => {
     expect(explained(results.filter((each) => isFailure(each) && !subjectOf(each)))).toEqual([]);
   });
-
-  // These count as failures above. To a request for open indices, one that is closed is the same as one that is gone.
-  it('on getting indices and mappings pass too, once the index that their set-up closes is deleted instead', () => {
-    const cases = results
-      .filter(({ folder, reason }) => /^indices\.get(_mapping)?$/.test(folder) && reason?.includes('/_close]'))
-      .filter(({ steps }) => !/"expand_wildcards":"(?!open")/.test(JSON.stringify(steps)))
-      .map((each) => {
-        const closes = (step) => step.do?.['indices.close'];
-        const steps = each.steps.map((step) => (closes(step) ? { do: { 'indices.delete': closes(step) } } : step));
-        return { ...each, reason: undefined, ...runCase({ steps }) };
-      });
-    expect([cases.length, explained(cases.filter(isFailure))]).toEqual([14, []]);
-  });
 });
