@@ -1,7 +1,9 @@
+import { at } from '@/lib/arrays';
 import { oncePer } from '@/lib/once-per';
 import { formatSpan, plural } from '@/lib/values';
 import { timeFilter } from '@/store/observations/observations';
-import { blocksOf, readHours, readSpans, selectedSpans } from './digest/read';
+import { byMonth, tallySpans } from './digest/monthly';
+import { type HourVisitor, type Range, readHours } from './digest/read';
 import { BY_STATION, has, stationKey } from './queries';
 import type { Scope } from './scope';
 import { monthsOf } from './sums/months';
@@ -11,6 +13,8 @@ import { sumGroups } from './sums/sum-groups';
 
 /** Notes how many stations a report by place has had to leave out, and returns that number. */
 export async function noteUnlocated(scope: Scope): Promise<number> {
+  // A station with no location is on neither side.
+  if (scope.parameters.only) return 0;
   const filters = [...scope.filters, { bool: { must_not: has('location') } }];
   const { length } = await sumGroups(scope, { filters, by: BY_STATION, key: stationKey, measures: {} });
   if (length > 0) scope.note(`Left out: ${plural(length, 'station')} with no location.`);
@@ -34,10 +38,18 @@ const SPARSE = 0.2;
 
 /** For a report that rests on how long an observation holds. */
 export const noteSparse = oncePer(async (scope: Scope) => {
+  const countLapses = async (range: Range) => {
+    const counts = new Map<string, number>();
+    const visitor: HourVisitor = (station) => (_, numbers, first) => {
+      counts.set(station, (counts.get(station) ?? 0) + at(numbers, first));
+    };
+    await readHours(scope, 'lapses', visitor, range);
+    return [...counts];
+  };
   const lapsesOf = new Map<string, number>();
-  await readHours(scope, 'lapses', (station) => (_, numbers, at) => {
-    lapsesOf.set(station, (lapsesOf.get(station) ?? 0) + Number(numbers[at]));
-  });
+  const question = JSON.stringify(['lapses', scope.filters]);
+  for await (const { answer } of byMonth(scope, question, countLapses))
+    for (const [station, lapses] of answer) lapsesOf.set(station, (lapsesOf.get(station) ?? 0) + lapses);
   // A station's last observation lapses too, but starts no interval.
   const long = [...lapsesOf.values()].reduce((sum, lapses) => sum + lapses - 1, 0);
   if (long === 0) return;
@@ -56,11 +68,7 @@ export const noteSparse = oncePer(async (scope: Scope) => {
 
 /** For a report on full racks: a sign that a full rack is no failure here. */
 export async function noteCrowded(scope: Scope): Promise<void> {
-  const range = await scope.observedRange();
-  const crowded = new Set<string>();
-  for (const block of range ? blocksOf(scope, range) : [])
-    for (const station of (await readSpans(scope, 'crowded', selectedSpans(scope, block))).keys())
-      if (scope.includes(station)) crowded.add(station);
+  const crowded = await tallySpans(scope, 'crowded');
   if (crowded.size > 0)
     scope.note(
       `Bikes exceeded the capacity at ${plural(crowded.size, 'station')} with no free dock. If returns are taken beside a full rack, "rackwatch add ${scope.system.id} --overflow yes", or Settings, stops counting that as full.`,

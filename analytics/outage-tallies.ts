@@ -1,26 +1,17 @@
-import { obtain } from '@/lib/arrays';
-import { blocksOf, readSpans, selectedSpans } from './digest/read';
+import { tallySpans } from './digest/monthly';
 import { SpanTally } from './digest/spans';
 import type { Scope } from './scope';
 
-const newTallies = () => ({
-  observed: new SpanTally(),
-  undocked: new SpanTally(),
-  empty: new SpanTally(),
-  full: new SpanTally(),
-});
-
-export type Tallies = ReturnType<typeof newTallies>;
+export type Tallies = Record<'observed' | 'undocked' | 'empty' | 'full', SpanTally>;
 
 /** The time of each station in the scope that was observed at all. */
 export async function tallyStations(scope: Scope): Promise<Map<string, Tallies>> {
+  const [observed, undocked] = [await tallySpans(scope, 'observed'), await tallySpans(scope, 'undocked')];
+  const [empty, full] = [await tallySpans(scope, 'empty'), await tallySpans(scope, 'full')];
   const byStation = new Map<string, Tallies>();
-  const range = await scope.observedRange();
-  for (const block of range ? blocksOf(scope, range) : []) {
-    for (const kind of ['observed', 'undocked', 'empty', 'full'] as const) {
-      for (const [station, spans] of await readSpans(scope, kind, selectedSpans(scope, block)))
-        if (scope.includes(station)) obtain(byStation, station, newTallies)[kind].add(spans);
-    }
+  for (const [station, tally] of observed) {
+    const of = (kind: Map<string, SpanTally>) => kind.get(station) ?? new SpanTally();
+    byStation.set(station, { observed: tally, undocked: of(undocked), empty: of(empty), full: of(full) });
   }
   return byStation;
 }

@@ -45,6 +45,9 @@ export function unite(a: Spans, b: Spans): Spans {
   return either;
 }
 
+/** Of the stretches in a period: their length, number and longest; and the lengths of those at its start and its end. */
+export type SpanSummary = [length: number, count: number, longest: number, head: number, tail: number];
+
 /** Measures stretches that come a few at a time, in order, without keeping them. Two that touch are one. */
 export class SpanTally {
   length = 0;
@@ -53,7 +56,24 @@ export class SpanTally {
   private start = Number.NaN;
   private end = Number.NaN;
 
-  add(spans: Spans = []): void {
+  static summarise(spans: Spans, from: number, to: number): SpanSummary {
+    const tally = new SpanTally();
+    tally.add(spans);
+    const head = spans[0] === from ? at(spans, 1) - from : 0;
+    return [tally.length, tally.count, tally.longest, head, tally.end === to ? to - tally.start : 0];
+  }
+
+  /** The same as adding the stretches that were summarised. */
+  append([length, count, longest, head, tail]: SpanSummary, from: number, to: number): void {
+    const isJoined = head > 0 && this.end === from;
+    this.length += length;
+    this.count += count - Number(isJoined);
+    this.longest = Math.max(this.longest, longest, isJoined ? from + head - this.start : 0);
+    if (!isJoined || head < to - from) this.start = to - tail;
+    this.end = tail > 0 ? to : Number.NaN;
+  }
+
+  add(spans: Spans): void {
     for (let i = 0; i < spans.length; i += 2) {
       const start = at(spans, i);
       if (start !== this.end) {

@@ -29,10 +29,19 @@ export interface Asker {
 
 const documentsOf = oncePer((days: DayIndex[]) => new Map(days.map(({ day, documents }) => [day, documents])));
 
-function labelOf({ store, system, days }: Asker, { day, revision }: DayChange): DigestLabel {
-  const { id, gapLimit, timezone, overflow } = system;
-  const basis = [DIGEST_FORMAT, KINDS.length, gapLimit, timezone, overflow, store.backend.isRemote === true].join();
-  return { system: id, day, revision, basis, documents: documentsOf(days).get(day) ?? 0 };
+/** All that a digest depends on, besides the observations. */
+export const basisOf = ({ store, system }: Pick<Asker, 'store' | 'system'>) =>
+  [
+    DIGEST_FORMAT,
+    KINDS.length,
+    system.gapLimit,
+    system.timezone,
+    system.overflow,
+    store.backend.isRemote === true,
+  ].join();
+
+function labelOf(asker: Asker, { system, day, revision }: DayChange): DigestLabel {
+  return { system, day, revision, basis: basisOf(asker), documents: documentsOf(asker.days).get(day) ?? 0 };
 }
 
 const isCurrent = (found: DigestLabel | undefined, wanted: DigestLabel) =>

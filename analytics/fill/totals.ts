@@ -64,7 +64,7 @@ async function totalsOf(
         : { time: byCalendar(scope, options.by) };
   const wanted = [USABLE, has(field), ...(options.closed === 'exclude' ? [open.clause] : [])];
   const found = await sumGroups(scope, {
-    filters: [...scope.filters, ...wanted, ...filters],
+    filters: [...wanted, ...filters],
     range,
     by,
     key,
@@ -95,13 +95,15 @@ async function atOneMoment<T>(scope: Scope, searches: () => Promise<T>): Promise
  * does not depend on the zone and so stays cached, and dragging the circle costs only the rows within it.
  */
 export async function fillTotals(scope: Scope, options: FillOptions, range: TimeRange): Promise<Totals[]> {
-  if (options.split === 'none') return totalsOf(scope, options, range, 'all', []);
+  if (options.split === 'none') return totalsOf(scope, options, range, 'all', scope.filters);
+  const { only } = scope.parameters;
   const [inside, located] = await atOneMoment(scope, () =>
     Promise.all([
-      totalsOf(scope, options, range, 'inside', [scope.inside]),
-      totalsOf(scope, options, range, 'outside', [LOCATED]),
+      totalsOf(scope, options, range, 'inside', [...scope.filtersButZone, scope.inside]),
+      only === 'inside' ? [] : totalsOf(scope, options, range, 'outside', [...scope.filtersButZone, LOCATED]),
     ]),
   );
+  if (only === 'inside') return inside;
   const insideByKey = new Map(inside.map((totals) => [keyText(totals.key), totals]));
   return located.flatMap((all) => {
     const within = insideByKey.get(keyText(all.key));
@@ -116,6 +118,6 @@ export async function fillTotals(scope: Scope, options: FillOptions, range: Time
       part: less('part'),
       whole: less('whole'),
     };
-    return outside.usable > 0 ? [within, outside] : within;
+    return [...(only ? [] : [within]), ...(outside.usable > 0 ? [outside] : [])];
   });
 }

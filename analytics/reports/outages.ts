@@ -60,5 +60,3 @@ export const outages = defineReport({
     };
   },
 });
-
-export { episodes } from './episodes';

@@ -91,5 +91,3 @@ export const quality = defineReport({
     };
   },
 });
-
-export { gaps } from './gaps';

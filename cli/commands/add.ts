@@ -5,7 +5,6 @@ import { say, stopSignal, warn } from '@/lib/terminal';
 import { formatSpan, plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import type { Store } from '@/store/store';
-import { adminOf } from '@/store/upkeep/reindex/admin';
 import { rezoneSystem } from '@/store/upkeep/reindex/rezone';
 import { confirm, ProgressBar, repeated } from '../terminal';
 
@@ -22,7 +21,7 @@ async function offerRebuild(store: Store, id: string, timezone: string | undefin
   );
   await confirm(options.yes === true);
   const bar = new ProgressBar();
-  const { days } = await rezoneSystem(store, adminOf(store.backend), id, timezone, {
+  const { days } = await rezoneSystem(store, id, timezone, {
     keep,
     signal: stopSignal(),
     onProgress: ({ daysDone, days }) => bar.update('Copying', daysDone / days, `${daysDone} of ${plural(days, 'day')}`),

@@ -7,7 +7,6 @@ import { say, stopSignal } from '@/lib/terminal';
 import { oneOf, plural, readValues } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import type { Store } from '@/store/store';
-import { adminOf } from '@/store/upkeep/reindex/admin';
 import type { ReindexProgress } from '@/store/upkeep/reindex/agreement';
 import { moveSystem } from '@/store/upkeep/reindex/move';
 import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
@@ -44,7 +43,7 @@ async function reindex(id: string, input: unknown): Promise<void> {
   if (!to) {
     const mappings = mapping === undefined ? undefined : readMappings(mapping);
     const { days, bytesBefore, bytesAfter } = await withStore(async (store) =>
-      rebuildSystem(store, adminOf(store.backend), id, { ...shared, mappings }),
+      rebuildSystem(store, store.backend, id, { ...shared, mappings }),
     ).finally(() => bar.clear());
     return say(
       `Rebuilt and verified ${plural(days, 'day')} of ${id}: ${formatBytes(bytesBefore)} before, ${formatBytes(bytesAfter)} after.`,

@@ -1,7 +1,7 @@
 'use client';
 
 import type { RowOf } from '@/app/types';
-import { severityScale } from '../data/colours';
+import { GREY, severityScale } from '../data/colours';
 import { useSite } from '../data/contexts';
 import { duration, number, percent, timeText } from '../data/format';
 import { useChoice } from '../data/use-address';
@@ -50,7 +50,8 @@ export function OutagesPage() {
   const [kind, setKind] = useChoice('kind', ['empty', 'full']);
   const report = useReport('outages', time);
   const { facts, rows = [] } = report.data ?? {};
-  const worst = Math.max(0.01, ...rows.map((row) => row[`${kind}_share`] ?? 0));
+  const shares = rows.flatMap((row) => row[`${kind}_share`] ?? []);
+  const worst = Math.max(0.01, ...shares);
   return (
     <>
       <PageHead title="Outages" lead="Where the service fails: time with no bike to rent, or no dock to return one to.">
@@ -67,11 +68,15 @@ export function OutagesPage() {
       <Stats
         items={[
           ['Empty', percent(facts?.emptyShare, 1), 'of observed time'],
-          ['Full', percent(facts?.fullShare, 1), 'of observed time'],
+          [
+            'Full',
+            percent(facts?.fullShare, 1),
+            facts?.fullShare === null && rows.length > 0 ? 'free docks are unknown' : 'of the time with docks known',
+          ],
           ['Episodes', number(facts && rows.reduce((sum, row) => sum + row.episodes, 0)), 'empty or full'],
           [
             `Often ${kind}`,
-            number(facts && rows.filter((row) => (row[`${kind}_share`] ?? 0) >= 0.25).length),
+            number(shares.length > 0 ? shares.filter((share) => share >= 0.25).length : undefined),
             'stations, a quarter of the time or more',
           ],
         ]}
@@ -92,7 +97,8 @@ export function OutagesPage() {
               <StationMap
                 label="Outages by station"
                 marks={marksOf(data.rows, (row) => {
-                  const share = row[`${kind}_share`] ?? 0;
+                  const share = row[`${kind}_share`];
+                  if (share === null) return { size: 0.2, colour: GREY, text: 'Free docks are unknown' };
                   return {
                     size: 0.2 + (0.8 * share) / worst,
                     colour: severity.at(share / worst),

@@ -3,27 +3,37 @@
 import { keepPreviousData, useMutation, useQuery, useQueryClient } from '@tanstack/react-query';
 import Link from 'next/link';
 import { useState } from 'react';
-import type { Poll, SystemOverview } from '@/app/types';
-import { getJson, sendJson, systemPath } from '../data/api';
-import { useSystem } from '../data/contexts';
+import type { Poll } from '@/app/types';
+import { api } from '../data/api';
+import { systemKey, useSystem } from '../data/contexts';
 import { counted, DAY, number, percent, timeText, wallText } from '../data/format';
 import { pointText } from '../data/use-scope';
 import { PageHead } from '../shell/page-head';
-import { systemKey } from '../shell/system-shell';
 import { Card, Problem } from '../ui/card';
 import { Check, Field, valuesOf } from '../ui/controls';
 import { Badge, Stats } from '../ui/stats';
 import { Table } from '../ui/table';
+import { Waiting } from '../ui/waiting';
 import { CoverageCard } from './coverage-card';
 import { HealthBadge } from './systems-page';
+
+const REBUILDS = [
+  ['keep-instants', 'The times are right, and only shown in the wrong zone'],
+  ['keep-clock', 'Local times in files were read in the wrong zone'],
+] as const;
 
 function SettingsCard() {
   const system = useSystem();
   const client = useQueryClient();
   const [keep, setKeep] = useState(system.keep);
   const [isSure, setSure] = useState(false);
+  const [overflow, setOverflow] = useState(system.overflow);
+  const [timezone, setTimezone] = useState(system.timezone);
+  const [rebuild, setRebuild] = useState<(typeof REBUILDS)[number][0]>();
+  const needsRebuild = timezone.trim() !== system.timezone && system.observations + system.trips.count > 0;
   const current = {
     name: system.name,
+    timezone: system.timezone,
     centre: system.centre ? pointText(system.centre) : '',
     every: system.every,
     keep: system.keep,
@@ -34,7 +44,8 @@ function SettingsCard() {
       const changed = Object.entries(current).flatMap(([name, old]) =>
         (values[name] ?? '') === old ? [] : [[name, values[name] ?? null]],
       );
-      return sendJson<SystemOverview>('PATCH', systemPath(system.id), Object.fromEntries(changed));
+      const body = { ...Object.fromEntries(changed), overflow, rebuild: needsRebuild ? rebuild : undefined };
+      return api('PATCH /api/systems/:system', { system: system.id, body });
     },
     onSuccess: (saved) => client.setQueryData(systemKey(system.id), saved),
   });
@@ -79,6 +90,35 @@ function SettingsCard() {
             required
           />
         </div>
+        <div className="fields">
+          <Field
+            name="timezone"
+            label="Time zone"
+            hint="Such as Europe/Oslo"
+            value={timezone}
+            onChange={(event) => setTimezone(event.target.value)}
+            required
+          />
+        </div>
+        {needsRebuild && (
+          <div className="notice warning" role="radiogroup" aria-label="What went wrong">
+            <p>What is stored will be rebuilt in the new zone, and checked before it is used. What went wrong?</p>
+            {REBUILDS.map(([choice, text]) => (
+              <p key={choice}>
+                <label className="inline">
+                  <input type="radio" name="rebuild" checked={rebuild === choice} onChange={() => setRebuild(choice)} />
+                  {text}
+                </label>
+              </p>
+            ))}
+            {rebuild === 'keep-clock' && (
+              <p>Every observation moves to another instant. That is wrong for any that was polled.</p>
+            )}
+          </div>
+        )}
+        <Check checked={overflow} onChange={setOverflow}>
+          Returns are taken beside a full rack, so no station is ever full
+        </Check>
         {losesData && (
           <div className="notice warning">
             <p>Some observations are older than that, and will be deleted within the hour.</p>
@@ -87,9 +127,14 @@ function SettingsCard() {
             </Check>
           </div>
         )}
+        {save.isPending && needsRebuild && <Waiting isSlim>Rebuilding</Waiting>}
         <Problem error={save.error} />
         <div className="row">
-          <button type="submit" className="button primary" disabled={losesData && !isSure}>
+          <button
+            type="submit"
+            className="button primary"
+            disabled={(losesData && !isSure) || (needsRebuild && !rebuild) || save.isPending}
+          >
             Save
           </button>
           <span className="small" role="status">
@@ -105,7 +150,7 @@ function HealthCard() {
   const { id, feedHost, health, lastPoll, timezone } = useSystem();
   const { data, error } = useQuery({
     queryKey: ['polls', id, lastPoll?.at],
-    queryFn: () => getJson<{ polls: Poll[] }>(`${systemPath(id)}/polls`),
+    queryFn: () => api('GET /api/systems/:system/polls', { system: id }),
     placeholderData: keepPreviousData,
   });
   const polls = data?.polls ?? [];
@@ -155,7 +200,7 @@ function RemoveCard() {
   const { id, observations } = useSystem();
   const [typed, setTyped] = useState('');
   const remove = useMutation({
-    mutationFn: () => sendJson('DELETE', systemPath(id)),
+    mutationFn: () => api('DELETE /api/systems/:system', { system: id }),
     onSuccess: () => location.assign('/systems'),
   });
   return (

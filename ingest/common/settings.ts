@@ -5,7 +5,6 @@ import { formatSpan, latLon, oneOf, parseSpan, readValues, timeZone, typed } fro
 import { wholeDay } from '@/store/observations/changes';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
-import { adminOf } from '@/store/upkeep/reindex/admin';
 import { isHalfRezoned, type RezoneOptions, rezoneSystem } from '@/store/upkeep/reindex/rezone';
 
 export const keepSpan = typed('a span of a day or more, such as 400d, or "all"', (text) =>
@@ -80,7 +79,7 @@ export async function changeSettings(
   const { timezone } = settings;
   if (rebuild && timezone !== undefined && (await needsRebuild(store, store.systems.get(id), timezone))) {
     const keep = rebuild === 'keep-clock' ? 'clock' : 'instants';
-    await rezoneSystem(store, adminOf(store.backend), id, timezone, { keep, onProgress });
+    await rezoneSystem(store, id, timezone, { keep, onProgress });
   }
   return applySettings(store, store.systems.get(id), settings);
 }

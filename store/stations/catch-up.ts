@@ -76,8 +76,9 @@ const queuesOf = oncePer((_: Store) => new Map<string, Promise<void>>());
 export function catchUpStations(store: Store, system: System, options: CatchUpOptions = {}): Promise<void> {
   const work = async () => {
     const days = options.days ?? (await store.observations.days(system.id));
-    const read = () => readDays(store, system, unreadDays(store, system, days), options);
-    if (await read()) await read();
+    // A cut within a day sends for that whole day, whose edge may in turn send for the day before.
+    for (let round = 0; round < 3; round++)
+      if (!(await readDays(store, system, unreadDays(store, system, days), options))) return;
   };
   // A page asks for several reports at once: the first does the work, and the others then find none.
   const turn = queuesOf(store).get(system.id)?.then(work, work) ?? work();

@@ -1,6 +1,5 @@
 import { describe, expect, it, vi } from 'vitest';
 import { applySettings, changeSettings } from '@/ingest/common/settings';
-import { adminOf } from '@/store/upkeep/reindex/admin';
 import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { addObservations, metresNorth, report, rowsOf, seen } from './store';
 
@@ -185,9 +184,7 @@ export function itGivesRightFigures(open) {
   ])('reindex refuses the mapping %j', async (properties, fault) => {
     const store = open();
     store.systems.save({ id: 'city', name: 'City', timezone: 'UTC' });
-    await expect(rebuildSystem(store, adminOf(store.backend), 'city', { mappings: { properties } })).rejects.toThrow(
-      fault,
-    );
+    await expect(rebuildSystem(store, store.backend, 'city', { mappings: { properties } })).rejects.toThrow(fault);
     expect(store.systems.get('city').mappings).toBeNull();
   });
 

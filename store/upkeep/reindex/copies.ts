@@ -1,16 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { JsonObject } from '@/lib/json';
 import { MINUTE } from '@/lib/time/duration';
+import type { Backend } from '../../backends/backend';
 import { aliasOf, indexOf, rebuiltPattern } from '../../observations/observation';
 import type { Store } from '../../store';
 
 // What the rebuilds share: a day is copied into a new index, which then takes the old one's place.
 
-/** What a rebuild needs of a backend beyond what reports and polls do. */
-export interface IndexAdmin {
-  createIndex(name: string, body: JsonObject): Promise<void>;
-  updateAliases(actions: JsonObject[]): Promise<void>;
-}
+export type IndexAdmin = Pick<Backend, 'createIndex' | 'updateAliases'>;
 
 const LEASE = 10 * MINUTE;
 

@@ -17,7 +17,7 @@ import type { ZoneChange } from '../../schema';
 import type { Store } from '../../store';
 import type { System } from '../../systems/systems';
 import { type ReindexProgress, totalsOf } from './agreement';
-import { dropUnusedCopies, type IndexAdmin, putInUse, withPollsHeld } from './copies';
+import { dropUnusedCopies, putInUse, withPollsHeld } from './copies';
 
 export interface RezoneOptions {
   /**
@@ -55,7 +55,7 @@ async function finish(store: Store, { id, name }: System, { timezone, periods }:
   store.systems.save({ id, name, timezone, zoneChange: null });
 }
 
-async function swapInCopies(store: Store, admin: IndexAdmin, system: System, timezone: string, options: RezoneOptions) {
+async function swapInCopies(store: Store, system: System, timezone: string, options: RezoneOptions) {
   const { id } = system;
   const { backend } = store;
   const [zone, stamp] = [TimeZone.of(timezone), Date.now()];
@@ -79,7 +79,7 @@ async function swapInCopies(store: Store, admin: IndexAdmin, system: System, tim
       for (const [target, rows] of byDay) {
         const index = rebuiltIndexOf(id, target, stamp);
         if (!copies.has(target))
-          await admin.createIndex(index, { settings: OBSERVATION_SETTINGS, mappings: mappingsOf(system) });
+          await store.backend.createIndex(index, { settings: OBSERVATION_SETTINGS, mappings: mappingsOf(system) });
         copies.set(target, index);
         replaced += (await backend.writeTables(new Map([[index, toTable(rows, zone)]]))).replaced;
       }
@@ -118,19 +118,13 @@ async function swapInCopies(store: Store, admin: IndexAdmin, system: System, tim
       ...old.map(({ name }) => ({ remove_index: { index: name } })),
       ...[...copies].map(([day, index]) => putInUse(id, day, index)),
     ];
-    if (actions.length > 0) await admin.updateAliases(actions);
+    if (actions.length > 0) await store.backend.updateAliases(actions);
     await finish(store, store.systems.get(id), zoneChange);
   });
 }
 
 /** Gives a system another time zone. Every day is copied and checked before any is swapped, so a failure changes nothing. */
-export async function rezoneSystem(
-  store: Store,
-  admin: IndexAdmin,
-  id: string,
-  timezone: string,
-  options: RezoneOptions,
-) {
+export async function rezoneSystem(store: Store, id: string, timezone: string, options: RezoneOptions) {
   const found = store.systems.get(id);
   const interrupted = isHalfRezoned(found, await store.observations.days(id)) ? found.zoneChange : null;
   if (interrupted) await finish(store, found, interrupted);
@@ -143,7 +137,7 @@ export async function rezoneSystem(
     );
   try {
     // After an interruption the zone is already the new one, and this mends the local hours of the polls since.
-    await swapInCopies(store, admin, system, timezone, options);
+    await swapInCopies(store, system, timezone, options);
   } finally {
     await dropUnusedCopies(store, id);
   }
