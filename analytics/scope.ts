@@ -96,11 +96,12 @@ export class Scope {
     const stations = seen.length > 0 ? seen : known;
     this.known = new Map(known.map((each) => [each.id, each]));
     this.stations = new Map(stations.map((each) => [each.id, each]));
-    if (station !== undefined && !this.station(station))
+    if (station !== undefined && !this.station(station) && !store.trips.stations.has(system.id, station))
       throw new UserError(`"${system.id}" has no station "${station}"`, 404);
 
     const drawn = zone === undefined ? polygon && { polygon } : store.zones.get(system.id, zone).area;
-    this.centre = drawn && 'centre' in drawn ? drawn.centre : (centre ?? system.centre ?? middleOf(stations));
+    const middle = () => middleOf(stations) ?? middleOf(store.trips.stations.list(system.id, this.range));
+    this.centre = drawn && 'centre' in drawn ? drawn.centre : (centre ?? system.centre ?? middle());
     this.area = drawn ?? (this.centre && { centre: this.centre, radius: radius ?? DEFAULT_RADIUS });
     this.region = district === undefined ? this.area : { polygons: store.districts.find(system.id, district).polygons };
   }

@@ -8,6 +8,7 @@ import { type DayRuns, readDayRuns, UNKNOWN } from '@/store/observations/runs';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import { classifier, fillRatio, IS } from '../definitions';
+import { RidingTally } from '../trips/riding';
 import { type Digest, FILL_UNITS, KINDS, type Kind, SMALL_MOVE } from './digest';
 import { appendSpan } from './spans';
 
@@ -42,7 +43,9 @@ class StationDigester {
     moves: [],
     jumps: [],
     lapses: [],
+    riding: [],
   };
+  private readonly riding: RidingTally;
   // The observation before.
   private time = Number.NEGATIVE_INFINITY;
   private hour = OUTSIDE;
@@ -52,7 +55,9 @@ class StationDigester {
   constructor(
     private readonly gapLimit: number,
     private readonly window: Required<TimeRange>,
-  ) {}
+  ) {
+    this.riding = new RidingTally(this.records.riding, gapLimit);
+  }
 
   /** Takes `count` like observations of one hour, from `first` to `last`, each within the gap limit of the next. */
   add(first: number, last: number, count: number, hour: number, bicycles: number, locks: number, is: number): void {
@@ -60,7 +65,8 @@ class StationDigester {
     if (isHeld) this.hold(this.time, first, this.is);
     else this.lapse();
     if (count > 1) this.hold(first, last, is);
-    if (isHeld && bicycles !== this.bicycles && this.is & is & IS.rents) this.move(hour, bicycles - this.bicycles);
+    if (isHeld && bicycles !== this.bicycles && this.is & is & IS.rents)
+      this.move(first, hour, bicycles - this.bicycles);
     if (hour !== OUTSIDE && is & IS.usable) this.tally(hour, count, bicycles, locks, is);
     this.time = last;
     this.hour = hour;
@@ -86,7 +92,8 @@ class StationDigester {
     if (is & CROWDED) appendSpan(records.crowded, start, end);
   }
 
-  private move(hour: number, change: number): void {
+  private move(time: number, hour: number, change: number): void {
+    this.riding.add(time, time - this.time, change, hour === OUTSIDE ? undefined : hour);
     if (hour === OUTSIDE) return;
     const { moves, jumps } = this.records;
     if (Math.abs(change) > SMALL_MOVE) jumps.push(hour, Math.max(0, -change), Math.max(0, change));

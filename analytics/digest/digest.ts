@@ -1,4 +1,5 @@
 import { at, obtain } from '@/lib/arrays';
+import { RIDING_WIDTH } from '../trips/riding';
 import { appendSpans, intersect } from './spans';
 
 /**
@@ -6,7 +7,7 @@ import { appendSpans, intersect } from './spans';
  * with no free dock, and with no free dock and more bikes than the listed capacity.
  */
 const SPAN_KINDS = ['observed', 'undocked', 'empty', 'full', 'crowded'] as const;
-const HOUR_KINDS = ['chances', 'fills', 'moves', 'jumps', 'lapses'] as const;
+const HOUR_KINDS = ['chances', 'fills', 'moves', 'jumps', 'lapses', 'riding'] as const;
 
 export type SpanKind = (typeof SPAN_KINDS)[number];
 export type HourKind = (typeof HOUR_KINDS)[number];
@@ -26,6 +27,8 @@ export const WIDTHS: Record<HourKind, number> = {
   jumps: 3,
   /** hour, observations that no other followed within the gap limit. */
   lapses: 2,
+  /** What the estimate of trips needs. */
+  riding: RIDING_WIDTH,
 };
 
 export const FILL_UNITS = 1e6;

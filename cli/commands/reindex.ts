@@ -42,9 +42,10 @@ async function reindex(id: string, input: unknown): Promise<void> {
 
   if (!to) {
     const mappings = mapping === undefined ? undefined : readMappings(mapping);
-    const { days, bytesBefore, bytesAfter } = await withStore(async (store) =>
+    const { days, trips, bytesBefore, bytesAfter } = await withStore(async (store) =>
       rebuildSystem(store, store.backend, id, { ...shared, mappings }),
     ).finally(() => bar.clear());
+    if (trips > 0) say(`Rebuilt and verified ${plural(trips, 'trip')}.`);
     return say(
       `Rebuilt and verified ${plural(days, 'day')} of ${id}: ${formatBytes(bytesBefore)} before, ${formatBytes(bytesAfter)} after.`,
     );
@@ -52,12 +53,13 @@ async function reindex(id: string, input: unknown): Promise<void> {
   const from = to === 'cluster' ? 'embedded' : 'cluster';
   const move = (source: Store) =>
     withStore((target) => moveSystem(source, target, id, { ...shared, deleteSource }), { backend: to });
-  const { days, copiedDays, observations, deletedDays } = await withStore(move, { backend: from }).finally(() =>
+  const { days, copiedDays, observations, trips, deletedDays } = await withStore(move, { backend: from }).finally(() =>
     bar.clear(),
   );
   say(
     `${id}: ${plural(observations, 'observation')} in ${plural(days, 'day')} are verified in the ${to} store; ${plural(copiedDays, 'day')} had to be copied.`,
   );
+  if (trips > 0) say(`So are ${plural(trips, 'trip')}.`);
   say(
     deleteSource
       ? `Deleted ${plural(deletedDays, 'day')} from the ${from} store.`

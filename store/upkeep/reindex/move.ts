@@ -3,6 +3,7 @@ import { DAY } from '@/lib/time/duration';
 import { dropDigestIndices } from '../../cache/digest-indices';
 import { dayOf, dayText, indexOf } from '../../observations/observation';
 import type { Store } from '../../store';
+import { moveTrips } from '../../trips/copy';
 import { agree, type ReindexProgress } from './agreement';
 
 /** Each write ends in a refresh, which is dear on a cluster; and rows that come in the index's order need no sorting. */
@@ -52,6 +53,7 @@ export async function moveSystem(
     result.copiedDays++;
   }
   await target.observations.compact(id, dayOf(Date.now()));
+  const trips = await moveTrips(source, target, system, { deleteSource, signal });
   if (deleteSource) {
     // A poller that still writes to the source would lose what it adds to today between the check and the deletion.
     const finished = days.filter(({ day }) => !system.feed || day < dayOf(Date.now()));
@@ -59,5 +61,5 @@ export async function moveSystem(
     await dropDigestIndices(source.backend, id);
     result.deletedDays = finished.length;
   }
-  return result;
+  return { ...result, trips };
 }

@@ -7,6 +7,7 @@ import { toTable } from '../../observations/observation-table';
 import type { DayIndex } from '../../observations/observations';
 import type { Store } from '../../store';
 import type { System } from '../../systems/systems';
+import { rebuildTrips } from '../../trips/copy';
 import { agree, COUNT_FIELDS, type ReindexProgress } from './agreement';
 import { dropUnusedCopies, type IndexAdmin, putInUse, withPollsHeld } from './copies';
 import { checkMappingRules } from './mapping-rules';
@@ -82,7 +83,13 @@ export async function rebuildSystem(
   } finally {
     await dropUnusedCopies(store, id);
   }
+  const trips = await rebuildTrips(store, admin, system, signal);
   const { name, timezone } = store.systems.get(id);
   store.systems.save({ id, name, timezone, mappings: system.mappings });
-  return { days: days.length, bytesBefore: bytesOf(days), bytesAfter: bytesOf(await store.observations.days(id)) };
+  return {
+    days: days.length,
+    trips,
+    bytesBefore: bytesOf(days),
+    bytesAfter: bytesOf(await store.observations.days(id)),
+  };
 }
