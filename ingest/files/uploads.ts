@@ -20,10 +20,10 @@ export class Uploads {
   /** The name is kept for what it says, such as a date, but never decides where the file goes. */
   async save(id: string, role: UploadRole, name: string, body: AsyncIterable<Uint8Array>): Promise<void> {
     await this.discardAbandoned();
-    const folder = join(this.folderOf(id), role);
+    const folder = this.folderOf(id);
     await mkdir(folder, { recursive: true });
     const position = String((await readdir(folder)).length).padStart(6, '0');
-    const path = join(folder, `${position}~${name.replace(/[^\p{L}\p{N} ._()+-]/gu, '_').slice(-60)}`);
+    const path = join(folder, `${position}~${role}~${name.replace(/[^\p{L}\p{N} ._()+-]/gu, '_').slice(-60)}`);
     async function* limited() {
       let size = 0;
       for await (const chunk of body) {
@@ -39,13 +39,21 @@ export class Uploads {
     });
   }
 
-  /** In the order in which they came. */
-  async paths(id: string, role: UploadRole): Promise<string[]> {
-    const folder = join(this.folderOf(id), role);
-    return (await readdir(folder).catch(() => [])).sort().map((name) => join(folder, name));
+  /** The files as an import takes them. `roles` goes before what each was sent as, in the order in which they came. */
+  async filesFor(id: string, roles: readonly string[]): Promise<{ paths: string[]; stations: string[] }> {
+    const folder = this.folderOf(id);
+    const names = (await readdir(folder).catch(() => [])).sort();
+    const having = (role: UploadRole) =>
+      names.filter((name, i) => (roles[i] ?? name.split('~')[1]) === role).map((name) => join(folder, name));
+    return { paths: having('observations'), stations: having('stations') };
   }
 
-  readonly nameOf = (path: string) => basename(path).replace(/^\d+~/, '');
+  async paths(id: string, role: UploadRole): Promise<string[]> {
+    const { paths, stations } = await this.filesFor(id, []);
+    return role === 'stations' ? stations : paths;
+  }
+
+  readonly nameOf = (path: string) => basename(path).replace(/^\d+~\w+~/, '');
 
   discard(id: string): Promise<void> {
     return rm(this.folderOf(id), { recursive: true, force: true });
