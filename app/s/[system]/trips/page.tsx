@@ -1,0 +1,3 @@
+export { TripsPage as default } from '@/components/trips/trips-page';
+
+export const metadata = { title: 'Trips' };
