@@ -230,6 +230,11 @@ describe('an import stops, and its message names the flag that gives the right r
     expect(await rowsOf(content, { columns })).toMatchObject(meant(() => ({})));
   });
 
+    it('ids that start again in each town, where stations have times of their own', async () => {
+    const content = table('last_update,contract,number,bikes,lat,lon', (r, i) => [r.instant + (i % 6) * 1000, i % 6 < 3 ? 'north' : 'south', i % 3, r.bikes, i % 6 < 3 ? 59.91 : 58.15, 8.01]);
+    await expect(rowsOf(content)).rejects.toThrow('--column station=number+contract');
+  });
+
   it('ids that start again in each town', async () => {
     const content = table('time,town,station_id,bikes', (r, i) => [
       r.time,
@@ -306,6 +311,11 @@ describe('a station', () => {
     expect(await rowsOf('time,name,bikes\n2024-09-13 08:00,Harbour,4', { store })).toMatchObject([
       { station: 'Harbour' },
     ]);
+  });
+
+    it('is not a bike that nextbike lists in the street', async () => {
+    const content = 'time,uid,bikes,spot,bike\n2024-09-13 08:00,1,4,True,False\n2024-09-13 08:00,2,1,False,True';
+    expect((await readAsImport(content)).summary).toMatchObject({ stations: 1, reasons: [{ reason: 'a bike in the street, not a station' }] });
   });
 
   it('that is virtual or has no docks has unknown free docks, unless it shows some', async () => {

@@ -1,8 +1,9 @@
 import { at } from '@/lib/arrays';
 import { show } from '@/lib/json';
 import { type Draft, fieldOf } from './draft';
+import { wordsOf } from './header-words';
 import { findColumns } from './overrides';
-import { flagValueOf, isMostly, labelOf, type Profile } from './profile';
+import { flagValueOf, isMostly, labelOf, numberAt, type Profile } from './profile';
 import { clashShare, keyOf, stepsWithin, sumAt } from './relations';
 import { TIME_FIELDS } from './time-cells';
 
@@ -65,6 +66,9 @@ export function checkRowsDiffer(draft: Draft, station: Profile[]): void {
       `${problem}, as ${draft.label('date') || 'the date'} has no time of day; name it with --column hour=${part ? flagValueOf(part) : '<header or position>'}`,
     );
   const insist = `--column station=${ids} --column ${draft.roles.has('timestamp') ? 'timestamp' : 'hour'}=${flagValueOf(draft.get('timestamp') ?? draft.get('hour') ?? at(time, 0))}`;
+    const namesKinds = part?.column.values.some((value) => [...wordsOf(String(value))].some((word) => word === 'dock' || word === 'electric'));
+  if (part && namesKinds)
+    throw new Error(`it has a row for each kind of count in ${labelOf(part)}; give each kind a column, or keep only the rows of bikes`);
   if (part) {
     const asTime = isMostly(part, 'count') ? `, or of the time, with --column minute= or pm=` : '';
     throw new Error(
@@ -75,4 +79,25 @@ export function checkRowsDiffer(draft: Draft, station: Profile[]): void {
     throw new Error(
       `${problem}, as when am and pm are missing; name better columns with --column, or keep the last row of each with ${insist}`,
     );
+}
+
+/** About 5 km. A station may be moved, but does not go to and fro between towns. */
+const FAR_DEGREES = 0.05;
+
+/** Where stations have times of their own, two towns' stations of one number never clash, and only their places show it. */
+export function checkStationsStay(draft: Draft, station: Profile[]): void {
+  const lat = draft.get('lat');
+  if (!lat || !draft.roles.has('station') || draft.isGiven('station')) return;
+  const countLeaps = (key: Profile[]) =>
+    stepsWithin(keyOf(key, draft.rowCount)).filter(([before, row]) => {
+      const [from, to] = [numberAt(lat, before), numberAt(lat, row)];
+      return from !== 0 && to !== 0 && Math.abs(from - to) > FAR_DEGREES;
+    }).length;
+  const leaps = countLeaps(station);
+  if (leaps < Math.max(10, draft.rowCount * 0.02)) return;
+  const ids = station.map(flagValueOf).join('+');
+  const town = draft.unused.find((each) => each.distinct <= 60 && countLeaps([...station, each]) <= leaps / 50);
+  throw new Error(
+    `stations far apart have the same ${draft.label('station')}; tell them apart with --column station=${ids}+${flagValueOf(town ?? lat)}, or say --column station=${ids} if they are one`,
+  );
 }

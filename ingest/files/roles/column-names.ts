@@ -30,16 +30,16 @@ const NAMES = {
     nombretotalvelosdisponibles nombredevelosdisponibles nombrevelosdisponibles velosdisponibles velosdispo nbvelos nbvelosdispo
     nombredevelos velos bicicletasdisponibles bicisdisponibles bicicletas bicis verfugbarefahrrader verfuegbarefahrraeder
     verfugbarerader freiefahrrader fahrraderverfugbar anzahlfahrrader anzahlrader fahrrader fahrraeder rader ledigesykler
-    tilgjengeligesykler antallsykler sykler dockbikes sbi availablerentbikes 거치대수량 거치수량`,
+    tilgjengeligesykler antallsykler sykler dockbikes sbi availablerentbikes rentcount 거치대수량 거치수량`,
   locks: `numdocksavailable locks docksavailable availabledocks availablebikestands availablestands availablelocks freedocks
     freelocks emptydocks nbemptydocks emptyslots freeslots freeracks docks nombrebornetteslibres nombredebornetteslibres
     bornetteslibres borneslibres placeslibres placesdisponibles emplacementslibres emplacementsdisponibles nbbornes nbplaces
     bornettes bornes places anclajeslibres anclajesdisponibles baseslibres espacioslibres espaciosdisponibles plazaslibres
     huecoslibres anclajes freiestellplatze freiestellplaetze freieplatze freieplaetze freiedocks verfugbarestellplatze ledigelaser
-    ledigelaaser ledigeplasser tilgjengeligelaser laser bemp availablereturnbikes`,
+    ledigelaaser ledigeplasser tilgjengeligelaser laser bemp availablereturnbikes restorecount`,
   ebikes: `ebikes numebikesavailable ebikesavailable numbikesavailabletypesebike ebike electricbikes veloselectriquesdisponibles
-    veloselectriques bicicletaselectricas pedelecs elsykler`,
-  mechanical: 'mechanical numbikesavailabletypesmechanical normalbikes',
+    veloselectriques bicicletaselectricas pedelecs elsykler nbelec`,
+  mechanical: 'mechanical numbikesavailabletypesmechanical normalbikes generalbikes nbclassiq',
   capacity: `capacity bikestands totaldocks totalslots nbdocks capacitedelastation capacite capacidad kapazitat kapazitaet kapasitet
     tot 거치대수 거치대개수`,
   disabledBicycles: 'disabledbicycles numbikesdisabled numvehiclesdisabled bikesdisabled disabledbikes',
@@ -47,6 +47,7 @@ const NAMES = {
   installed: 'installed isinstalled stationenfonctionnement installee instalada installiert installert',
   renting: 'renting isrenting bornedepaiementdisponible locationpossible',
   returning: 'returning isreturning retourvelibpossible retourpossible',
+    inStreet: 'isbike isfloating freefloating',
   status: 'status statusvalue state etat statut estado estat stato zustand tilstand stan статус 状态 狀態 状態 상태',
   open: 'open isopen inservice active isactive activate act operative operational ouvert abierta activa aktiv',
   closed: 'closed isclosed locked islocked outofservice notinservice noavailable',

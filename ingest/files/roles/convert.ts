@@ -25,6 +25,7 @@ export interface Converters {
   onBadCoordinates(line: number): void;
 }
 
+const IN_STREET = new Fault('a bike in the street, not a station');
 const isUnknown = (value: unknown) => value === undefined;
 
 /** Applies the checks of `toReading` and `observe` to columns: once for each distinct value, and in the same order. */
@@ -44,6 +45,7 @@ export function convertCells({ fields, rowCount, lineOf }: Cells, converters: Co
   const optional = <T>(column: TableColumn | undefined, convert: (value: unknown) => T | undefined) =>
     column && mapColumn(column, convert);
 
+    if (fields.inStreet) sift(mapColumn(fields.inStreet, (value) => (looseFlag(value, false) ? IN_STREET : undefined)));
   const keys = sift<string>(mapColumn(fields.station, stationId));
   const listed = mapColumn(keys, (key) =>
     key === undefined ? undefined : (converters.findStation(key) ?? { id: key }),

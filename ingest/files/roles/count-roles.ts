@@ -44,13 +44,13 @@ export class CountRoles {
   /** The unused columns that could be counts of bikes or docks. */
   get unclaimed(): Profile[] {
     const isOpen = (each: Profile) =>
-      [undefined, 'open', 'station'].includes(fieldOf(each)) && !says(each, 'derived', 'id');
+      [undefined, 'open', 'station', 'locks'].includes(fieldOf(each)) && !says(each, 'derived', 'id');
     return this.draft.unused.filter((each) => isMostly(each, 'count') && isOpen(each));
   }
 
   private named(field: ColumnField): Profile[] {
     const fits = (each: Profile) =>
-      rankOf(each) < BY_WORDS ? each.filled === 0 || each.share.number > 0 : isMostly(each, 'count');
+      rankOf(each) < BY_WORDS ? each.filled === 0 || each.share.number > 0 : isMostly(each, 'number') && each.max < 1e5;
     const named = this.draft.named(field).filter(fits);
     return [...named.filter(({ filled }) => filled > 0), ...named.filter(({ filled }) => filled === 0)];
   }

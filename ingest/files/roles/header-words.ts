@@ -14,12 +14,12 @@ const VOCABULARY = {
     stojak* stojan* miejsc* mist mista mjesta helyek dokk* *paik* telin* yuva* мест* слот* замк* θεσ* 거치대 ラック 空位 车位 車位 车桩
     車柱 停車格 桩 駐輪`,
   free: `*free* *empty* vacant open libre* lliure* livre* liber* vide vides vacio* vacia* vazi* vuot* *frei* leer* ledig* vrij*
-    woln* voln* slobodn* szabad vapaa* bos свобод* вільн* 빈 空`,
+    woln* voln* slobodn* szabad vapaa* ures bos свобод* вільн* 빈 空`,
   available: `*avail* avl dispo* *disponib* *verfugbar* *verfuegbar* tilgjengelig* tillganglig* beschikba* dostepn* dostupn*
     saatavilla elerheto musait доступ* διαθεσ* 가능 可`,
   taken: 'used occupied taken filled docked occupe* ocupad* occupat* belegt* besetzt* bezet* zajet* занят*',
-  total: '*total* tot all max *gesamt* totaal razem celkem toplam всего 총 전체 总 總 総 合計',
-  capacity: '*capacit* capacidad* *kapazit* *kapasit* *kapacit* pojemnosc size емкость вместимость 容量 収容',
+  total: '*total* tot all *gesamt* totaal razem celkem toplam всего 총 전체 总 總 総 合計',
+  capacity: '*capacit* capacidad* *kapazit* *kapasit* *kapacit* pojemnosc size max емкость вместимость 容量 収容',
   broken: `*disabled* broken defect* defekt* damaged faulty *unavailable* *indisponib* inoperative blocked reserved booked
     *reserv* *deshabilit* averiad* maintenance hs 고장 故障`,
   electric: '*ebike* *electri* *elektr* elettric* eletric* elec pedelec* elsyk* elcyk* электро* 전기 電動 电动 電輔',
@@ -44,7 +44,7 @@ const VOCABULARY = {
   report: '*report* *updat* *modif* communicat* duedate actuali* aktuali* oppdatert maj mday seen 更新',
   status: '*status* estado etat statut',
   derived: `ratio rate pct percent* perc share taux porcentaje prob* diff* delta change* lag lead prev* next pred* forecast* target
-    std rolling net in out has is type types list numbers ids trips rides rentals departures arrivals 율 率`,
+    std min rolling net in out has is type types list numbers ids trips rides rentals departures arrivals 율 率`,
 };
 
 export type Concept = keyof typeof VOCABULARY;

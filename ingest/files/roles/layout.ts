@@ -4,7 +4,7 @@ import { DAY, MINUTE } from '@/lib/time/duration';
 import { parseTime, timeInName } from '../../common/times';
 import type { SourceTable } from '../source-table';
 import { type Archive, archiveOf } from './archives';
-import { checkCounts, checkOverrides, checkRowsDiffer, refuseMissing } from './checks';
+import { checkCounts, checkOverrides, checkRowsDiffer, checkStationsStay, refuseMissing } from './checks';
 import { COLUMN_FIELDS, type ColumnField, saysUtc } from './column-names';
 import { CountRoles } from './count-roles';
 import { Draft, type Hints } from './draft';
@@ -83,6 +83,9 @@ function timingOf(options: TimeOption[], rowCount: number, fileDate: string | un
   };
 }
 
+/** A column that says of every row that its time is UTC. */
+const namesUtc = ({ distinct, column }: Profile) => distinct === 1 && /^(UTC|GMT|Etc\/UTC)$/.test(String(column.values[1]));
+
 function applyArchive(draft: Draft, { roles, otherId, extra }: Archive): void {
   for (const field of COLUMN_FIELDS)
     draft.offer(
@@ -110,7 +113,7 @@ function describe(draft: Draft, kind: Layout['kind'], rest: Partial<Layout>): La
     used: [...new Set([...[...positions.values()].flat(), ...beside.map(({ position }) => position)])],
     notes: draft.notes,
     isReportTime: timestamp !== undefined && isReportTime(timestamp),
-    isUtc: archive !== undefined || TIME_FIELDS.some((field) => saysUtc(draft.get(field)?.header ?? '')),
+    isUtc: archive !== undefined || draft.profiles.some(namesUtc) || TIME_FIELDS.some((field) => saysUtc(draft.get(field)?.header ?? '')),
     clockUnit: hour ? clockUnitOf(hour) : 'hours',
     isLonFirst: false,
     mayBeName: !station || isMostly(station, 'words'),
@@ -207,6 +210,7 @@ function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
   checkCounts(draft);
   // An archive's rows of one name may be two stations, which no flag could tell apart.
   if (!archive) checkRowsDiffer(draft, station);
+  if (!archive) checkStationsStay(draft, station);
   const layout = describe(draft, 'observations', {
     archive,
     isLonFirst,

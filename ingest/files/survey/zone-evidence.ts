@@ -33,6 +33,8 @@ export class ZoneEvidence {
   private readonly quarters = new Map<number, number>();
   /** How far the clock is ahead of another time of the same row, which does have an offset. */
   private readonly leads: number[] = [];
+  /** The same, of another time that has none either. */
+  private readonly wallLeads: number[] = [];
   private readonly rhythm = new DailyRhythm();
 
   constructor(
@@ -66,6 +68,7 @@ export class ZoneEvidence {
       if (count >= 0) this.rhythm.add(valueAt(fields.station, row), wall, count);
       const other = otherTime && this.rows + row < 2000 ? parseTime(valueAt(otherTime, row), order) : undefined;
       if (other && 'instant' in other && Math.abs(wall - other.instant) < DAY) this.leads.push(wall - other.instant);
+      if (other && 'wall' in other) this.wallLeads.push(wall - other.wall);
     }
     this.rows += rowCount;
     return true;
@@ -122,9 +125,14 @@ export class ZoneEvidence {
 
   /** The clock's offset from UTC, where the rows' other time is close enough to show it. Reports lag, so the freshest count. */
   private byOtherTime(zone: TimeZone): number | undefined {
-    const { leads } = this;
+        const { leads } = this;
+    const offset = zone.offsetAt(this.first);
+    // A time that is behind another by just the city's offset is UTC, and the other is local. 
+    const isApartBy = (lead: number) => offset !== 0 && [0.1, 0.6].every((share) => Math.abs(quantile(this.wallLeads, share) - lead) < QUARTER);
+    if (isApartBy(-offset)) return 0;
+    if (isApartBy(offset)) return offset;
     const [freshest, usual] = [quantile(leads, 0.1), quantile(leads, 0.6)];
-    const known = [zone.offsetAt(this.first), 0].find((offset) => Math.abs(freshest - offset) < QUARTER);
+    const known = [offset, 0].find((each) => Math.abs(freshest - each) < QUARTER);
     if (known !== undefined) return known;
     const hours = Math.round(freshest / HOUR) * HOUR;
     return leads.length >= 50 && [freshest, usual].every((lead) => Math.abs(lead - hours) < QUARTER)
