@@ -230,8 +230,15 @@ describe('an import stops, and its message names the flag that gives the right r
     expect(await rowsOf(content, { columns })).toMatchObject(meant(() => ({})));
   });
 
-    it('ids that start again in each town, where stations have times of their own', async () => {
-    const content = table('last_update,contract,number,bikes,lat,lon', (r, i) => [r.instant + (i % 6) * 1000, i % 6 < 3 ? 'north' : 'south', i % 3, r.bikes, i % 6 < 3 ? 59.91 : 58.15, 8.01]);
+  it('ids that start again in each town, where stations have times of their own', async () => {
+    const content = table('last_update,contract,number,bikes,lat,lon', (r, i) => [
+      r.instant + (i % 6) * 1000,
+      i % 6 < 3 ? 'north' : 'south',
+      i % 3,
+      r.bikes,
+      i % 6 < 3 ? 59.91 : 58.15,
+      8.01,
+    ]);
     await expect(rowsOf(content)).rejects.toThrow('--column station=number+contract');
   });
 
@@ -313,9 +320,12 @@ describe('a station', () => {
     ]);
   });
 
-    it('is not a bike that nextbike lists in the street', async () => {
+  it('is not a bike that nextbike lists in the street', async () => {
     const content = 'time,uid,bikes,spot,bike\n2024-09-13 08:00,1,4,True,False\n2024-09-13 08:00,2,1,False,True';
-    expect((await readAsImport(content)).summary).toMatchObject({ stations: 1, reasons: [{ reason: 'a bike in the street, not a station' }] });
+    expect((await readAsImport(content)).summary).toMatchObject({
+      stations: 1,
+      reasons: [{ reason: 'a bike in the street, not a station' }],
+    });
   });
 
   it('that is virtual or has no docks has unknown free docks, unless it shows some', async () => {

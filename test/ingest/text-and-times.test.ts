@@ -161,8 +161,10 @@ describe('times that have no offset', () => {
     expect((await timesIn(content))[0]).toBe('2024-09-13T06:00');
   });
 
-    it("are UTC if they are behind the stations' own times by the city's offset", async () => {
-    expect(await timesIn('scraped,updated,station,bikes\n2024-09-13 06:00,2024-09-13 07:58,a,1')).toEqual(['2024-09-13T06:00']);
+  it("are UTC if they are behind the stations' own times by the city's offset", async () => {
+    expect(await timesIn('scraped,updated,station,bikes\n2024-09-13 06:00,2024-09-13 07:58,a,1')).toEqual([
+      '2024-09-13T06:00',
+    ]);
   });
 
   it('that run through the hour which spring skips stop the import, however far down it is', async () => {

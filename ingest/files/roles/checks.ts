@@ -66,9 +66,13 @@ export function checkRowsDiffer(draft: Draft, station: Profile[]): void {
       `${problem}, as ${draft.label('date') || 'the date'} has no time of day; name it with --column hour=${part ? flagValueOf(part) : '<header or position>'}`,
     );
   const insist = `--column station=${ids} --column ${draft.roles.has('timestamp') ? 'timestamp' : 'hour'}=${flagValueOf(draft.get('timestamp') ?? draft.get('hour') ?? at(time, 0))}`;
-    const namesKinds = part?.column.values.some((value) => [...wordsOf(String(value))].some((word) => word === 'dock' || word === 'electric'));
+  const namesKinds = part?.column.values.some((value) =>
+    [...wordsOf(String(value))].some((word) => word === 'dock' || word === 'electric'),
+  );
   if (part && namesKinds)
-    throw new Error(`it has a row for each kind of count in ${labelOf(part)}; give each kind a column, or keep only the rows of bikes`);
+    throw new Error(
+      `it has a row for each kind of count in ${labelOf(part)}; give each kind a column, or keep only the rows of bikes`,
+    );
   if (part) {
     const asTime = isMostly(part, 'count') ? `, or of the time, with --column minute= or pm=` : '';
     throw new Error(

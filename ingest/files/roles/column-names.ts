@@ -47,7 +47,7 @@ const NAMES = {
   installed: 'installed isinstalled stationenfonctionnement installee instalada installiert installert',
   renting: 'renting isrenting bornedepaiementdisponible locationpossible',
   returning: 'returning isreturning retourvelibpossible retourpossible',
-    inStreet: 'isbike isfloating freefloating',
+  inStreet: 'isbike isfloating freefloating',
   status: 'status statusvalue state etat statut estado estat stato zustand tilstand stan статус 状态 狀態 状態 상태',
   open: 'open isopen inservice active isactive activate act operative operational ouvert abierta activa aktiv',
   closed: 'closed isclosed locked islocked outofservice notinservice noavailable',

@@ -45,7 +45,7 @@ export function convertCells({ fields, rowCount, lineOf }: Cells, converters: Co
   const optional = <T>(column: TableColumn | undefined, convert: (value: unknown) => T | undefined) =>
     column && mapColumn(column, convert);
 
-    if (fields.inStreet) sift(mapColumn(fields.inStreet, (value) => (looseFlag(value, false) ? IN_STREET : undefined)));
+  if (fields.inStreet) sift(mapColumn(fields.inStreet, (value) => (looseFlag(value, false) ? IN_STREET : undefined)));
   const keys = sift<string>(mapColumn(fields.station, stationId));
   const listed = mapColumn(keys, (key) =>
     key === undefined ? undefined : (converters.findStation(key) ?? { id: key }),

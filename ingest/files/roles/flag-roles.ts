@@ -15,9 +15,14 @@ const isMostlyYes = (profile: Profile) => profile.share.flag === 1 && yesShare(p
 /** Gives the roles of the columns that say whether a station is in service. */
 export function chooseFlags(draft: Draft): void {
   const isFlag = (profile: Profile) => profile.filled === 0 || profile.share.flag >= 0.5;
-  for (const field of [...GBFS_FLAGS, 'virtual', 'inStreet'] as const) draft.offer(field, draft.named(field).find(isFlag));
-    // nextbike lists a bike left in the street as a place, with `bike` set where a station has `spot`.
-  if (draft.profiles.some(({ header }) => header === 'spot')) draft.offer('inStreet', draft.unused.find((each) => each.header === 'bike' && isFlag(each)));
+  for (const field of [...GBFS_FLAGS, 'virtual', 'inStreet'] as const)
+    draft.offer(field, draft.named(field).find(isFlag));
+  // nextbike lists a bike left in the street as a place, with `bike` set where a station has `spot`.
+  if (draft.profiles.some(({ header }) => header === 'spot'))
+    draft.offer(
+      'inStreet',
+      draft.unused.find((each) => each.header === 'bike' && isFlag(each)),
+    );
   const statuses = draft.named('status');
   draft.offer(
     'status',

@@ -84,7 +84,8 @@ function timingOf(options: TimeOption[], rowCount: number, fileDate: string | un
 }
 
 /** A column that says of every row that its time is UTC. */
-const namesUtc = ({ distinct, column }: Profile) => distinct === 1 && /^(UTC|GMT|Etc\/UTC)$/.test(String(column.values[1]));
+const namesUtc = ({ distinct, column }: Profile) =>
+  distinct === 1 && /^(UTC|GMT|Etc\/UTC)$/.test(String(column.values[1]));
 
 function applyArchive(draft: Draft, { roles, otherId, extra }: Archive): void {
   for (const field of COLUMN_FIELDS)
@@ -113,7 +114,10 @@ function describe(draft: Draft, kind: Layout['kind'], rest: Partial<Layout>): La
     used: [...new Set([...[...positions.values()].flat(), ...beside.map(({ position }) => position)])],
     notes: draft.notes,
     isReportTime: timestamp !== undefined && isReportTime(timestamp),
-    isUtc: archive !== undefined || draft.profiles.some(namesUtc) || TIME_FIELDS.some((field) => saysUtc(draft.get(field)?.header ?? '')),
+    isUtc:
+      archive !== undefined ||
+      draft.profiles.some(namesUtc) ||
+      TIME_FIELDS.some((field) => saysUtc(draft.get(field)?.header ?? '')),
     clockUnit: hour ? clockUnitOf(hour) : 'hours',
     isLonFirst: false,
     mayBeName: !station || isMostly(station, 'words'),

@@ -101,8 +101,10 @@ function splitHeaders(columns: Profile[]): Pick<Wide, 'fields' | 'groups'> | und
 
 /** Whether a few columns under unknown headers are rather a station's id, its bikes and its docks. */
 function couldBeLong(draft: Draft, columns: Profile[], timing: Timing): boolean {
-  const isPlaceName = ({ header }: Profile) => /^\p{Lu}\p{Ll}+( \p{Lu}\p{Ll}+)+$/u.test(header) && wordsOf(header).has('station');
-  const speaksOfCounts = (each: Profile) => COUNT_FIELDS.some((field) => field === fieldOf(each)) || wordsOf(each.header).has('available');
+  const isPlaceName = ({ header }: Profile) =>
+    /^\p{Lu}\p{Ll}+( \p{Lu}\p{Ll}+)+$/u.test(header) && wordsOf(header).has('station');
+  const speaksOfCounts = (each: Profile) =>
+    COUNT_FIELDS.some((field) => field === fieldOf(each)) || wordsOf(each.header).has('available');
   if (columns.some((each) => speaksOfCounts(each) && !isPlaceName(each))) return true;
   const steps = stepsWithin(new Int32Array(draft.rowCount));
   const isPair = (a: Profile, b: Profile) => steps.length >= 3 && imbalance([a], [b], steps) <= BALANCED / 2;

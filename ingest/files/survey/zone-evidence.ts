@@ -125,10 +125,11 @@ export class ZoneEvidence {
 
   /** The clock's offset from UTC, where the rows' other time is close enough to show it. Reports lag, so the freshest count. */
   private byOtherTime(zone: TimeZone): number | undefined {
-        const { leads } = this;
+    const { leads } = this;
     const offset = zone.offsetAt(this.first);
-    // A time that is behind another by just the city's offset is UTC, and the other is local. 
-    const isApartBy = (lead: number) => offset !== 0 && [0.1, 0.6].every((share) => Math.abs(quantile(this.wallLeads, share) - lead) < QUARTER);
+    // A time that is behind another by just the city's offset is UTC, and the other is local.
+    const isApartBy = (lead: number) =>
+      offset !== 0 && [0.1, 0.6].every((share) => Math.abs(quantile(this.wallLeads, share) - lead) < QUARTER);
     if (isApartBy(-offset)) return 0;
     if (isApartBy(offset)) return offset;
     const [freshest, usual] = [quantile(leads, 0.1), quantile(leads, 0.6)];
