@@ -32,6 +32,8 @@ export function readSystemInformation(json: unknown): About | undefined {
 }
 
 /** The ids of the vehicle types that are e-bikes. */
+export type VehicleTypes = Set<string>;
+
 export function readVehicleTypes(json: unknown): Set<string> | undefined {
   const kinds = readVehicleKinds(json);
   return kinds && new Set(Object.keys(kinds).filter((id) => kinds[id] === 'e-bike'));
