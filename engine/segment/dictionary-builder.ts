@@ -10,11 +10,23 @@ export class DictionaryBuilder {
   private readonly points = new Map<number, Map<number, number>>();
   private readonly lists = new Map<string, number>();
 
+  /** The last term, for as long as all are numbers that come in order. Those need no map, and no sorting. */
+  private highest: number | undefined = Number.NEGATIVE_INFINITY;
+
   get draftCount(): number {
     return this.entries.length;
   }
 
   term(term: Term): number {
+    if (this.highest !== undefined) {
+      if (typeof term === 'number' && term > this.highest) {
+        this.highest = term;
+        return this.entries.push(term) - 1;
+      }
+      this.highest = undefined;
+      for (const [draft, entry] of this.entries.entries())
+        if (typeof entry === 'number') this.scalars.set(entry, draft);
+    }
     if (typeof term !== 'object') return this.scalars.get(term) ?? this.append(this.scalars, term, term);
     const byLongitude = this.points.get(term.lat) ?? obtain(this.points, term.lat, () => new Map());
     return byLongitude.get(term.lon) ?? this.append(byLongitude, term.lon, term);
@@ -49,7 +61,7 @@ export class DictionaryBuilder {
     }
     const kept: number[] = [];
     for (let draft = 1; draft < entries.length; draft++) if (isKept[draft]) kept.push(draft);
-    const sorted = this.inTermOrder(kept);
+    const sorted = this.highest === undefined ? this.inTermOrder(kept) : kept;
     const cellOf = new Int32Array(this.draftCount);
     let cell = MISSING;
     for (const draft of sorted) cellOf[draft] = ++cell;
