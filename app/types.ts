@@ -14,6 +14,7 @@ export type { ImportEvent } from '@/ingest/files/import-files';
 export type { ImportSummary } from '@/ingest/files/summary';
 export type { GeoPoint } from '@/lib/geo/point';
 export type { AddedSystem, Basemap, SystemName } from '@/server/bridge';
+export type * from '@/server/intake';
 export type { Area } from '@/store/schema';
 export type { Poll } from '@/store/systems/poll-log';
 
@@ -39,6 +40,8 @@ type ReplyOf<Name extends keyof Services> = Services[Name] extends (...input: ne
 /** Every other route that answers with JSON. Its handler and its callers are both checked against this. */
 export interface Replies {
   'POST /api/catalogue': { systems: ReplyOf<'searchCatalogue'> };
+  'POST /api/archives': ReplyOf<'searchArchives'>;
+  'POST /api/uploads/:upload/preview': ReplyOf<'previewUpload'>;
   'GET /api/systems': { systems: ReplyOf<'systems'> };
   'POST /api/systems': ReplyOf<'addSystem'>;
   'GET /api/systems/:system': ReplyOf<'system'>;

@@ -3,11 +3,10 @@ import type { ConsoleReply } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
 import type { Wait } from '@/analytics/waits';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
-import type { ImportEvent } from '@/ingest/files/import-files';
-import type { ImportSummary } from '@/ingest/files/summary';
 import type { Addition } from '@/ingest/polling/add-system';
 import type { District } from '@/store/districts/districts';
 import type { Poll } from '@/store/systems/poll-log';
+import type { Intake } from './intake';
 
 /** The addresses of the map's styles; null for a plain ground. */
 export type Basemap = { light: string; dark: string } | null;
@@ -21,7 +20,7 @@ type Input = Record<string, unknown>;
  * All that routes and pages can do. The command line opens the store and hands this over, which keeps SQLite out of
  * Next's bundle. Each call checks its own input.
  */
-export interface Services {
+export interface Services extends Intake {
   basemap: Basemap;
   systemNames(): SystemName[];
   systems(): Promise<SystemOverview[]>;
@@ -48,14 +47,6 @@ export interface Services {
   ): Promise<{ mediaType: string; fileName?: string; body: AsyncIterable<string | Uint8Array> }>;
   query(id: string, body: Input, options: Input, signal: AbortSignal): Promise<ConsoleReply>;
   searchCatalogue(query: string): Promise<CatalogueEntry[]>;
-  upload(id: string, role: string, name: string, body: AsyncIterable<Uint8Array>): Promise<void>;
-  importUpload(
-    id: string,
-    input: Input,
-    onEvent: (event: ImportEvent) => void,
-    signal: AbortSignal,
-  ): Promise<ImportSummary>;
-  discardUpload(id: string): Promise<void>;
   health(): { healthy: boolean; recorded: number; silent: number };
   metrics(): string;
   /** The status and the one line that a failure becomes. */

@@ -10,15 +10,14 @@ import { Scope, scopeParameters } from '@/analytics/scope';
 import { waitFor, waitOf } from '@/analytics/waits';
 import { changeSettings } from '@/ingest/common/settings';
 import { Catalogue } from '@/ingest/feeds/catalogue';
-import { importFiles } from '@/ingest/files/import-files';
-import { Uploads } from '@/ingest/files/uploads';
 import { SystemAdder } from '@/ingest/polling/add-system';
 import { CodedError, UserError } from '@/lib/errors';
-import { latLon, oneOf, readValues } from '@/lib/values';
+import { latLon, readValues } from '@/lib/values';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
 import { uploadDistricts } from './boundaries';
 import type { Basemap, Services } from './bridge';
+import { createIntake } from './intake';
 import type { Monitor } from './monitoring';
 
 const zoneRequest = scopeParameters
@@ -32,10 +31,10 @@ export function createServices(
 ): Services {
   const catalogue = new Catalogue(store.folder);
   const adder = new SystemAdder(store, catalogue);
-  const uploads = new Uploads(store.folder);
   const describe = (id: string) => describeSystem(store, store.systems.get(id));
 
   return {
+    ...createIntake(store),
     basemap,
     systemNames: () =>
       store.systems.list().map(({ id, name, simulated, feed }) => ({ id, name, simulated, isRecorded: feed !== null })),
@@ -88,18 +87,6 @@ export function createServices(
         extension === 'json' ? undefined : `${id}${answer.system.simulated ? '-simulated' : ''}-${name}.${extension}`;
       return { mediaType, fileName, body: write(answer) };
     },
-
-    upload: (id, role, name, body) =>
-      uploads.save(id, readValues(z.object({ role: oneOf('observations', 'stations') }), { role }).role, name, body),
-
-    async importUpload(id, input, onEvent, signal) {
-      const files = { paths: await uploads.paths(id, 'observations'), stations: await uploads.paths(id, 'stations') };
-      const summary = await importFiles(store, { ...input, ...files }, { onEvent, signal, nameOf: uploads.nameOf });
-      if (!summary.isDryRun) await uploads.discard(id);
-      return summary;
-    },
-
-    discardUpload: (id) => uploads.discard(id),
 
     failure(error) {
       const status = error instanceof UserError || error instanceof CodedError ? error.status : 500;
