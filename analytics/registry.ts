@@ -28,6 +28,7 @@ import { stationTypes } from './reports/station-types';
 import { stations } from './reports/stations';
 import { trips } from './reports/trips';
 import { typicalWeek } from './reports/typical-week';
+import { vans } from './reports/vans';
 import { Scope } from './scope';
 
 export const REPORTS = {
@@ -45,6 +46,7 @@ export const REPORTS = {
   'service-level': serviceLevel,
   flows,
   trips,
+  vans,
   types: stationTypes,
   availability,
   quality,
