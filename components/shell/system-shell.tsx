@@ -17,6 +17,19 @@ const CHECK_EVERY_MS = 3000;
 
 export { systemKey };
 
+/** Text whose web addresses are links, as CityBikes' terms ask of its credit. */
+function Linked({ text }: { text: string }) {
+  return text.split(/(https?:\/\/[^\s()<>"]*[^\s()<>".,;])/).map((part, position) =>
+    position % 2 === 0 ? (
+      part
+    ) : (
+      <a key={part} href={part} rel="noreferrer">
+        {part}
+      </a>
+    ),
+  );
+}
+
 export function SystemShell({ initial, children }: { initial: SystemOverview; children: ReactNode }) {
   const { data: system, error } = useQuery({
     queryKey: systemKey(initial.id),
@@ -61,8 +74,9 @@ export function SystemShell({ initial, children }: { initial: SystemOverview; ch
             .filter(Boolean)
             .join(' ')}
         >
-          Times are the city's ({timezone}).{credit && ` Data: ${credit}.`}
-          {licence && ` Licence: ${licence}.`}
+          Times are the city's ({timezone}).
+          {credit && <Linked text={` Data: ${credit}.`} />}
+          {licence && <Linked text={` Licence: ${licence}.`} />}
         </p>
       </Shell>
     </SystemContext>
