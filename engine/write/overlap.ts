@@ -1,6 +1,6 @@
 import { at, firstWhere } from '@/lib/arrays';
 import { compareTerms } from '../common/term';
-import type { Column } from '../segment/column';
+import { type Column, runAt } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
 import type { SortField } from '../segment/ids';
 import { RowSet, RowSetBuilder } from '../segment/row-set';
@@ -32,7 +32,7 @@ export function rowsReplaced(segment: Segment, keys: Column[], sort: readonly So
   const replaced = new RowSetBuilder();
   const { ends, cells, step } = last.fresh;
 
-  for (let row = 0, run = 0; row < segment.rowCount; ) {
+  for (let row = 0; row < segment.rowCount; ) {
     // The old rows up to `end` share their leading values, which the new rows from `low` to `high` have too.
     let [end, low, high] = [segment.rowCount, 0, rowCount];
     for (const { old, fresh, cellOf } of leading) {
@@ -41,7 +41,7 @@ export function rowsReplaced(segment: Segment, keys: Column[], sort: readonly So
       low = firstWhere(low, high, (each) => fresh.cellAt(each) >= cell);
       high = firstWhere(low, high, (each) => fresh.cellAt(each) > cell);
     }
-    for (; row < end && low < high; row++) {
+    for (let run = runAt(ends, low, 0); row < end && low < high; row++) {
       last.old.seek(row);
       const wanted = last.cellOf[last.old.cell] ?? MISSING;
       while (low < high) {

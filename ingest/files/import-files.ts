@@ -133,6 +133,7 @@ export async function importFiles(store: Store, input: unknown, hooks: ImportHoo
       known: store.changePeriods.list(id),
       maxSilence,
       maxHold,
+      signal: hooks.signal,
     },
   );
   const loader = new Loader({ ...parts, sink, context, troubles, hooks });
@@ -150,7 +151,7 @@ export async function importFiles(store: Store, input: unknown, hooks: ImportHoo
   }
   const outcome = await load().catch(async (error) => {
     await sink.abandon();
-    if (tally.stored > 0 && !dryRun)
+    if (tally.stored > 0 && !dryRun && !hooks.signal?.aborted)
       voice.conclude(`The import stopped with ${plural(tally.stored, 'row')} stored. Running it again completes it.`);
     throw error;
   });

@@ -161,16 +161,21 @@ it('server, import, export and backup work on one folder at once, and the backup
   ]);
 });
 
-it('SIGTERM lets the write in hand finish, and keeps what was stored', async () => {
+it('SIGTERM lets the write in hand finish, begins no other, and keeps what was stored', async () => {
   const data = scratchFolder();
-  const importing = launch(data, ['import', 'town', noisyTable(600_000)]);
-  const stored = async () =>
-    JSON.parse((await rackwatch(data, ['systems', '--json'])).stdout).systems[0]?.observations ?? 0;
-  await expect.poll(stored).toBeGreaterThan(0);
+  await rackwatch(data, ['import', 'other', noisyTable(10)]);
+  const [engine, systems] = ['engine.db', 'systems.db'].map((name) => new Connection(join(data, name)));
+  // The import's first write waits for this lock, so the signal comes during that write however fast the import is.
+  engine.exec('BEGIN IMMEDIATE');
+  const importing = launch(data, ['import', 'town', noisyTable(50_000)]);
+  await expect.poll(() => systems.prepare("select id from systems where id = 'town'").get()).toBeDefined();
   importing.child.kill('SIGTERM');
+  engine.exec('ROLLBACK');
+  for (const connection of [engine, systems]) connection.close();
   expect(await importing.ended).toMatchObject({
     code: 1,
     stderr: expect.stringContaining('what was stored so far is kept'),
   });
-  expect([(await stored()) < 600_000, (await rackwatch(data, ['verify'])).code]).toEqual([true, 0]);
+  const firstDay = csvRows(await exported(data, 'town'));
+  expect([firstDay.length, (await rackwatch(data, ['verify'])).code]).toEqual([600, 0]);
 });

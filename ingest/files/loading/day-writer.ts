@@ -28,6 +28,7 @@ export class DayWriter {
     private readonly store: Store,
     private readonly system: System,
     private readonly tally: Tally,
+    private readonly signal: AbortSignal | undefined,
   ) {}
 
   async add(day: Stretches): Promise<void> {
@@ -78,6 +79,7 @@ export class DayWriter {
 
   private async write(group: Map<number, Stretches>): Promise<void> {
     const { store, system, tally } = this;
+    this.signal?.throwIfAborted();
     this.storedDays ??= new Set((await store.observations.days(system.id)).map(({ day }) => day));
     const fresh: Stretches[] = [];
     let carried = 0;

@@ -26,6 +26,7 @@ export interface SinkSettings extends CarryLimits {
   gapLimit: number;
   /** The system's change-only history so far. */
   known: Period[];
+  signal: AbortSignal | undefined;
 }
 
 /** Where an import's observations go: into days, to the store, and for change-only history on into carried rows. */
@@ -98,7 +99,7 @@ export class ObservationSink {
     }
     tally.repeated += repeated;
     if (learnt.length > 0) opened.store.stations.remember(opened.system.id, learnt);
-    this.writer ??= new DayWriter(opened.store, opened.system, tally);
+    this.writer ??= new DayWriter(opened.store, opened.system, tally, this.settings.signal);
     await this.writer.add(stretches);
   }
 
