@@ -33,11 +33,15 @@ function checkColumn(field: Field | undefined, values: readonly unknown[]): Chec
   try {
     if (values[0] !== undefined) return undefined;
     const terms = values.map((value) => (value === undefined ? undefined : field.parse(value)));
-    if (terms.some((term, code) => term === undefined && values[code] !== undefined)) return undefined;
-    const [how = 'term', ...others] = new Set(
-      terms.flatMap((term, code) => (term === undefined ? [] : [spellingOf(field, values[code], term) ?? null])),
-    );
-    return how && others.length === 0 ? { field, how, terms } : undefined;
+    let how: Spelling | undefined;
+    for (let code = 1; code < values.length; code++) {
+      const term = terms[code];
+      if (values[code] === undefined) continue;
+      const spelling = term === undefined ? undefined : spellingOf(field, values[code], term);
+      if (!spelling || spelling !== (how ?? spelling)) return undefined;
+      how = spelling;
+    }
+    return { field, how: how ?? 'term', terms };
   } catch (error) {
     if (error instanceof CodedError) return undefined;
     throw error;

@@ -98,10 +98,10 @@ export class Loader {
     if (reading instanceof Error) return onError(reading);
     if (other) {
       let hasBegun = false;
-      const batches = (wanted: readonly number[]) => {
+      const batches = (wanted: readonly number[], uncoded?: readonly number[]) => {
         hasBegun = true;
         this.used.add(other);
-        return this.rowsOf(table, wanted, onError, true);
+        return this.rowsOf(table, wanted, onError, true, uncoded);
       };
       // Before it asks for rows it can fail only at understanding this table; afterwards, only at storing.
       return other
@@ -139,8 +139,9 @@ export class Loader {
     wanted: readonly number[],
     onError: (error: unknown) => void,
     counts: boolean,
+    uncoded?: readonly number[],
   ) {
-    for await (const batch of untilError(table.batches(wanted), onError)) {
+    for await (const batch of untilError(table.batches(wanted, uncoded), onError)) {
       this.parts.hooks.signal?.throwIfAborted();
       if (counts) this.read += batch.rowCount;
       yield batch;

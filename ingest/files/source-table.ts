@@ -2,6 +2,14 @@ import { codeColumn, type TableColumn, valueAt } from '@/lib/table';
 import type { Fault } from '../common/reading';
 import type { Entry } from './unpack';
 
+/** Cells as they lie in a text file, quotes and all. They are overwritten when the next batch is asked for. */
+export interface RawCells {
+  bytes: Buffer;
+  startOf(row: number, position: number): number;
+  endOf(row: number, position: number): number;
+  textOf(row: number, position: number): string;
+}
+
 /** Some rows of a table, a column at a time, so that a value is parsed once and not once a row. */
 export interface RowBatch {
   rowCount: number;
@@ -10,6 +18,8 @@ export interface RowBatch {
    * A missing cell is undefined, and a column that was not asked for may be missing throughout.
    */
   columns: TableColumn[];
+  /** If this is given, the columns that were asked for as `uncoded` are here instead. */
+  raw?: RawCells;
   /** A row's line in the file, or its number where there are no lines. */
   lineOf(row: number): number;
   /** Rows that the format could not cut into cells. They are not among the `rowCount`. */
@@ -25,8 +35,11 @@ export interface SourceTable {
   sample: RowBatch;
   /** Whether text may carry the apostrophe that keeps a spreadsheet from running it as a formula, as in our own CSV. */
   isGuarded?: boolean;
-  /** Every row, the sample's included. It can be called once, before the next content of the file is asked for. */
-  batches(wanted: readonly number[]): AsyncIterable<RowBatch>;
+  /**
+   * Every row, the sample's included. It can be called once, before the next content of the file is asked for.
+   * `uncoded` are those of `wanted` whose values seldom repeat or are seldom read: a format may leave them as bytes.
+   */
+  batches(wanted: readonly number[], uncoded?: readonly number[]): AsyncIterable<RowBatch>;
 }
 
 export const SAMPLE_ROWS = 20_000;

@@ -68,8 +68,8 @@ export async function readCsv(entry: SourceTable['entry'], bytes: Bytes, overrid
   const { dialect, headers, body } = shape;
   const sample = new RowReader(dialect, headers, [...headers.keys()], { ...body }).read(window.lines, SAMPLE_ROWS);
 
-  async function* batches(wanted: readonly number[]): AsyncGenerator<RowBatch> {
-    const reader = new RowReader(dialect, headers, wanted, { ...body });
+  async function* batches(wanted: readonly number[], uncoded?: readonly number[]): AsyncGenerator<RowBatch> {
+    const reader = new RowReader(dialect, headers, wanted, { ...body }, uncoded);
     const { place } = reader;
     for (;;) {
       while (place.offset < window.lines.length) {

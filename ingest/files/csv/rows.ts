@@ -3,6 +3,7 @@ import { pickRows, rowNumbers } from '@/lib/table';
 import { Fault } from '../../common/reading';
 import type { RowBatch } from '../source-table';
 import { type Dialect, linesIn } from './cells';
+import { rawCellsOf } from './raw-cells';
 import { type Scan, scan } from './scan';
 
 const isEmpty = (cells: string[]) => cells.every((cell) => cell.trim() === '');
@@ -28,16 +29,17 @@ export class RowReader {
     private readonly headers: string[],
     positions: readonly number[],
     readonly place: Place,
+    private readonly uncoded: readonly number[] = [],
   ) {
     const chosen = new Set(positions);
-    this.wanted = headers.map((_, position) => chosen.has(position));
-    this.needed = this.wanted.lastIndexOf(true) + 1;
+    this.wanted = headers.map((_, position) => chosen.has(position) && !uncoded.includes(position));
+    this.needed = headers.findLastIndex((_, position) => chosen.has(position)) + 1;
   }
 
   /** Reads on from `place`, and moves it. */
   read(bytes: Buffer, maxRows: number): RowBatch {
     const { place } = this;
-    const scanned = scan(bytes, place.offset, this.dialect, this.wanted, maxRows);
+    const scanned = scan(bytes, place.offset, this.dialect, this.wanted, maxRows, this.uncoded.length > 0);
     const { rowCount, starts } = scanned;
     const lineOf = lineFinder(bytes, scanned, place.line);
     place.offset = at(starts, rowCount);
@@ -51,6 +53,7 @@ export class RowReader {
     return {
       rowCount: none.codes.length,
       columns: scanned.columns.map((column) => (column && kept ? pickRows(column, kept) : (column ?? none))),
+      raw: scanned.edges && rawCellsOf(bytes, this.dialect, scanned.edges, this.headers.length, kept),
       lineOf: kept ? (row) => lineOf(at(kept, row)) : lineOf,
       broken,
     };

@@ -10,6 +10,8 @@ export interface Scan {
   uneven: number[];
   /** By position; undefined where it was not wanted. */
   columns: (TableColumn<string> | undefined)[];
+  /** If they were asked for: where each record's cells start, as `rawCellsOf` takes them. */
+  edges: Int32Array | undefined;
   /** Whether some cell holds a line break. */
   hasBreaks: boolean;
   /** Whether the unread bytes begin with a record whose quote is not closed. Its first cells may be among the values. */
@@ -49,17 +51,19 @@ export function scan(
   dialect: Dialect,
   wanted: readonly boolean[],
   maxRows: number,
+  keepsEdges = false,
 ): Scan {
   const { delimiter, kinds } = dialect;
   const size = bytes.length;
   const view = new DataView(bytes.buffer, bytes.byteOffset, size);
   const width = wanted.length;
-  const wantedCount = Math.max(1, wanted.filter(Boolean).length);
+  const wantedCount = Math.max(1, keepsEdges ? 2 * width : wanted.filter(Boolean).length);
   const capacity = Math.min(maxRows, Math.ceil(MAX_CELLS / wantedCount), Math.ceil((size - start) / width));
   let taken = 0;
   const offsets = Int32Array.from(wanted, (isWanted) => (isWanted ? capacity * taken++ : -1));
   const codes = new Int32Array(capacity * taken);
   const starts = new Int32Array(capacity + 1);
+  const edges = keepsEdges ? new Int32Array(capacity * (width + 1)) : undefined;
   const maxEntries = Math.min(MAX_VALUES, size - start) + width + 1;
   const entries = new Int32Array(maxEntries * ENTRY_SIZE);
   const shift = Math.clz32(maxEntries);
@@ -77,6 +81,7 @@ export function scan(
     starts[row] = at;
     let column = 0;
     for (; ; column++, at++) {
+      if (edges && column <= width) edges[row * (width + 1) + column] = at;
       const offset = column < width ? (offsets[column] ?? -1) : -1;
       const last = offset < 0 ? 0 : (above[column] ?? 0);
       let entry = entries[last + FOLLOWER] ?? 0;
@@ -139,6 +144,7 @@ export function scan(
       }
       if (bytes[at] !== delimiter) break;
     }
+    if (edges && column < width) edges[row * (width + 1) + column + 1] = at + 1;
     if (column !== width - 1) uneven.push(row);
     at = bytes[at] === CR ? afterBreak(bytes, at) : at + 1;
   }
@@ -148,7 +154,7 @@ export function scan(
     offset < 0 ? undefined : { values: [undefined], codes: codes.subarray(offset, offset + row) },
   );
   addValues(columns, entries.subarray(0, entriesEnd), bytes, dialect);
-  return { rowCount: row, starts: starts.subarray(0, row + 1), uneven, columns, hasBreaks, isOpen };
+  return { rowCount: row, starts: starts.subarray(0, row + 1), uneven, columns, edges, hasBreaks, isOpen };
 }
 
 function addValues(columns: Scan['columns'], entries: Int32Array, bytes: Buffer, dialect: Dialect): void {

@@ -104,5 +104,10 @@ export async function readParquet(entry: SourceTable['entry'], path: string): Pr
   }
 
   const first = await batches([...headers.keys()], SAMPLE_ROWS).next();
-  return { entry, headers, sample: first.done ? batchOfRows(headers.length, []) : first.value, batches };
+  return {
+    entry,
+    headers,
+    sample: first.done ? batchOfRows(headers.length, []) : first.value,
+    batches: (wanted) => batches(wanted),
+  };
 }
