@@ -3,7 +3,13 @@ import { isObject } from '@/lib/json';
 import { Fault } from '../../common/reading';
 import { objectOr, objectsIn } from '../../feeds/adapter';
 import { readReply } from '../../feeds/formats';
-import { readDiscovery, readStationInformation, readSystemInformation, readVehicleTypes } from '../../feeds/gbfs';
+import {
+  readDiscovery,
+  readStationInformation,
+  readSystemInformation,
+  readVehicleTypes,
+  type VehicleTypes,
+} from '../../feeds/gbfs';
 import type { Bytes } from '../bytes';
 import type { Content } from '../content';
 import { batchOfRows, type RowBatch, SAMPLE_ROWS, type SourceRow, type SourceTable } from '../source-table';
@@ -15,7 +21,7 @@ const MAX_COLUMNS = 5000;
 const MAX_CELLS = 2_000_000;
 
 /** What a saved file of a feed holds; undefined if the value is no such file. */
-function feedContents(json: unknown, line: number, ebikeTypes: Set<string> | undefined): Content[] | undefined {
+function feedContents(json: unknown, line: number, ebikeTypes: VehicleTypes | undefined): Content[] | undefined {
   const reply = isHistory(json) ? undefined : readReply(json, ebikeTypes);
   const { data } = objectOr(json);
   // Other feeds than GBFS keep their stations under data.stations too.
@@ -54,7 +60,7 @@ async function* decoded(bytes: Bytes): AsyncGenerator<string> {
   for await (const chunk of bytes) yield decoder.decode(chunk, { stream: true });
 }
 
-async function* readPieces(bytes: Bytes, ebikeTypes: Set<string> | undefined): AsyncGenerator<Content | Page> {
+async function* readPieces(bytes: Bytes, ebikeTypes: VehicleTypes | undefined): AsyncGenerator<Content | Page> {
   const positions = new Map<string, number>();
   let rows: SourceRow[] = [];
   function* flush(): Generator<Content | Page> {
@@ -103,7 +109,7 @@ async function* readPieces(bytes: Bytes, ebikeTypes: Set<string> | undefined): A
 export async function* readJson(
   entry: SourceTable['entry'],
   bytes: Bytes,
-  ebikeTypes?: Set<string>,
+  ebikeTypes?: VehicleTypes,
 ): AsyncGenerator<Content> {
   const pieces = readPieces(bytes, ebikeTypes);
   let waiting: Content | Page | undefined;

@@ -1,4 +1,6 @@
-import { isObject, type JsonObject } from '@/lib/json';
+import { isObject } from '@/lib/json';
+import type { LooseReading } from '../../common/reading';
+import { readCityBikesExtra } from '../../feeds/citybikes';
 import type { ColumnField } from './column-names';
 
 /** The layout of a public archive, of which more is known than its columns show. Their times are all UTC. */
@@ -39,21 +41,14 @@ const ARCHIVES: Archive[] = [
 export const archiveOf = (headers: readonly string[]) =>
   ARCHIVES.find(({ marks }) => marks.every((mark) => headers.includes(mark)));
 
-/** The keys of CityBikes' `extra`, as its live feed is read. */
-export const EXTRA_KEYS: [ColumnField, string][] = [
-  ['ebikes', 'ebikes'],
-  ['capacity', 'slots'],
-  ['installed', 'installed'],
-  ['renting', 'renting'],
-  ['returning', 'returning'],
-  ['status', 'status'],
-  ['virtual', 'virtual'],
-];
+/** What CityBikes' `extra` can say. */
+export const EXTRA_FIELDS = ['ebikes', 'capacity', 'installed', 'renting', 'returning', 'status', 'virtual'] as const;
 
-export function readExtra(cell: unknown): JsonObject | undefined {
+/** As its live feed is read, which knows each network's words for a closed rack. */
+export function readExtra(cell: unknown): LooseReading | undefined {
   try {
     const json: unknown = typeof cell === 'string' ? JSON.parse(cell) : cell;
-    return isObject(json) ? json : undefined;
+    return isObject(json) ? readCityBikesExtra(json) : undefined;
   } catch {
     return undefined;
   }

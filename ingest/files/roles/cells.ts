@@ -2,8 +2,9 @@ import { at } from '@/lib/arrays';
 import { combineColumns, mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { isBlank, type LooseReading, looseNumber, looseText } from '../../common/reading';
 import { timeInName } from '../../common/times';
+import { overfullAsFull } from '../../feeds/adapter';
 import type { RowBatch, SourceTable } from '../source-table';
-import { EXTRA_KEYS, readExtra } from './archives';
+import { EXTRA_FIELDS, readExtra } from './archives';
 import type { ColumnField } from './column-names';
 import { type Layout, stemOf } from './layout';
 import { pointIn } from './points';
@@ -72,7 +73,8 @@ export function cellsOf(table: SourceTable, layout: Layout, source: RowBatch): C
   const extra = columns[headers.indexOf(archive?.extra ?? '\n')];
   if (extra) {
     const objects = mapColumn(extra, readExtra);
-    for (const [field, key] of EXTRA_KEYS) found[field] ??= mapColumn(objects, (object) => object?.[key]);
+    for (const field of EXTRA_FIELDS) found[field] ??= mapColumn(objects, (object) => object?.[field]);
+    found.locks &&= mapColumn(found.locks, overfullAsFull);
   }
   if (found.location && !(found.lat && found.lon)) {
     const points = mapColumn(found.location, pointIn);

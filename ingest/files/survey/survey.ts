@@ -6,6 +6,7 @@ import { middleOf } from '@/store/stations/stations';
 import { Fault, type ListedStation, type LooseReading, toStation } from '../../common/reading';
 import type { DateOrder } from '../../common/times';
 import type { About } from '../../feeds/adapter';
+import type { VehicleTypes } from '../../feeds/gbfs';
 import type { Clock } from '../clock';
 import { DateOrders } from '../date-orders';
 import type { Entry } from '../entry';
@@ -55,7 +56,7 @@ function isGbfsStatus({ head }: Entry): boolean {
 export class Survey {
   about: About = {};
   foundObservations = false;
-  ebikeTypes: Set<string> | undefined;
+  ebikeTypes: VehicleTypes | undefined;
   readonly places: { location?: GeoPoint }[] = [];
   readonly dates: DateOrders;
   private readonly readings: TableReadings;
