@@ -8,6 +8,8 @@ import { figure, folderBytes, printTable, times } from './measure.js';
 import { loadOpenSearch } from './opensearch.js';
 import { compareQueries } from './queries.js';
 import { afterNewPoll, derivedReports, dragging, tenfold } from './scale.js';
+import { benchTripEstimates } from './trip-estimates.js';
+import { benchTrips } from './trips.js';
 
 const WEEKS = 12;
 /** OpenSearch would need hours to load all twelve weeks. */
@@ -90,6 +92,10 @@ const SECTIONS = {
       `${figure(await csvImportPeak(507_597))} and ${figure(await csvImportPeak(5_075_970))} MB`,
     );
   },
+
+  trips: benchTrips,
+
+  'trip-estimates': benchTripEstimates,
 
   async polling() {
     note('Polling 100 systems of 500 stations each minute', `${figure(await pollingLoad())} of a core`);
