@@ -1,5 +1,6 @@
 import type { Fault, ListedStation } from '../common/reading';
 import type { About, FeedReply } from '../feeds/adapter';
+import type { VehicleTypes } from '../feeds/gbfs';
 import type { SourceTable } from './source-table';
 
 /** A piece of what a file holds. Every format is read into these. */
@@ -8,5 +9,5 @@ export type Content =
   | { kind: 'reply'; line: number; reply: FeedReply }
   | { kind: 'stations'; stations: ListedStation[] }
   | { kind: 'about'; about: About }
-  | { kind: 'ebikeTypes'; ids: Set<string> }
+  | { kind: 'ebikeTypes'; ids: VehicleTypes }
   | { kind: 'fault'; line: number; fault: Fault };

@@ -48,6 +48,7 @@ export class Loader {
   /** Those of `others` that have taken a table. */
   readonly used = new Set<TableLoader>();
   private replies: Observation[] = [];
+  private hasToldNotes = false;
 
   constructor(private readonly parts: Parts) {}
 
@@ -159,6 +160,9 @@ export class Loader {
     const { clock, troubles, options } = this.parts;
     if (reply.rows.length === 0) return void troubles.skip(entry.name, 'the reply lists no stations', false);
     this.read += reply.rows.length;
+    // Their figures differ from reply to reply, so only the first reply's notes are told.
+    if (!this.hasToldNotes) for (const note of reply.notes ?? []) options.tell(`In ${entry.name}, ${note}.`);
+    this.hasToldNotes ||= Boolean(reply.notes?.length);
     let timestamp = clock.ofReply(reply, entry.name, entry.takenAt);
     if (timestamp === undefined && line === 1 && isPlausible(entry.modified, Date.now())) {
       options.tell(

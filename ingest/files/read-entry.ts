@@ -1,3 +1,4 @@
+import type { VehicleTypes } from '../feeds/gbfs';
 import { peek } from './bytes';
 import type { Content } from './content';
 import { readCsv } from './csv/csv';
@@ -9,7 +10,7 @@ import type { ColumnField } from './roles/column-names';
 export interface ReadOptions extends TextOptions {
   /** From `--column`. */
   overrides: ReadonlyMap<ColumnField, string>;
-  ebikeTypes?: Set<string>;
+  ebikeTypes?: VehicleTypes;
 }
 
 /** What a file holds, its format known by its content. Throws, naming the cause, where it cannot be read further. */
