@@ -25,8 +25,7 @@ class Ledger {
 
 const sum = (numbers: Iterable<number>) => [...numbers].reduce((total, each) => total + each, 0);
 
-/** A change is seen at the poll after it, so a stretch takes in its end and not its start. */
-const isWithin = (spans: Spans, time: number) => firstWhere(0, spans.length, (i) => at(spans, i) >= time) % 2 === 1;
+const isWithin = (spans: Spans, time: number) => firstWhere(0, spans.length, (i) => at(spans, i) > time) % 2 === 1;
 
 /** The scope, cut to the time for which there are both trips and counts. */
 async function sharedScope(scope: Scope) {

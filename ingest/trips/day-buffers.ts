@@ -1,11 +1,11 @@
 import { at, obtain } from '@/lib/arrays';
-import { PairIndex } from '@/lib/pair-index';
+import { codeInOrder } from '@/lib/code-in-order';
 import type { Table, TableColumn } from '@/lib/table';
 import { DAY, SECOND } from '@/lib/time/duration';
 import type { TripColumns } from '@/store/trips/trip';
 import type { TripPlace } from './stations';
 
-/** The numbers that a waiting trip is kept as. `seconds` is -1 if unknown; the last four index places and labels. */
+/** The numbers that a waiting trip is kept as. `seconds` is one too many, and 0 if unknown; the last four index places and labels. */
 const FIELD = { second: 0, serial: 1, seconds: 2, from: 3, to: 4, rider: 5, bike: 6 };
 const WIDTH = 7;
 /** Trips come in blocks of this many, so that a day can grow without being copied. */
@@ -23,6 +23,7 @@ export class DayBuffer {
   private readonly blocks: Int32Array[] = [];
   private block = new Int32Array(0);
 
+  /** `seconds` is -1 if it is unknown. */
   push(second: number, serial: number, seconds: number, from: number, to: number, rider: number, bike: number): void {
     const first = (this.count++ % BLOCK) * WIDTH;
     if (first === 0) {
@@ -32,7 +33,7 @@ export class DayBuffer {
     const { block } = this;
     block[first + FIELD.second] = second;
     block[first + FIELD.serial] = serial;
-    block[first + FIELD.seconds] = seconds;
+    block[first + FIELD.seconds] = seconds + 1;
     block[first + FIELD.from] = from;
     block[first + FIELD.to] = to;
     block[first + FIELD.rider] = rider;
@@ -55,26 +56,22 @@ export class DayBuffer {
       ...ends(FIELD.from),
       endStation: to.station,
       endPlace: to.place,
-      seconds: this.column(FIELD.seconds, (seconds) => (seconds < 0 ? undefined : seconds)),
+      seconds: this.column(FIELD.seconds, (seconds) => (seconds === 0 ? undefined : seconds - 1)),
       rider: this.column(FIELD.rider, (label) => labels[label]),
       bike: this.column(FIELD.bike, (label) => labels[label]),
     };
     return { rowCount: this.count, columns: new Map(Object.entries(columns)) };
   }
 
+  /** With its values in the order of their numbers, which the engine takes fastest. */
   private column<T>(field: number, valueFor: (number: number) => T | undefined): TableColumn<T> {
-    const index = new PairIndex();
-    const values: (T | undefined)[] = [undefined];
-    const codes = new Int32Array(this.count);
+    const numbers = new Int32Array(this.count);
     let row = 0;
-    for (const block of this.blocks) {
-      for (let i = field; i < block.length && row < codes.length; i += WIDTH) {
-        const number = block[i] ?? 0;
-        const code = index.add(number, 0) + 1;
-        if (code === values.length) values.push(valueFor(number));
-        codes[row++] = code;
-      }
-    }
+    for (const block of this.blocks)
+      for (let i = field; i < block.length && row < numbers.length; i += WIDTH) numbers[row++] = block[i] ?? 0;
+    const { distinct, codes } = codeInOrder(numbers);
+    const values: (T | undefined)[] = [undefined];
+    for (const number of distinct) values.push(valueFor(number));
     return { values, codes };
   }
 }

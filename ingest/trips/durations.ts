@@ -2,9 +2,10 @@ import type { TableColumn } from '@/lib/table';
 import { HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { looseNumber } from '../common/reading';
 import { labelOf, type Profile } from '../files/roles/profile';
+import { firstRows } from './cells';
 import { spaced, speaksOf } from './headers';
 import { type Placed, placedOr } from './overrides';
-import { firstRows, isCutTo, lengthsOf, medianOf, type TripTimes } from './time-columns';
+import { isCutTo, lengthsOf, medianOf, type TripTimes } from './time-columns';
 
 /** Finest first. */
 const UNITS = [

@@ -115,3 +115,18 @@ export function fieldsOf(layout: TripLayout): [field: string, profile: Profile][
   };
   return Object.entries(fields).flatMap(([field, profile]): [string, Profile][] => (profile ? [[field, profile]] : []));
 }
+
+/** The columns to read, and those of them that are better left as bytes: the values seldom repeat, or are seldom needed. */
+export function positionsOf(layout: TripLayout): { wanted: number[]; uncoded: number[] } {
+  const { startTime, endTime, start, end, identity } = layout;
+  const read = [...fieldsOf(layout).map(([, profile]) => profile), ...(identity ? [identity] : [])];
+  const uncoded = [
+    ...[startTime, endTime].map((time) => (time?.clock ? undefined : time?.date)),
+    ...[start, end].flatMap(({ station, name, lat, lon, point }) => [station && name, lat, lon, point]),
+    identity,
+  ];
+  // A column that `--column` gave to two fields may be needed in both forms.
+  const hasOneUse = (each: Profile) => read.indexOf(each) === read.lastIndexOf(each) || isMostly(each, 'point');
+  const positions = (profiles: Profile[]) => [...new Set(profiles.map(({ position }) => position))];
+  return { wanted: positions(read), uncoded: positions(uncoded.flatMap((each) => each ?? []).filter(hasOneUse)) };
+}

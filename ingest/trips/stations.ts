@@ -1,17 +1,17 @@
 import { obtain } from '@/lib/arrays';
 import { fold } from '@/lib/fold';
 import type { GeoPoint } from '@/lib/geo/point';
-import { mix } from '@/lib/pair-index';
-import { valueAt } from '@/lib/table';
 import { middleOf, type Station } from '@/store/stations/stations';
-import { bareId, joinStations, StationFinder } from '@/store/trips/join';
+import { joinStations, StationFinder } from '@/store/trips/join';
 import { isBlank, looseNumber, looseText } from '../common/reading';
 import { isLatitudeFirst, pointIn } from '../files/roles/points';
+import { type Cells, cellReader } from './cells';
 import type { EndColumns } from './end-columns';
-import type { ColumnOf } from './times';
+import { hashOf, hashOfId } from './raw';
 
 /** Some operators give the bike's own position, which wanders, so a station's place is the middle of this many. */
 const PLACES_WEIGHED = 15;
+const MOST_LOOKS = 50;
 const LONGEST_TEXT = 200;
 /** About 10 m. */
 const STREET_DECIMALS = 1e4;
@@ -21,12 +21,6 @@ const STREET = /^(-1|poza stacj.|(no|outside|out of|hors) station|fuera de estac
 function textIn(value: unknown): string | undefined {
   const text = isBlank(value) ? undefined : looseText(value)?.slice(0, LONGEST_TEXT);
   return text === undefined || STREET.test(text) ? undefined : text;
-}
-
-export function hashOf(text: string): number {
-  let hash = text.length;
-  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) | 0;
-  return mix(0, hash);
 }
 
 /** One end of a trip: a station, a point in the street, or neither. */
@@ -49,22 +43,19 @@ interface Mention {
 }
 
 /** A function that gives a row's coordinates. 0,0 stands for nowhere. */
-export function pointReader(
-  { lat, lon, point }: EndColumns,
-  columnOf: ColumnOf,
-): (row: number) => GeoPoint | undefined {
+export function pointReader({ lat, lon, point }: EndColumns, cells: Cells): (row: number) => GeoPoint | undefined {
   const checked = (lat: number, lon: number) =>
     Math.abs(lat) <= 90 && Math.abs(lon) <= 180 && (lat !== 0 || lon !== 0) ? { lat, lon } : undefined;
   if (lat && lon) {
-    const [lats, lons] = [columnOf(lat), columnOf(lon)];
-    return (row) => checked(looseNumber(valueAt(lats, row)), looseNumber(valueAt(lons, row)));
+    const [lats, lons] = [cellReader(cells, lat), cellReader(cells, lon)];
+    return (row) => checked(looseNumber(lats(row)), looseNumber(lons(row)));
   }
   if (!point) return () => undefined;
   const [a = 0, b = 0] = pointIn(point.column.values.find((value) => pointIn(value))) ?? [];
   const isTurned = isLatitudeFirst(a, b, undefined) === false;
-  const cells = columnOf(point);
+  const cellAt = cellReader(cells, point);
   return (row) => {
-    const pair = pointIn(valueAt(cells, row));
+    const pair = pointIn(cellAt(row));
     return pair && (isTurned ? checked(pair[1], pair[0]) : checked(...pair));
   };
 }
@@ -87,30 +78,35 @@ export class ImportPlaces {
   }
 
   /** For each row, the number of its place and a hash of how the file calls it. */
-  read(end: EndColumns, columnOf: ColumnOf, rowCount: number): { numbers: Int32Array; hashes: Int32Array } {
-    const texts = (profile: EndColumns['name']) => {
-      const { values, codes } = profile ? columnOf(profile) : { values: [undefined], codes: new Int32Array(rowCount) };
-      return { values: values.map(textIn), codes, mentions: new Array<Mention | undefined>(values.length) };
+  read(end: EndColumns, cells: Cells): { numbers: Int32Array; hashes: Int32Array } {
+    const { rowCount } = cells;
+    const key = end.station ?? end.name;
+    const { values, codes } = key ? cells.coded(key) : { values: [], codes: new Int32Array(rowCount) };
+    const nameAt = cellReader(cells, end.name);
+    const pointAt = pointReader(end, cells);
+    const mentionAt = (row: number, id: string | undefined) => {
+      const name = id !== undefined && this.mentions.has(id) ? undefined : textIn(nameAt(row));
+      return id === undefined && name === undefined ? undefined : this.mention(id, name);
     };
-    const [ids, names] = [texts(end.station), texts(end.name)];
-    const pointAt = pointReader(end, columnOf);
+    const byCode = new Array<Mention | undefined>(values.length);
     const [numbers, hashes] = [new Int32Array(rowCount), new Int32Array(rowCount)];
     for (let row = 0; row < rowCount; row++) {
-      const key = ids.values[ids.codes[row] ?? 0] === undefined ? names : ids;
-      const code = key.codes[row] ?? 0;
-      if (key.values[code] === undefined) {
-        numbers[row] = this.street(pointAt(row));
-        continue;
+      const code = codes[row] ?? 0;
+      let mention = byCode[code];
+      if (!mention) {
+        const text = textIn(values[code]);
+        mention = mentionAt(row, end.station && text);
+        // A row that has no id may yet have a name.
+        if (text !== undefined) byCode[code] = mention;
       }
-      const mention = key.mentions[code] ?? this.mention(valueAt(ids, row), valueAt(names, row));
-      key.mentions[code] = mention;
-      numbers[row] = mention.place.number;
+      numbers[row] = mention ? mention.place.number : this.street(pointAt(row));
+      if (!mention) continue;
       hashes[row] = mention.hash;
-      if (mention.points.length === PLACES_WEIGHED || mention.looks > 1000) continue;
+      if (mention.looks === MOST_LOOKS) continue;
       const location = pointAt(row);
       if (location) mention.points.push({ location });
-      mention.name ??= valueAt(names, row);
-      mention.looks++;
+      mention.name ??= textIn(nameAt(row));
+      mention.looks = mention.points.length === PLACES_WEIGHED ? MOST_LOOKS : mention.looks + 1;
     }
     return { numbers, hashes };
   }
@@ -137,7 +133,7 @@ export class ImportPlaces {
       const station = id === undefined ? this.idOfName(name ?? '') : this.finalId(id, name);
       if (this.known.byId(station)?.id !== station) this.known.add({ id: station, name });
       const place = obtain(this.byKey, station, () => this.add({ station }));
-      return { place, hash: hashOf(id === undefined ? fold(name ?? '') : bareId(id)), name, points: [], looks: 0 };
+      return { place, hash: id === undefined ? hashOf(fold(name ?? '')) : hashOfId(id), name, points: [], looks: 0 };
     });
   }
 

@@ -1,17 +1,10 @@
 import { DAY, HOUR } from '@/lib/time/duration';
 import type { DateOrder } from '../common/times';
 import { isMostly, type Profile } from '../files/roles/profile';
+import { firstCells } from './cells';
 import { type End, endOf, speaksOf } from './headers';
 import { type Placed, placedOr } from './overrides';
 import { readBothTimes, readTimes, type TimeColumns } from './times';
-
-/** Enough rows to judge columns by. */
-const TRIED = 2000;
-
-export const firstRows = ({ column: { values, codes } }: Profile) => {
-  const some = codes.subarray(0, TRIED);
-  return { values: values.slice(0, some.reduce((most, code) => Math.max(most, code), 0) + 1), codes: some };
-};
 
 export function medianOf(numbers: ArrayLike<number>): number {
   const sorted = Float64Array.from(numbers)
@@ -23,7 +16,7 @@ export function medianOf(numbers: ArrayLike<number>): number {
 /** From start to end in the first rows, in milliseconds. The order of dates is not known yet: it is the one that reads most. */
 export function lengthsOf(start: TimeColumns, end: TimeColumns): Float64Array {
   const readIn = (order: DateOrder) => {
-    const { starts, ends } = readBothTimes(start, end, firstRows, order);
+    const { starts, ends } = readBothTimes(start, end, firstCells(start.date), order);
     return starts.times.map((time, row) => (ends?.times[row] ?? Number.NaN) - time);
   };
   const shortOnes = (lengths: Float64Array) => lengths.filter((length) => Math.abs(length) < DAY).length;
@@ -34,7 +27,7 @@ export function lengthsOf(start: TimeColumns, end: TimeColumns): Float64Array {
 /** Whether every time in the first rows is a whole multiple of `unit`. */
 export const isCutTo = (columns: TimeColumns, unit: number) =>
   (['dmy', 'mdy'] as const).every((order) =>
-    readTimes(columns, firstRows, order).times.every((time) => Number.isNaN(time) || time % unit === 0),
+    readTimes(columns, firstCells(columns.date), order).times.every((time) => Number.isNaN(time) || time % unit === 0),
   );
 
 export interface TripTimes {

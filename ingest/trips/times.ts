@@ -5,6 +5,8 @@ import type { TimeZone } from '@/lib/time/zone';
 import { looseNumber } from '../common/reading';
 import { type DateOrder, parseTime, type WrittenTime } from '../common/times';
 import type { Profile } from '../files/roles/profile';
+import type { Cells } from './cells';
+import { millisecondsOf, readRawTimes, type WrittenTimes } from './raw';
 
 /** Where one end's time is: in one column, or in a date and a time of day. */
 export interface TimeColumns {
@@ -12,34 +14,13 @@ export interface TimeColumns {
   clock?: Profile;
 }
 
-/** A time for each row, to the second and as it was written. NaN where there is none. */
-export interface WrittenTimes {
-  times: Float64Array;
-  /** 1 where the time has an offset, and so is a moment and not what some clock showed. */
-  isInstant: Uint8Array;
-}
-
-const DATE_AND_CLOCK =
-  /^(\d\d?[/.-]\d\d?[/.-]\d{2,4}|\d{4}[/.-]\d\d?[/.-]\d\d?) ([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
+const PLAIN_CLOCK = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
 const SOME_DAY = Date.UTC(2001, 0, 1);
-
-/** As `parseTime`, but it reads each date once, since nearly every trip has a time of its own. */
-function timeParser(order: DateOrder): (value: unknown) => WrittenTime | undefined {
-  const midnights = new Map<string, number>();
-  return (value) => {
-    const match = typeof value === 'string' && value.length <= 19 ? DATE_AND_CLOCK.exec(value) : null;
-    if (!match) return parseTime(value, order);
-    const [, date = '', hour, minute, second = 0] = match;
-    const midnight = midnights.get(date) ?? obtain(midnights, date, () => millisecondsOf(parseTime(date, order)));
-    return { wall: midnight + Number(hour) * HOUR + Number(minute) * MINUTE + Number(second) * SECOND };
-  };
-}
-
-const millisecondsOf = (time: WrittenTime | undefined) =>
-  time === undefined ? Number.NaN : 'wall' in time ? time.wall : time.instant;
 
 /** A time of day, or a bare hour, as a time on the first day of the epoch. */
 function parseClock(value: unknown): WrittenTime | undefined {
+  const plain = typeof value === 'string' ? PLAIN_CLOCK.exec(value) : null;
+  if (plain) return { wall: Number(plain[1]) * HOUR + Number(plain[2]) * MINUTE + Number(plain[3] ?? 0) * SECOND };
   const hour = looseNumber(value);
   if (Number.isInteger(hour)) return hour >= 0 && hour < 24 ? { wall: hour * HOUR } : undefined;
   const time = typeof value === 'string' && value.trim() ? parseTime(`2001-01-01 ${value.trim()}`) : undefined;
@@ -50,7 +31,7 @@ function spell({ values, codes }: TableColumn, parse: (value: unknown) => Writte
   const byCode = { times: new Float64Array(values.length), isInstant: new Uint8Array(values.length) };
   for (let code = 0; code < values.length; code++) {
     const time = parse(values[code]);
-    byCode.times[code] = Math.floor(millisecondsOf(time) / SECOND) * SECOND;
+    byCode.times[code] = millisecondsOf(time);
     byCode.isInstant[code] = time && 'instant' in time ? 1 : 0;
   }
   const times = new Float64Array(codes.length);
@@ -63,12 +44,13 @@ function spell({ values, codes }: TableColumn, parse: (value: unknown) => Writte
   return { times, isInstant };
 }
 
-export type ColumnOf = (profile: Profile) => TableColumn;
-
-export function readTimes({ date, clock }: TimeColumns, columnOf: ColumnOf, order: DateOrder): WrittenTimes {
-  const dates = spell(columnOf(date), timeParser(order));
+export function readTimes({ date, clock }: TimeColumns, cells: Cells, order: DateOrder): WrittenTimes {
+  const raw = cells.raw(date);
+  const dates = raw
+    ? readRawTimes(raw, date.position, cells.rowCount, order)
+    : spell(cells.coded(date), (value) => parseTime(value, order));
   if (!clock) return dates;
-  const { times, isInstant } = spell(columnOf(clock), parseClock);
+  const { times, isInstant } = spell(cells.coded(clock), parseClock);
   return {
     times: times.map((time, row) => Math.floor((dates.times[row] ?? Number.NaN) / DAY) * DAY + time),
     isInstant,
@@ -76,9 +58,9 @@ export function readTimes({ date, clock }: TimeColumns, columnOf: ColumnOf, orde
 }
 
 /** Both ends' times. An end with only a time of day, which is earlier than the start's, is on the next day. */
-export function readBothTimes(start: TimeColumns, end: TimeColumns | undefined, columnOf: ColumnOf, order: DateOrder) {
-  const starts = readTimes(start, columnOf, order);
-  const ends = end && readTimes(end, columnOf, order);
+export function readBothTimes(start: TimeColumns, end: TimeColumns | undefined, cells: Cells, order: DateOrder) {
+  const starts = readTimes(start, cells, order);
+  const ends = end && readTimes(end, cells, order);
   if (ends && end.date === start.date)
     ends.times = ends.times.map((time, row) => (time < (starts.times[row] ?? 0) ? time + DAY : time));
   return { starts, ends };

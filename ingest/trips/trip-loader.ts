@@ -12,9 +12,10 @@ import { saysUtc } from '../files/roles/column-names';
 import { labelOf } from '../files/roles/profile';
 import type { RowBatch, SourceTable } from '../files/source-table';
 import type { LoadContext, TableLoader } from '../files/table-loader';
+import { firstCells } from './cells';
 import { TripDates } from './date-order';
 import { DayBuffers } from './day-buffers';
-import { fieldsOf, findTripLayout, type TripLayout } from './layout';
+import { fieldsOf, findTripLayout, positionsOf, type TripLayout } from './layout';
 import { ImportPlaces, pointReader } from './stations';
 import { TripClock } from './times';
 import { Labels, readTrips, Serials } from './trip-reader';
@@ -66,7 +67,7 @@ export class TripLoader implements TableLoader {
 
   async survey(table: SourceTable): Promise<void> {
     const { start, startTime, endTime } = this.readableLayoutOf(table);
-    const pointAt = pointReader(start, ({ column }) => column);
+    const pointAt = pointReader(start, firstCells(startTime.date));
     const rows = Array.from({ length: Math.min(PLACES_FOR_ZONE, table.sample.rowCount) }, (_, row) => row);
     this.surroundings.onPlaces(rows.flatMap((row) => pointAt(row) ?? []));
 
@@ -93,12 +94,23 @@ export class TripLoader implements TableLoader {
     this.places ??= new ImportPlaces(this.surroundings.known, this.surroundings.listed());
     const { places, labels, buffers } = this;
     const clock = new TripClock(TimeZone.of(timesIn));
-    const parts = { file: name, layout, order, clock, places, labels, buffers, serials: this.file.serials, context };
-    const wanted = [...fieldsOf(layout).map(([, { position }]) => position), layout.identity?.position ?? []].flat();
+    const { wanted, uncoded } = positionsOf(layout);
+    const parts = {
+      file: name,
+      layout,
+      uncoded,
+      order,
+      clock,
+      places,
+      labels,
+      buffers,
+      serials: this.file.serials,
+      context,
+    };
 
     const period = { first: Number.POSITIVE_INFINITY, last: Number.NEGATIVE_INFINITY };
     try {
-      for await (const batch of table.batches([...new Set(wanted)])) {
+      for await (const batch of table.batches(wanted, uncoded)) {
         const { first, last } = readTrips(batch, parts);
         period.first = Math.min(period.first, first);
         period.last = Math.max(period.last, last);

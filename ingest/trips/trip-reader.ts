@@ -1,23 +1,23 @@
-import { at, obtain } from '@/lib/arrays';
+import { obtain } from '@/lib/arrays';
 import { mix, PairIndex } from '@/lib/pair-index';
-import { valueAt } from '@/lib/table';
 import { DAY, SECOND } from '@/lib/time/duration';
-import { bareId } from '@/store/trips/join';
 import { Fault, isBlank } from '../common/reading';
 import { type DateOrder, isPlausible } from '../common/times';
 import type { Profile } from '../files/roles/profile';
 import type { RowBatch } from '../files/source-table';
 import type { LoadContext } from '../files/table-loader';
+import { cellReader, cellsOf } from './cells';
 import type { DayBuffers } from './day-buffers';
 import { readDurations } from './durations';
 import { bikeOf, riderOf } from './kinds';
 import type { TripLayout } from './layout';
-import { hashOf, type ImportPlaces } from './stations';
+import { hashOfId, hashRawIds } from './raw';
+import type { ImportPlaces } from './stations';
 import { readBothTimes, type TripClock } from './times';
 
 /** Serials stay small integers. */
 const SERIALS = 2 ** 30;
-const LONGEST_SECONDS = 2 ** 31 - 1;
+const LONGEST_SECONDS = 2 ** 30;
 
 /** The words for riders and bikes, numbered. The first is none. */
 export class Labels {
@@ -57,6 +57,8 @@ export class Serials {
 export interface TableParts {
   file: string;
   layout: TripLayout;
+  /** The positions of the columns that may have been left as bytes. */
+  uncoded: number[];
   order: DateOrder;
   clock: TripClock;
   places: ImportPlaces;
@@ -75,27 +77,28 @@ function timeFault(written: unknown, instant: number): Fault {
 export function readTrips(batch: RowBatch, parts: TableParts): { first: number; last: number } {
   const { file, layout, order, clock, places, labels, serials, buffers, context } = parts;
   const { rowCount } = batch;
-  const { startTime, endTime, duration, rider } = layout;
-  const columnOf = ({ position }: Profile) => at(batch.columns, position);
+  const { startTime, endTime, duration, rider, identity } = layout;
+  const cells = cellsOf(batch, parts.uncoded);
   const numbered = (profile: Profile | undefined, numberOf: (value: unknown) => number) => {
     const numbers = new Int32Array(rowCount);
     if (!profile) return numbers;
-    const { values, codes } = columnOf(profile);
+    const { values, codes } = cells.coded(profile);
     const byCode = new Int32Array(values.map(numberOf));
     for (let row = 0; row < rowCount; row++) numbers[row] = byCode[codes[row] ?? 0] ?? 0;
     return numbers;
   };
 
-  const { starts, ends } = readBothTimes(startTime, endTime, columnOf, order);
+  const { starts, ends } = readBothTimes(startTime, endTime, cells, order);
   const lengths = duration
-    ? readDurations(columnOf(duration.profile), duration.unit.size)
+    ? readDurations(cells.coded(duration.profile), duration.unit.size)
     : new Float64Array(rowCount).fill(Number.NaN);
   const instants = clock.resolve(starts, ends, lengths);
-  const from = places.read(layout.start, columnOf, rowCount);
-  const to = places.read(layout.end, columnOf, rowCount);
+  const from = places.read(layout.start, cells);
+  const to = places.read(layout.end, cells);
   const riders = numbered(rider, (value) => labels.numberOf(riderOf(value, rider?.header ?? '')));
   const bikes = numbered(layout.bike, (value) => labels.numberOf(bikeOf(value)));
-  const identities = numbered(layout.identity, (value) => hashOf(bareId(String(value ?? ''))));
+  const rawIds = identity && cells.raw(identity);
+  const identities = rawIds ? hashRawIds(rawIds, identity.position, rowCount) : numbered(identity, hashOfId);
 
   const { from: earliest = 0, to: latest = Number.POSITIVE_INFINITY } = context.range;
   const now = Date.now();
@@ -104,8 +107,8 @@ export function readTrips(batch: RowBatch, parts: TableParts): { first: number; 
   for (let row = 0; row < rowCount; row++) {
     const instant = instants[row] ?? Number.NaN;
     if (!isPlausible(instant, now)) {
-      const cells = [startTime.date, startTime.clock].map((each) => each && valueAt(columnOf(each), row));
-      context.reject(timeFault(cells.join(' ').trim(), instant), `${file} line ${batch.lineOf(row)}`);
+      const written = [startTime.date, startTime.clock].map((each) => cellReader(cells, each)(row));
+      context.reject(timeFault(written.join(' ').trim(), instant), `${file} line ${batch.lineOf(row)}`);
       continue;
     }
     if (instant < earliest || instant >= latest) {
