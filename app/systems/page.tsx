@@ -1,3 +1,4 @@
+import '@/components/systems/intake.css';
 import { SystemsPage } from '@/components/systems/systems-page';
 
 export const metadata = { title: 'Systems' };

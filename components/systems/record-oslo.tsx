@@ -1,6 +1,5 @@
 import { useMutation } from '@tanstack/react-query';
-import type { AddedSystem } from '@/app/types';
-import { sendJson } from '../data/api';
+import { api } from '../data/api';
 import { useSite } from '../data/contexts';
 import { Problem } from '../ui/card';
 
@@ -10,7 +9,7 @@ export const openSystem = (id: string) => location.assign(`/s/${id}`);
 export function RecordOslo() {
   const { systems } = useSite();
   const add = useMutation({
-    mutationFn: () => sendJson<AddedSystem>('POST', '/api/systems', { system: 'oslo' }),
+    mutationFn: () => api('POST /api/systems', { body: { system: 'oslo' } }),
     onSuccess: ({ id }) => openSystem(id),
   });
   if (systems.some(({ id, isRecorded }) => id === 'oslo' && isRecorded)) return null;

@@ -3,14 +3,17 @@
 import { useQuery } from '@tanstack/react-query';
 import Link from 'next/link';
 import type { Health, SystemOverview } from '@/app/types';
-import { getJson } from '../data/api';
+import { api } from '../data/api';
+import { useSite } from '../data/contexts';
 import { dateText, number } from '../data/format';
+import { useAddress } from '../data/use-address';
 import { Shell } from '../shell/shell';
 import { Card, Problem } from '../ui/card';
 import { Badge } from '../ui/stats';
 import { Table, type TableColumn } from '../ui/table';
 import { AddCard } from './add-card';
-import { UploadCard } from './upload-card';
+import { FilesCard } from './files-card';
+import { HistoryCard } from './history/history-card';
 
 export function HealthBadge({ health }: { health: Health }) {
   const tones = {
@@ -44,18 +47,27 @@ const COLUMNS: TableColumn<SystemOverview>[] = [
   { title: 'Size', kind: 'number', cell: ({ bytes }) => `${number(bytes / 1e6, 2)} MB` },
   {
     title: 'Manage',
-    cell: ({ id, name }) => (
-      <Link prefetch={false} href={`/s/${id}/settings`} aria-label={`Settings of ${name}`}>
-        Settings
-      </Link>
+    cell: ({ id, name, simulated }) => (
+      <span className="links">
+        <Link prefetch={false} href={`/s/${id}/settings`} aria-label={`Settings of ${name}`}>
+          Settings
+        </Link>
+        {!simulated && (
+          <Link prefetch={false} href={`/systems?system=${id}`} aria-label={`Add history to ${name}`}>
+            Add history
+          </Link>
+        )}
+      </span>
     ),
   },
 ];
 
 export function SystemsPage() {
+  const [get] = useAddress('system');
+  const system = useSite().systems.find(({ id, simulated }) => id === get('system') && !simulated);
   const { data, error } = useQuery({
     queryKey: ['systems'],
-    queryFn: ({ signal }) => getJson<{ systems: SystemOverview[] }>('/api/systems', signal),
+    queryFn: ({ signal }) => api('GET /api/systems', { signal }),
     refetchInterval: 10_000,
   });
   return (
@@ -72,9 +84,10 @@ export function SystemsPage() {
         )}
       </Card>
       <div className="columns even">
-        <AddCard />
-        <UploadCard />
+        {system ? <HistoryCard key={system.id} system={system} /> : <AddCard />}
+        <FilesCard system={system?.id} />
       </div>
+      {system && <AddCard />}
     </Shell>
   );
 }

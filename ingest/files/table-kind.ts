@@ -5,9 +5,9 @@ import type { SourceTable } from './source-table';
 import type { TableChoice } from './wrappings/unpacking';
 
 /** Undefined where the columns are not understood. `columns` are the values of `--column`. */
-export function kindOf(table: SourceTable, options: ReadOptions, columns: string[]) {
+export function layoutOf(table: SourceTable, options: ReadOptions, columns: string[]) {
   try {
-    return findTripLayout(table, columns) ? 'trips' : chooseLayout(table, options).kind;
+    return findTripLayout(table, columns) ? 'trips' : chooseLayout(table, options);
   } catch {
     return undefined;
   }
@@ -19,8 +19,8 @@ export const tableJudge =
   async (entry) => {
     try {
       for await (const content of readContents(entry, { ...options, tell: () => {} })) {
-        const kind = content.kind === 'table' ? kindOf(content.table, options, columns) : undefined;
-        return kind === 'stations' ? kind : kind && 'rows';
+        const layout = content.kind === 'table' ? layoutOf(content.table, options, columns) : undefined;
+        return layout && (layout !== 'trips' && layout.kind === 'stations' ? 'stations' : 'rows');
       }
     } catch {
       // Such as a table of one column.

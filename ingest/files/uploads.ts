@@ -48,11 +48,6 @@ export class Uploads {
     return { paths: having('observations'), stations: having('stations') };
   }
 
-  async paths(id: string, role: UploadRole): Promise<string[]> {
-    const { paths, stations } = await this.filesFor(id, []);
-    return role === 'stations' ? stations : paths;
-  }
-
   readonly nameOf = (path: string) => basename(path).replace(/^\d+~\w+~/, '');
 
   discard(id: string): Promise<void> {

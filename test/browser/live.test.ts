@@ -1,8 +1,11 @@
 import { writeFileSync } from 'node:fs';
-import { expect, it, vi } from 'vitest';
-import { rackwatch } from '../support/command';
+import { dirname } from 'node:path';
+import { afterAll, expect, it, vi } from 'vitest';
+import { ALDER, BIRCH, monthFile, startArchives } from '../support/archive-server';
+import { CLI, rackwatch } from '../support/command';
 import { rack, STATION_LIST, startGbfs, status } from '../support/feed-server';
-import { scratchFile } from '../support/scratch';
+import { csvRows } from '../support/real-data';
+import { scratchFile, scratchFolder } from '../support/scratch';
 import {
   addressOf,
   card,
@@ -16,7 +19,17 @@ import {
 } from './support';
 
 const catalogue = scratchFile('systems.csv', '');
-const site = startDashboard(async () => ({ env: { RACKWATCH_CATALOGUE: catalogue } }));
+let archives;
+let closeArchives;
+const site = startDashboard(async () => {
+  archives = await startArchives({
+    closeWith: (close) => {
+      closeArchives = close;
+    },
+  });
+  return { env: { RACKWATCH_CATALOGUE: catalogue, ...archives.env } };
+});
+afterAll(() => closeArchives());
 
 const MARKUP = '<img src=x onerror=alert(1)>';
 
@@ -101,6 +114,7 @@ it('a city is found by name, tested and recorded; then its settings are changed 
   await page.getByRole('button', { name: 'Start recording' }).press('Enter');
   await page.getByRole('heading', { name: 'Town Bikes' }).waitFor();
 
+  await page.getByRole('link', { name: 'Data', exact: true }).click();
   await page.getByRole('link', { name: 'Feed and settings' }).click();
   await card(page, 'Feed').getByText('stored').first().waitFor();
   await page.getByLabel('Poll every').fill('soon');
@@ -123,24 +137,121 @@ it('a city is found by name, tested and recorded; then its settings are changed 
   expect((await fetch(`${site.server.url}/api/systems/tromso`)).status).toBe(404);
 });
 
-it('a file is previewed, its mapping corrected, and imported; the old dates open with their data', async () => {
-  const page = await site.open('/systems');
-  const file = scratchFile(
-    'old.csv',
-    'tid;stasjon;antall;ledige låser;lat;lon\n01.11.2022 08:00;A;3;9;59,9;10,7\n01.11.2022 09:00;A;-1;9;59,9;10,7\n',
+it("a city's name leads, through its feed and an archive, to its true weekly chart", async () => {
+  const feed = await startGbfs({
+    '/station_status': status([rack('a', 0, 0, { is_installed: false }), rack('b', 0, 0, { is_installed: false })]),
+  });
+  writeFileSync(
+    catalogue,
+    `Country Code,Name,Location,System ID,Auto-Discovery URL\nNO,Bysykkel,Bodø,bodo,${feed.url}`,
   );
-  await page.getByLabel('Observations', { exact: true }).setInputFiles(file);
-  await page.getByLabel('Into system').fill('archive');
+  // A week across two files, from Monday 26 May on the city's clock. Each rack changes every second hour, and the
+  // archive numbers them in its own way.
+  const monday = Date.parse('2025-05-26T00:00+02:00');
+  const bikesAt = (rack, hour) => (3 * Math.floor((hour + rack) / 2) + 5 * rack) % 11;
+  const rows = [
+    { ...ALDER, id: '901' },
+    { ...BIRCH, id: '902' },
+  ].flatMap((station, rack) =>
+    Array.from({ length: 169 }, (_, hour) => hour)
+      .filter((hour) => hour === 0 || (hour + rack) % 2 === 0)
+      .map((hour) => ({
+        ...station,
+        time: monday + hour * 3_600_000 - (hour === 168 ? 1000 : 0),
+        bikes: bikesAt(rack, hour),
+        docks: 10 - bikesAt(rack, hour),
+      })),
+  );
+  archives.addNetwork('bodo-bysykkel', 'Bodø Bysykkel', 'Bodø');
+  for (const month of ['2025-05', '2025-06']) {
+    const ofMonth = rows.filter(({ time }) => new Date(time).toISOString().startsWith(month));
+    archives.addDump('bodo-bysykkel', month, await monthFile('citybikes', ofMonth));
+  }
+
+  const page = await site.open('/systems');
+  await page.getByLabel("A city's name").fill('Bodø');
   await page.keyboard.press('Enter');
-  await page.getByText('no column is recognised as bicycles').waitFor();
-  await page.getByLabel('Columns', { exact: true }).fill('bicycles=antall');
-  await page.keyboard.press('Enter');
-  await page.getByText('2 rows read: 1 usable, 1 rejected.').waitFor();
-  expect(await page.getByRole('row', { name: 'locks ledige låser' }).count()).toBe(1);
-  expect(await page.getByText(/old.csv line 3/).count()).toBe(1);
-  await page.getByRole('button', { name: 'Import', exact: true }).click();
-  await page.getByRole('button', { name: 'Open archive' }).click();
-  await page.getByText('Tue 1 Nov 2022, 08:00').waitFor();
+  await page.getByText(/There is history for Bodø Bysykkel.*2 months, May 2025 to Jun 2025/).waitFor();
+  await page.getByRole('button', { name: 'Choose Bysykkel' }).click();
+  await page.getByRole('button', { name: 'Test the feed' }).click();
+  await page.getByText('2 stations with').waitFor();
+  expect([
+    await page.getByLabel('Also fetch its history').isChecked(),
+    archives.downloads(),
+    await seriousFindings(page),
+  ]).toEqual([true, [], []]);
+  await page.getByRole('button', { name: 'Start recording' }).click();
+  await page.waitForURL('**/s/bodo');
+  await page.getByText(/CityBikes contributors.*CC0-1.0; history: ODbL 1.0/).waitFor();
+  expect((await (await fetch(`${site.server.url}/api/systems/bodo`)).json()).stations).toBe(2);
+
+  await page.goto(`${site.server.url}/s/bodo?from=2025-05-26&to=2025-06-01&centre=59.911,10.743&radius=500`);
+  await settled(page);
+  const chart = card(page, 'Fill ratio');
+  const truth = [0, 1].flatMap((rack) => Array.from({ length: 168 }, (_, hour) => bikesAt(rack, hour) / 10));
+  const drawn = (await drawnLines(chart)).flat();
+  const zero = Number(await chart.locator('.recharts-xAxis line').first().getAttribute('y1'));
+  const full = zero - Math.min(...drawn);
+  // The week's very last hour also holds the row that ends the archive.
+  const butLastHour = (values) => values.filter((_, i) => i % 168 !== 167);
+  expect(butLastHour(drawn.map((y) => (zero - y) / full))).toEqual(
+    butLastHour(truth).map((ratio) => expect.closeTo(ratio, 2)),
+  );
+  const ratios = await downloadRows(page, 'Fill ratio');
+  const ofZone = (zone) => ratios.filter((row) => row.zone === zone).map((row) => Number(row.fill_ratio));
+  expect(butLastHour([...ofZone('inside'), ...ofZone('outside')])).toEqual(butLastHour(truth));
+});
+
+it('on a phone a file is previewed, corrected and imported, and the command that is shown does the same', async () => {
+  const page = await site.open('/systems', { width: 390 });
+  const rows = [3, 5, -1, 4].flatMap((bikes, hour) =>
+    ['Østbanen;59,9', 'Vika;59,91'].map(
+      (station) => `01.11.2022 0${6 + hour}:00;${station};10,7;${bikes};${12 - bikes}`,
+    ),
+  );
+  const file = scratchFile('old counts.csv', Buffer.from(['tid;stasjon;lat;lon;x1;x2', ...rows].join('\n'), 'latin1'));
+  await page.getByLabel('Files to import').setInputFiles(file);
+  await page.getByRole('alert').getByText('--column bicycles=').waitFor();
+  const importing = page.getByRole('button', { name: 'Import', exact: true });
+  expect([await importing.isDisabled(), await page.getByLabel('Role of tid').inputValue()]).toEqual([
+    true,
+    'timestamp',
+  ]);
+
+  // The wrong way round at first; choosing a role that is taken swaps the two.
+  await page.getByLabel('Role of x2').selectOption('Bikes');
+  await settled(page);
+  await page.getByLabel('Role of x1').selectOption('Free docks');
+  await settled(page);
+  await page.getByLabel('Role of x1').selectOption('Bikes');
+  await page.getByLabel('Times with no offset are in').fill('UTC');
+  await page.getByLabel('The rows are').selectOption('Snapshots');
+  await page.getByLabel('Name', { exact: true }).fill("Gamle Oslo's");
+  await settled(page);
+  await page.getByText('8 rows read: 6 usable, 2 rejected.').waitFor();
+  expect([
+    await page.getByLabel('Role of x2').inputValue(),
+    await page.getByLabel("The city's time zone").getAttribute('placeholder'),
+    await page.getByLabel('Encoding').locator(':checked').textContent(),
+    await page.getByText(/old counts.csv line 6/).count(),
+    (await drawnLines(card(page, 'First days'))).length,
+    await card(page, 'Stations').locator('canvas').first().isVisible(),
+    await page.evaluate(() => document.documentElement.scrollWidth),
+    await seriousFindings(page),
+  ]).toEqual(['locks', 'Europe/Oslo (found)', 'Windows-1252 (found)', 1, 2, true, 390, []]);
+
+  const command = await page.locator('.command code').textContent();
+  await importing.click();
+  await page.waitForURL('**/s/gamle_oslos');
+  await page.getByRole('heading', { name: "Gamle Oslo's" }).waitFor();
+  const exported = (data) =>
+    rackwatch(data, ['export', 'observations', '--system', 'gamle_oslos']).then(({ stdout }) => stdout);
+  const stored = await exported(site.data);
+  expect(csvRows(stored)[0]).toMatchObject({ timestamp: '2022-11-01T07:00:00+01:00', bicycles: '3', locks: '9' });
+  const elsewhere = scratchFolder();
+  const program = ['sh', '-c', `rackwatch() { "${process.execPath}" "${CLI}" "$@"; }; ${command}`];
+  await rackwatch(elsewhere, [], { program, cwd: dirname(file) });
+  expect(await exported(elsewhere)).toBe(stored);
 });
 
 it('the demo is marked as simulated, and one click asks to record Oslo', async () => {

@@ -1,3 +1,4 @@
+import { unorderedDate } from '../../common/times';
 import { fieldsOf, findTripLayout } from '../../trips/layout';
 import { isTripColumn } from '../../trips/overrides';
 import { listInputs } from '../inputs';
@@ -6,7 +7,7 @@ import type { ImportHooks, ImportRequest } from '../request';
 import { rolesOf } from '../roles/layout';
 import { parseOverrides } from '../roles/overrides';
 import { cellsAt, type SourceTable } from '../source-table';
-import { kindOf, tableJudge } from '../table-kind';
+import { layoutOf, tableJudge } from '../table-kind';
 import { unpack } from '../unpack';
 
 const ROWS_SHOWN = 6;
@@ -23,6 +24,8 @@ export interface TablePreview {
   width: number;
   headers: string[];
   roles: (string | null)[];
+  /** In a wide table, the positions of the columns that each hold one station's or one time's counts. */
+  spread: number[];
   rows: string[][];
   /** Whether it has a date such as 03/04/2024. */
   hasSlashedDates: boolean;
@@ -44,21 +47,26 @@ function cellText(value: unknown): string {
   return text.slice(0, LONGEST_CELL);
 }
 
-function show(table: SourceTable, positions: ReturnType<RolesOf>, holdsTrips: boolean): TablePreview {
+function show(table: SourceTable, positions: ReturnType<RolesOf>, layout?: ReturnType<typeof layoutOf>): TablePreview {
+  const wide = layout === 'trips' ? undefined : layout?.wide;
   const headers = table.headers.slice(0, COLUMNS_SHOWN);
   const rows = Array.from({ length: Math.min(ROWS_SHOWN, table.sample.rowCount) }, (_, row) =>
     cellsAt(table.sample, row).slice(0, COLUMNS_SHOWN).map(cellText),
   );
   return {
     file: table.entry.name,
-    holdsTrips,
+    holdsTrips: layout === 'trips',
+    spread:
+      wide?.groups
+        .flatMap((group) => group.positions.flatMap((each) => each ?? []))
+        .filter((each) => each < COLUMNS_SHOWN) ?? [],
     width: table.headers.length,
     headers,
     roles: headers.map(
       (_, position) => Object.keys(positions).find((field) => positions[field]?.includes(position)) ?? null,
     ),
     rows,
-    hasSlashedDates: rows.flat().some((cell) => /^\s*\d\d?[/-]\d\d?[/-]\d/.test(cell)),
+    hasSlashedDates: rows.flat().some((cell) => unorderedDate(cell) !== undefined),
   };
 }
 
@@ -91,10 +99,11 @@ export async function firstTables(
   };
 
   function take(table: SourceTable, isList: boolean): void {
-    const kind = isList ? 'stations' : kindOf(table, options, columns);
+    const layout = isList ? undefined : layoutOf(table, options, columns);
     const roles = () => (isList || !surveyed ? rolesOf(table, { ...options, isList }) : surveyed(table));
-    if (kind === 'stations') found.list ??= show(table, roles(), false);
-    else found.table ??= show(table, kind === 'trips' ? tripRoles(table, columns) : roles(), kind === 'trips');
+    if (layout === 'trips') found.table ??= show(table, tripRoles(table, columns), layout);
+    else if (isList || layout?.kind === 'stations') found.list ??= show(table, roles());
+    else found.table ??= show(table, roles(), layout);
   }
 
   for (const isList of [true, false]) {
