@@ -1,3 +1,4 @@
+import { META } from './segment/segment';
 import { type JsonObject, withoutUndefined } from '@/lib/json';
 import { releaseSpace } from '@/lib/sqlite';
 import type { ResolveOptions } from './catalogue/catalogue';
@@ -13,6 +14,8 @@ export interface IndexInfo {
   documents: number;
   segments: number;
   bytes: number;
+  /** Whether any document, even a deleted one, has an id other than that which its sort values imply. */
+  storesIds: boolean;
   settings: JsonObject;
   mappings: JsonObject;
   aliases: Record<string, JsonObject>;
@@ -23,8 +26,8 @@ export class Indices {
   constructor(private readonly storage: Storage) {}
 
   /** `body` may hold `settings`, `mappings` and `aliases`. */
-  create(name: string, body: JsonObject = {}): void {
-    this.storage.write(() => this.storage.createIndex(name, body));
+  create(name: string, body: JsonObject = {}, { usesTemplates = true } = {}): void {
+    this.storage.write(() => this.storage.createIndex(name, body, usesTemplates));
   }
 
   get(expression: string, options?: ResolveOptions): IndexInfo[] {
@@ -35,6 +38,7 @@ export class Indices {
         documents: index.segments.reduce((sum, { current }) => sum + current.live.size, 0),
         segments: index.segments.length,
         bytes: index.segments.reduce((sum, { bytes }) => sum + bytes, 0),
+        storesIds: index.segments.some(({ current }) => current.summary(META.id) !== undefined),
         settings: index.flatSettings,
         mappings: index.mapping.definition,
         aliases: storage.aliases.of(index),

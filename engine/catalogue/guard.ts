@@ -29,7 +29,7 @@ export type Change =
 export interface Guard {
   /** Gives the write to make in its place. It is asked again, with the index, if the write names an alias. */
   admit(write: Write): Write;
-  /** Gives the body to make the index from in its place. */
-  create(index: string, body: JsonObject): JsonObject;
+  /** Gives all that the index is to be made from, templates aside; undefined leaves that to `body` and the templates. */
+  create(index: string, body: JsonObject): JsonObject | undefined;
   check(change: Change): void;
 }

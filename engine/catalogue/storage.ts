@@ -78,16 +78,15 @@ export class Storage {
     }
   }
 
-  createIndex(name: string, body: JsonObject): IndexView {
+  createIndex(name: string, body: JsonObject, usesTemplates = true): IndexView {
     checkName('index', name);
     if (this.catalogue.find(name)) {
       throw new CodedError(400, 'resource_already_exists_exception', `index [${name}] already exists`);
     }
     if (this.aliases.exists(name)) throw invalidName('index', name, 'already exists as alias');
-    const complete = this.templates.complete(
-      name,
-      read('create index', blueprint, this.guard?.create(name, body) ?? body),
-    );
+    const dictated = this.guard?.create(name, body);
+    const own = read('create index', blueprint, dictated ?? body);
+    const complete = usesTemplates && !dictated ? this.templates.complete(name, own) : own;
     const index = this.catalogue.insert(name, complete.settings, mappingOf(complete), this.now());
     for (const [alias, definition] of Object.entries(complete.aliases)) {
       this.aliases.add(index, alias, definition);

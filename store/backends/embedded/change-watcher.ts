@@ -1,11 +1,18 @@
+import { randomUUID } from 'node:crypto';
+import { obtain } from '@/lib/arrays';
 import type { Engine } from '@/engine';
 import { type Database, openDatabase } from '@/lib/sqlite';
 import { Changes, wholeDay } from '../../observations/changes';
-import { parseIndexName } from '../../observations/observation';
-import { Systems } from '../../systems/systems';
+import { dayIn, OBSERVATIONS, TRIPS } from '../../port/families';
+import { PortGuard } from '../../port/guard';
+import { type System, Systems } from '../../systems/systems';
+import { tripDays } from '../../trips/trips-schema';
 
 /** Tells the reports which days a REST request changes, as they keep what they work out from a day until told. */
 export class ChangeWatcher {
+  readonly guard = new PortGuard((id) => obtain(this.known, id, () => this.systems.find(id)));
+  /** The systems that the request in hand has asked about. */
+  private readonly known = new Map<string, System | undefined>();
   private readonly database: Database;
   private readonly systems: Systems;
   private readonly changes: Changes;
@@ -19,7 +26,7 @@ export class ChangeWatcher {
 
   /** In case the process dies just after the commit. */
   beforeCommit(index: string): void {
-    if (!parseIndexName(index) || this.changed.has(index)) return;
+    if (!/^(rebuilt-)?(bikes|trips)-/.test(index) || this.changed.has(index)) return;
     this.record(index);
     this.changed.add(index);
   }
@@ -28,6 +35,7 @@ export class ChangeWatcher {
   afterRequest({ indices }: Engine): void {
     const changed = [...this.changed];
     this.changed.clear();
+    this.known.clear();
     for (const index of changed) {
       if (indices.resolve(index, { ignoreUnavailable: true }).length > 0) indices.refresh(index);
       this.record(index);
@@ -39,7 +47,17 @@ export class ChangeWatcher {
   }
 
   private record(index: string): void {
-    const name = parseIndexName(index);
-    if (name && this.systems.find(name.system)) this.changes.record(name.system, [wholeDay(name.day)]);
+    const found = dayIn(index);
+    const system = found?.system ?? /^\w+-(\w+)/.exec(index)?.[1];
+    if (system === undefined || !this.systems.find(system)) return;
+    // An index that is no day may have been in the alias, and so in any answer that is kept.
+    this.changes.record(system, found?.family === OBSERVATIONS ? [wholeDay(found.day)] : []);
+    if (found?.family !== TRIPS) return;
+    const stamp = randomUUID();
+    this.database
+      .insert(tripDays)
+      .values({ system, day: found.day, stamp })
+      .onConflictDoUpdate({ target: [tripDays.system, tripDays.day], set: { stamp } })
+      .run();
   }
 }
