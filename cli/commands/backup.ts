@@ -5,6 +5,7 @@ import { UserError } from '@/lib/errors';
 import { say, warn } from '@/lib/terminal';
 import { plural } from '@/lib/values';
 import { dataFolder } from '@/server/open-store';
+import { findDamage } from '@/store/port/damage';
 import { ENGINE_FILE } from '@/store/store';
 import type { Verdict } from '@/store/upkeep/backup';
 import { backUp, holdsData, restore, verifyFolder } from '@/store/upkeep/backup';
@@ -53,6 +54,8 @@ export function backupCommands(program: Command): void {
         hasCluster: hasCluster(),
         onProgress: (fraction) => bar.update('Checking', fraction),
       });
+      // Not part of a backup's check: what needs mending is all the more worth keeping a copy of.
+      if (verdict.problems.length === 0 && !hasCluster()) verdict.problems.push(...findDamage(dataFolder()));
       bar.clear();
       for (const problem of verdict.problems) say(problem);
       if (verdict.problems.length > 0)
