@@ -1,4 +1,5 @@
 import { obtain } from '@/lib/arrays';
+import { exactText } from '../common/json-text';
 import type { Term } from '../common/term';
 import { Column } from './column';
 import { ColumnBuilder, type LooseColumn } from './column-builder';
@@ -39,7 +40,7 @@ export class SegmentBuilder {
   ): number {
     const { values, shape } = document;
     // First, as it is the one step that can fail.
-    const source = shape ? undefined : document.source && JSON.stringify(document.source);
+    const source = shape ? undefined : document.source && exactText(document.source);
     const row = this.rowCount++;
     if (source !== undefined) this.addValue(row, META.source, source);
     if (shape) {
