@@ -64,7 +64,7 @@ export class EmbeddedBackend implements Backend {
   }
 
   async createIndex(name: string, body: JsonObject) {
-    this.engine.indices.create(name, body);
+    this.engine.indices.create(name, body, { usesTemplates: false });
   }
 
   async updateAliases(actions: JsonObject[]) {

@@ -25,7 +25,11 @@ export interface Reply {
 
 const { file, cacheBytes, systemsFile, cancelled }: WorkerSetup & { cancelled: Int32Array } = workerData;
 const watcher = systemsFile === undefined ? undefined : new ChangeWatcher(systemsFile);
-const engine = new Engine(file, { cacheBytes, onChange: (index) => watcher?.beforeCommit(index) });
+const engine = new Engine(file, {
+  cacheBytes,
+  guard: watcher?.guard,
+  onChange: (index) => watcher?.beforeCommit(index),
+});
 const backend = new EmbeddedBackend(engine);
 
 let currentId = 0;
