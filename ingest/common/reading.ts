@@ -1,7 +1,10 @@
 import type { GeoPoint } from '@/lib/geo/point';
 import { isObject, show, toNumber } from '@/lib/json';
 import type { Observation } from '@/store/observations/observation';
+import { freeDocks, MAX_COUNT, MAX_ID_LENGTH, MAX_NAME_LENGTH, PLACEHOLDER_DOCKS } from '@/store/observations/rules';
 import type { Station } from '@/store/stations/stations';
+
+export { freeDocks };
 
 /** An observation that has no time yet. */
 export type Reading = Omit<Observation, 'timestamp'>;
@@ -42,12 +45,6 @@ export interface ListedStation extends Station {
   /** A valet, or a patch of pavement, takes any number of bikes, so its free docks mean nothing. */
   takesAny?: boolean;
 }
-
-const MAX_COUNT = 32_767;
-/** Operators write 999, 9999 and the like for "no limit". */
-const PLACEHOLDER_DOCKS = 999;
-const MAX_ID_LENGTH = 120;
-const MAX_NAME_LENGTH = 500;
 
 const BLANK = /^(|null|none|nan|na|n\/a|#n\/a|\\n|[-–—])$/i;
 export const isBlank = (value: unknown) =>
@@ -140,10 +137,6 @@ export function toStation(row: LooseReading): ListedStation | Fault {
     takesAny: looseFlag(row.valet, false) || looseFlag(row.virtual, false),
   };
 }
-
-/** A station with no docks reports none free, yet is never full. A capacity of 0 beside free docks is only out of date. */
-export const freeDocks = (locks: number | undefined, capacity: number | undefined, takesAny: boolean | undefined) =>
-  takesAny || (locks === 0 && capacity === 0) ? undefined : locks;
 
 /** Checks a row of a feed; a table's columns go through the same checks. A bad optional count is merely unknown. */
 export function toReading(row: LooseReading): Reading | Fault {

@@ -1,6 +1,7 @@
 import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { wallTimeOf } from '@/lib/time/wall-time';
 import { parseOffset } from '@/lib/time/zone';
+import { isPlausible } from '@/store/observations/rules';
 import { looseNumber } from './reading';
 
 /** A time as it was written: a moment, or what some clock showed. */
@@ -8,12 +9,7 @@ export type WrittenTime = { instant: number } | { wall: number };
 
 export type DateOrder = 'dmy' | 'mdy' | 'ymd';
 
-/** No docked system published counts before this, so an earlier time is a zero or a mistake. */
-const EARLIEST = Date.UTC(2000, 0, 1);
-/** How far ahead of ours a publisher's clock may run. */
-const CLOCK_SKEW = 5 * MINUTE;
-
-export const isPlausible = (instant: number, now: number) => instant >= EARLIEST && instant <= now + CLOCK_SKEW;
+export { isPlausible };
 
 /** Days from the spreadsheets' epoch to ours. */
 const SPREADSHEET_EPOCH = 25_569;
