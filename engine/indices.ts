@@ -1,4 +1,3 @@
-import { META } from './segment/segment';
 import { type JsonObject, withoutUndefined } from '@/lib/json';
 import { releaseSpace } from '@/lib/sqlite';
 import type { ResolveOptions } from './catalogue/catalogue';
@@ -6,6 +5,7 @@ import { type IndexView, isRefreshDue } from './catalogue/index-view';
 import { CLOSED_SETTING, flattenSettings, updatedSettings } from './catalogue/settings';
 import type { Storage } from './catalogue/storage';
 import { mappingOf, type Template, type TemplateKind } from './catalogue/templates';
+import { META } from './segment/segment';
 import { forceMerge, mergeAsNeeded, refresh } from './write/merge';
 
 export interface IndexInfo {

@@ -32,7 +32,9 @@ function wrongLocalTime(day: number, zone: TimeZone): JsonObject {
   }
   return anyOf(
     hours.map(({ local, ...span }) => {
-      const isRight = { bool: { filter: Object.entries(local).map(([field, value]) => ({ term: { [field]: value } })) } };
+      const isRight = {
+        bool: { filter: Object.entries(local).map(([field, value]) => ({ term: { [field]: value } })) },
+      };
       return { bool: { filter: { range: { timestamp: span } }, must_not: isRight } };
     }),
   );
@@ -49,7 +51,10 @@ function faultsOf(family: Family, day: number): [string, JsonObject][] {
   return [
     ...each(required, (field) => [`no ${field}`, lacking(field)]),
     ...each(counts, (field) => [`negative ${field}`, { range: { [field]: { lt: 0 } } }]),
-    ...each(fields, (field) => [`several values of ${field}`, { script: { script: `doc.containsKey("${field}") && doc["${field}"].size() > 1` } }]),
+    ...each(fields, (field) => [
+      `several values of ${field}`,
+      { script: { script: `doc.containsKey("${field}") && doc["${field}"].size() > 1` } },
+    ]),
     ['a time outside its day', anyOf(outside)],
   ];
 }
@@ -64,7 +69,8 @@ function strayIds(engine: Engine, { name, settings }: Index): string[] {
   const first = engine.search(name, { size: 5000, sort: '_doc', _source: false, docvalue_fields }, { scroll: '1m' });
   const scroll = String(first._scroll_id);
   for (let { hits } = first.hits; hits.length > 0; { hits } = engine.scroll(scroll).hits) {
-    for (const { _id, fields: found } of hits) if (_id !== fields.map((field) => found?.[field]).join('@')) strays.push(_id);
+    for (const { _id, fields: found } of hits)
+      if (_id !== fields.map((field) => found?.[field]).join('@')) strays.push(_id);
   }
   engine.clearScroll(scroll);
   return strays;
@@ -83,8 +89,10 @@ function* damageInDay(engine: Engine, index: Index, family: Family, system: Syst
   const has = (count: number, what: string) => `[${name}] has ${plural(count, family.noun)} with ${what}.`;
   const deletion = (query: unknown) => `Mend it with POST /${name}/_delete_by_query ${JSON.stringify({ query })}`;
   const rebuild = `Mend it with "rackwatch reindex ${system.id}", once all else is mended`;
-  for (const [i, [what, query]] of faults.entries()) if (at(counts, i) > 0) yield `${has(at(counts, i), what)} ${deletion(query)}`;
-  if (at(counts, faults.length) > 0) yield `${has(at(counts, faults.length), 'a weekday, an hour or a flag that is wrong or missing')} ${rebuild}`;
+  for (const [i, [what, query]] of faults.entries())
+    if (at(counts, i) > 0) yield `${has(at(counts, i), what)} ${deletion(query)}`;
+  if (at(counts, faults.length) > 0)
+    yield `${has(at(counts, faults.length), 'a weekday, an hour or a flag that is wrong or missing')} ${rebuild}`;
   if (index.settings['index.sort.field'] === undefined) {
     yield `[${name}] was not made by Rackwatch's template. ${rebuild}`;
     return;
@@ -102,7 +110,8 @@ function* damageInFamily(engine: Engine, family: Family, system: System): Genera
     const found = dayIn(name);
     const isDay = found?.family === family && found.system === system.id;
     const membership = aliases[alias];
-    if (name === alias) yield `[${name}] is an index, where an alias must be. Mend it by copying it with _reindex, and DELETE /${name}`;
+    if (name === alias)
+      yield `[${name}] is an index, where an alias must be. Mend it by copying it with _reindex, and DELETE /${name}`;
     if (!isDay && membership)
       yield `[${name}] is in the alias [${alias}] but is none of its days, so its rows count too. Mend it with DELETE /${name}/_alias/${alias}`;
     if (!isDay) continue;
@@ -123,9 +132,18 @@ export function findDamage(folder: string): string[] {
   try {
     const rivals = engine.indices
       .templates('composable')
-      .filter(({ name, priority, index_patterns }) => priority >= TEMPLATE_PRIORITY && index_patterns.some(reachesOurs) && !isOurTemplate(name, index_patterns))
-      .map(({ name }) => `the template [${name}] can take the place of Rackwatch's own. Mend it with DELETE /_index_template/${name}`);
-    return [...rivals, ...systems.flatMap((system) => FAMILIES.flatMap((family) => [...damageInFamily(engine, family, system)]))];
+      .filter(
+        ({ name, priority, index_patterns }) =>
+          priority >= TEMPLATE_PRIORITY && index_patterns.some(reachesOurs) && !isOurTemplate(name, index_patterns),
+      )
+      .map(
+        ({ name }) =>
+          `the template [${name}] can take the place of Rackwatch's own. Mend it with DELETE /_index_template/${name}`,
+      );
+    return [
+      ...rivals,
+      ...systems.flatMap((system) => FAMILIES.flatMap((family) => [...damageInFamily(engine, family, system)])),
+    ];
   } finally {
     engine.close();
   }

@@ -5,7 +5,14 @@ import { Double, type JsonObject, mapValues, show, toNumber, withoutUndefined } 
 import { DateFormat } from '@/lib/time/date-format';
 import type { TimeZone } from '@/lib/time/zone';
 import { isCount, isFlag, localHour, OBSERVATION_FIELDS, STATE_FIELDS, toSecond } from '../observations/observation';
-import { freeDocks, isPlausible, MAX_COUNT, MAX_ID_LENGTH, MAX_NAME_LENGTH, PLACEHOLDER_DOCKS } from '../observations/rules';
+import {
+  freeDocks,
+  isPlausible,
+  MAX_COUNT,
+  MAX_ID_LENGTH,
+  MAX_NAME_LENGTH,
+  PLACEHOLDER_DOCKS,
+} from '../observations/rules';
 
 // A document that comes through the port becomes what an import would have written, or is refused.
 
@@ -40,7 +47,12 @@ const text = (most: number) =>
     return trimmed !== '' && trimmed.length <= most ? trimmed : undefined;
   });
 
-const FLAGS = new Map<unknown, boolean>([[true, true], ['true', true], [false, false], ['false', false]]);
+const FLAGS = new Map<unknown, boolean>([
+  [true, true],
+  ['true', true],
+  [false, false],
+  ['false', false],
+]);
 const flag = value('true or false', (given) => FLAGS.get(given));
 
 const time = value('one time from the year 2000 until now', (given) => {
@@ -65,7 +77,9 @@ const count = optional(whole(MAX_COUNT));
 // Fields that are not named here pass, for the index's mapping to take or refuse.
 const observationSchema = z.looseObject({
   ...Object.fromEntries(STATE_FIELDS.filter(isCount).map((field) => [field, count])),
-  ...Object.fromEntries(STATE_FIELDS.filter(isFlag).map((field) => [field, optional(flag).transform((given) => given ?? true)])),
+  ...Object.fromEntries(
+    STATE_FIELDS.filter(isFlag).map((field) => [field, optional(flag).transform((given) => given ?? true)]),
+  ),
   ...timed,
   station: text(MAX_ID_LENGTH),
   name: optional(text(MAX_NAME_LENGTH)),
@@ -92,15 +106,25 @@ const tripSchema = z.looseObject({
 });
 
 /** With the weekday and the hour of the system's zone, which the writer may leave out but not contradict. */
-function read<T extends z.infer<z.ZodObject<typeof timed>>>(what: string, schema: z.ZodType<T>, source: JsonObject, zone: TimeZone): T {
+function read<T extends z.infer<z.ZodObject<typeof timed>>>(
+  what: string,
+  schema: z.ZodType<T>,
+  source: JsonObject,
+  zone: TimeZone,
+): T {
   // Absent fields are spelled out, so that each says for itself whether it may be.
-  const { data, error } = schema.safeParse({ ...(schema instanceof z.ZodObject && mapValues(schema.shape, () => undefined)), ...source });
+  const { data, error } = schema.safeParse({
+    ...(schema instanceof z.ZodObject && mapValues(schema.shape, () => undefined)),
+    ...source,
+  });
   const [issue] = error?.issues ?? [];
   if (!data) throw refusal(`[${issue?.path.join('.')}] of ${what} ${issue?.message}`);
   const local = localHour(data.timestamp, zone);
   for (const field of ['weekday', 'hourOfDay'] as const) {
     if ((data[field] ?? local[field]) !== local[field])
-      throw refusal(`[${field}] of ${what} is ${local[field]} in ${zone.id}, not ${data[field]}: leave it out, and it is worked out`);
+      throw refusal(
+        `[${field}] of ${what} is ${local[field]} in ${zone.id}, not ${data[field]}: leave it out, and it is worked out`,
+      );
   }
   return { ...data, ...local };
 }

@@ -72,4 +72,5 @@ export function reachesOurs(pattern: string): boolean {
 
 /** A system's own template stays when the system is removed. */
 export const isOurTemplate = (name: string, patterns: string[]) =>
-  name.startsWith('rackwatch-') || (FAMILIES.some((family) => name.startsWith(family.aliasOf(''))) && patterns.join() === `${name}-*`);
+  name.startsWith('rackwatch-') ||
+  (FAMILIES.some((family) => name.startsWith(family.aliasOf(''))) && patterns.join() === `${name}-*`);

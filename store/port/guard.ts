@@ -34,7 +34,9 @@ export class PortGuard implements Guard {
     const { id, instant, source } = family.check(write.source, TimeZone.of(this.systemOf(system).timezone));
     const index = family.indexOf(system, dayOf(instant));
     if (named && named.day !== dayOf(instant))
-      throw refusal(`the ${family.noun} belongs in [${index}], by its time in UTC: write it to [${family.aliasOf(system)}], which finds the day`);
+      throw refusal(
+        `the ${family.noun} belongs in [${index}], by its time in UTC: write it to [${family.aliasOf(system)}], which finds the day`,
+      );
     if ((write.id ?? id) !== id)
       throw refusal(`the id of this ${family.noun} is [${id}], not [${write.id}]: leave it out, and it is worked out`);
     return { index: named ? write.index : index, id, source };
@@ -54,21 +56,29 @@ export class PortGuard implements Guard {
   check(change: Change): void {
     switch (change.kind) {
       case 'delete document':
-        return this.checkNotCache(change.index);
+        this.checkNotCache(change.index);
+        return;
       case 'add alias': {
         const isMending = this.belongsUnder(change.index, change.alias) && Object.keys(change.definition).length === 0;
-        return isMending ? undefined : this.checkFree(change.alias);
+        if (!isMending) this.checkFree(change.alias);
+        return;
       }
       case 'remove alias':
         if (!this.belongsUnder(change.index, change.alias)) return;
-        throw illegalArgument(`[${change.index}] must stay in [${change.alias}], or reports would miss its day; to drop the day, delete the index`);
+        throw illegalArgument(
+          `[${change.index}] must stay in [${change.alias}], or reports would miss its day; to drop the day, delete the index`,
+        );
       case 'put template':
         for (const alias of change.aliases) this.checkFree(alias);
         if (change.isComposable && change.priority >= TEMPLATE_PRIORITY && change.patterns.some(reachesOurs))
-          throw illegalArgument(`a template for [${change.patterns}] could apply to Rackwatch's own indices: give it a priority below ${TEMPLATE_PRIORITY}, or narrower patterns`);
-        return this.checkTemplateName(change);
+          throw illegalArgument(
+            `a template for [${change.patterns}] could apply to Rackwatch's own indices: give it a priority below ${TEMPLATE_PRIORITY}, or narrower patterns`,
+          );
+        this.checkTemplateName(change);
+        return;
       case 'remove template':
-        return this.checkTemplateName(change);
+        this.checkTemplateName(change);
+        return;
       default:
         if (!this.dayOfSystem(change.index) && !this.isCache(change.index)) return;
         if (change.kind === 'settings' && Object.entries(change.settings).every(isHarmless)) return;
@@ -100,7 +110,10 @@ export class PortGuard implements Guard {
   /** A rebuilt day also goes by the name of the index that it replaced. */
   private belongsUnder(index: string, alias: string): boolean {
     const found = this.dayOfSystem(index);
-    return found !== undefined && [found.family.aliasOf(found.system), found.family.indexOf(found.system, found.day)].includes(alias);
+    return (
+      found !== undefined &&
+      [found.family.aliasOf(found.system), found.family.indexOf(found.system, found.day)].includes(alias)
+    );
   }
 
   private isCache(name: string): boolean {
@@ -109,14 +122,19 @@ export class PortGuard implements Guard {
   }
 
   private checkNotCache(index: string): void {
-    if (this.isCache(index)) throw illegalArgument(`[${index}] is a cache of Rackwatch's own: it can be deleted whole, and is then made again`);
+    if (this.isCache(index))
+      throw illegalArgument(
+        `[${index}] is a cache of Rackwatch's own: it can be deleted whole, and is then made again`,
+      );
   }
 
   /** Refuses a name that the app uses, or that one of its wildcards or templates would catch. */
   private checkFree(name: string): void {
     const system = /^(?:rebuilt-)?(?:bikes|trips)-(\w+)(?:-|$)/.exec(name)?.[1];
     if (!dayIn(name) && !this.isCache(name) && !(system && this.findSystem(system))) return;
-    throw illegalArgument(`the name [${name}] is kept for Rackwatch's own indices: begin it otherwise, as in [copy-${name}]`);
+    throw illegalArgument(
+      `the name [${name}] is kept for Rackwatch's own indices: begin it otherwise, as in [copy-${name}]`,
+    );
   }
 
   private checkTemplateName({ name, isComposable }: { name: string; isComposable: boolean }): void {

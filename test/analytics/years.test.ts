@@ -135,8 +135,8 @@ it("the stations' history is the same whatever the order of writes, replacements
   const property = fc.asyncProperty(
     fc.array(fc.array(row, { minLength: 1, maxLength: 8 }), { minLength: 2, maxLength: 6 }),
     async (batches) => {
-expect(await historyOf(batches)).toEqual(await historyOf([batches.flat()]));
-},
+      expect(await historyOf(batches)).toEqual(await historyOf([batches.flat()]));
+    },
   );
   await fc.assert(property, { ...propertyRuns(15), endOnFailure: true });
 });

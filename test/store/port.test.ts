@@ -33,13 +33,19 @@ const reasonOf = ({ json }) => (json.error ?? json.failures?.[0]?.cause)?.reason
 describe('an observation written through the port', () => {
   it('is stored as an import stores it, in the day that the alias finds', async () => {
     const [{ store, port }, imported] = [await city(), await city()];
-    const loose = '{"bicycles": 3.0, "station": 7, "locks": "999", "location": [10.0, 60.0], "timestamp": "2024-09-04T00:30:00.250+02:00"}';
-    expect(port('POST /bikes-city/_doc', loose).json).toMatchObject({ _index: 'bikes-city-2024.09.03', result: 'created' });
+    const loose =
+      '{"bicycles": 3.0, "station": 7, "locks": "999", "location": [10.0, 60.0], "timestamp": "2024-09-04T00:30:00.250+02:00"}';
+    expect(port('POST /bikes-city/_doc', loose).json).toMatchObject({
+      _index: 'bikes-city-2024.09.03',
+      result: 'created',
+    });
     await addObservations(imported.store, [seen('7', '2024-09-03T22:30:00Z', 3, undefined)]);
     const stored = (rest) => rest('GET /bikes-city/_search?sort=timestamp&filter_path=hits.hits').text;
     expect(stored(port)).toBe(stored(imported.port));
     expect(stored(port)).toContain('"weekday":3,"hourOfDay":0');
-    expect(await reportText(store, 'city', 'observations')).toBe(await reportText(imported.store, 'city', 'observations'));
+    expect(await reportText(store, 'city', 'observations')).toBe(
+      await reportText(imported.store, 'city', 'observations'),
+    );
     expect(findDamage(store.folder)).toEqual([]);
   });
 
@@ -81,9 +87,16 @@ it('a trip written through the port gets its id, its day and its local hour, or 
   const { store, port } = await city();
   const trip = { timestamp: '2024-09-02T12:00:00Z', serial: 0, station: 'a', endStation: 'a', seconds: 600 };
   expect(port('POST /trips-city/_doc', trip).json).toMatchObject({ _index: 'trips-city-2024.09.02', _id: `${NOON}@0` });
-  expect(port('GET /trips-city/_search').json.hits.hits[0]._source).toEqual({ ...trip, timestamp: NOON, weekday: 1, hourOfDay: 14 });
+  expect(port('GET /trips-city/_search').json.hits.hits[0]._source).toEqual({
+    ...trip,
+    timestamp: NOON,
+    weekday: 1,
+    hourOfDay: 14,
+  });
   expect(reasonOf(port('POST /trips-city/_doc', { ...trip, seconds: -5 }))).toContain('[seconds] of a trip');
-  expect([(await store.trips.extent('city')).trips, store.trips.stamps('city').size, findDamage(store.folder)]).toEqual([1, 1, []]);
+  expect([(await store.trips.extent('city')).trips, store.trips.stamps('city').size, findDamage(store.folder)]).toEqual(
+    [1, 1, []],
+  );
 });
 
 it("the port refuses what would damage the app's indices, and allows the rest", async () => {
@@ -109,13 +122,18 @@ it("the port refuses what would damage the app's indices, and allows the rest", 
     ['PUT /bikes-city/_mapping', { dynamic: true }, 'changes its mappings'],
     ['PUT /bikes-city/_settings', { max_result_window: 5 }, 'can be raised'],
   ];
-  expect(refused.map(([line, body]) => reasonOf(port(line, body)))).toEqual(refused.map(([, , reason]) => expect.stringContaining(reason)));
+  expect(refused.map(([line, body]) => reasonOf(port(line, body)))).toEqual(
+    refused.map(([, , reason]) => expect.stringContaining(reason)),
+  );
   const allowed = [
     ['POST /_reindex', copyTo(`copy-${DAY}`)],
     ['PUT /trips-taxi', ''],
     ['PUT /bikes-city/_settings', { max_result_window: 50_000 }],
     ['PUT /_index_template/logs', { index_patterns: ['logs-*'], priority: 500 }],
-    ['PUT /_index_template/all', { index_patterns: ['*'], priority: 199, template: { mappings: { _source: { enabled: false } } } }],
+    [
+      'PUT /_index_template/all',
+      { index_patterns: ['*'], priority: 199, template: { mappings: { _source: { enabled: false } } } },
+    ],
     ['POST /bikes-city/_update_by_query', { script: 'ctx._source.bicycles++' }],
   ];
   expect(allowed.map(([line, body]) => port(line, body).status)).toEqual(allowed.map(() => 200));

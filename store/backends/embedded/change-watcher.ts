@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { obtain } from '@/lib/arrays';
 import type { Engine } from '@/engine';
+import { obtain } from '@/lib/arrays';
 import { type Database, openDatabase } from '@/lib/sqlite';
 import { Changes, wholeDay } from '../../observations/changes';
 import { dayIn, OBSERVATIONS, TRIPS } from '../../port/families';
