@@ -2,7 +2,7 @@ import { DateFormat } from '@/lib/time/date-format';
 import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { parseSpan, typed } from '@/lib/values';
 import { dateOrTime } from '../parameters';
-import type { Scope } from '../scope';
+import { Scope } from '../scope';
 
 const MOST_HORIZONS = 144;
 
@@ -23,8 +23,14 @@ export const origin = dateOrTime.optional().describe('the moment to look ahead f
 
 /** The moment that `at` names, or else that of the newest observation, if there is one. */
 export async function originOf(scope: Scope, at: string | undefined): Promise<number | undefined> {
-  if (at === undefined) return (await scope.store.observations.extent(scope.system.id))?.last;
+  if (at === undefined) return (await scope.extent())?.last;
   return Math.floor(DateFormat.DEFAULT.parse(at, { zone: scope.timeZone }) / SECOND) * SECOND;
+}
+
+/** The scope with its stations named and placed as they were at an origin. */
+export function scopeAt({ store, system, parameters, signal }: Scope, origin: number): Scope {
+  const to = new Date(origin + SECOND).toISOString();
+  return new Scope(store, system, { ...parameters, from: undefined, to }, signal);
 }
 
 const REPLAYED = 7 * DAY;

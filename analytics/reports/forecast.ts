@@ -8,7 +8,7 @@ import { localHour } from '@/store/observations/observation';
 import { Forecaster } from '../forecast/forecaster';
 import { Past } from '../forecast/history/past';
 import { METHODS } from '../forecast/model/methods';
-import { horizons, origin, originOf } from '../forecast/parameters';
+import { horizons, origin, originOf, scopeAt } from '../forecast/parameters';
 import { columnsOf, defineReport } from '../report';
 import type { Scope } from '../scope';
 
@@ -41,7 +41,8 @@ const columns = columnsOf(
   'lon',
 );
 
-function rowsFrom(scope: Scope, forecaster: Forecaster, origin: number, ahead: number[]) {
+function rowsFrom(whole: Scope, forecaster: Forecaster, origin: number, ahead: number[]) {
+  const scope = scopeAt(whole, origin);
   const start = scope.iso(origin);
   const times = ahead.map((horizon) => scope.iso(origin + horizon));
   return forecaster

@@ -9,7 +9,7 @@ import { obstacleFor } from '../forecast/model/methods';
 import { situationAt } from '../forecast/model/situation';
 import { docksOf, isServed, type Move, planMoves } from '../forecast/moves/plan';
 import { type Plan, replayPlans } from '../forecast/moves/replay';
-import { horizon, origin, originOf, replayRange } from '../forecast/parameters';
+import { horizon, origin, originOf, replayRange, scopeAt } from '../forecast/parameters';
 import { columnsOf, defineReport, type Table } from '../report';
 import type { Scope } from '../scope';
 
@@ -65,10 +65,12 @@ async function byStation(scope: Scope, at: string | undefined, ahead: number): P
   ];
   const start = await originOf(scope, at);
   if (start === undefined) return { columns, rows: [] };
-  const rows = (await movesAt(scope, start, start + ahead))
-    .filter(({ standing }) => scope.includes(standing.station))
-    .map((move) => stationRow(scope, move))
+  const then = scopeAt(scope, start);
+  const rows = (await movesAt(then, start, start + ahead))
+    .filter(({ standing }) => then.includes(standing.station))
+    .map((move) => stationRow(then, move))
     .sort((a, b) => b.failures_avoided - a.failures_avoided);
+  scope.notes.push(...then.notes);
   const sum = (amountOf: (row: (typeof rows)[number]) => number) =>
     rows.reduce((total, row) => total + amountOf(row), 0);
   const facts = {

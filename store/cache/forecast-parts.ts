@@ -1,4 +1,5 @@
 import { and, between, eq } from 'drizzle-orm';
+import { codeOf } from '@/lib/errors';
 import type { Database } from '@/lib/sqlite';
 import { dayChanges } from '../schema';
 import { forecastParts as parts } from './forecast-schema';
@@ -29,7 +30,7 @@ export class ForecastParts {
       .get();
   }
 
-  /** Has no effect if the day has been dropped meanwhile. */
+  /** Has no effect if the day has been dropped meanwhile, or the disk takes no more: it can all be made again. */
   write(part: Part): void {
     const { database } = this;
     const write = () => {
@@ -41,6 +42,10 @@ export class ForecastParts {
         .run();
       database.insert(parts).values(part).run();
     };
-    database.transaction(write, { behavior: 'immediate' });
+    try {
+      database.transaction(write, { behavior: 'immediate' });
+    } catch (error) {
+      if (!/^SQLITE_(FULL|READONLY|IOERR)/.test(codeOf(error) ?? '')) throw error;
+    }
   }
 }

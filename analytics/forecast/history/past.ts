@@ -4,6 +4,7 @@ import type { DayChange } from '@/store/observations/changes';
 import { readDayRuns } from '@/store/observations/runs';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
+import { waitFor } from '../../waits';
 import { fingerprint, memory } from './memory';
 import { PROFILE_DAYS, type Profile, profileOf } from './profile';
 import { tracksOf } from './read-tracks';
@@ -45,10 +46,18 @@ export class Past {
     const { store, system, prints } = this;
     if (daysFrom(first, last).some((day) => !prints.has(day))) {
       const labels = store.cache.forecasts.labels(system.id, 'tracks', first, last);
+      const unread: DayChange[] = [];
       for (const change of store.changes.days(system.id, first, last).filter(({ day }) => !prints.has(day))) {
         const label = labels.find(({ day, source }) => day === change.day && source === this.sourceOf(change));
-        prints.set(change.day, label?.print ?? (await this.keep(change)));
+        if (label) prints.set(change.day, label.print);
+        else unread.push(change);
       }
+      await waitFor(store, system.id, 'Reading the days for a forecast', async (onProgress) => {
+        for (const [done, change] of unread.entries()) {
+          onProgress(done, unread.length);
+          prints.set(change.day, await this.keep(change));
+        }
+      });
       for (const day of daysFrom(first, last)) if (!prints.has(day)) prints.set(day, NO_OBSERVATIONS);
     }
     return daysFrom(first, last).filter((day) => prints.get(day) !== NO_OBSERVATIONS);

@@ -76,7 +76,11 @@ function shuffle(order: Int32Array, random: () => number): void {
 }
 
 /** The same lessons and the same random numbers give the same model. */
-export async function learn(lessons: Lessons, random: () => number): Promise<Model> {
+export async function learn(
+  lessons: Lessons,
+  random: () => number,
+  onProgress: (share: number) => void,
+): Promise<Model> {
   const { list, features, logs } = lessons;
   const model = new Model();
   const { network } = model;
@@ -112,7 +116,9 @@ export async function learn(lessons: Lessons, random: () => number): Promise<Mod
     network.backward();
     // The rate rises briefly and then falls to nothing, so that the last steps average out the noise of the batches.
     adam.step(network.gradient, RATE * Math.min((step + 1) / 100, 1 - step / steps));
-    if (step % 32 === 0) await takeTurns();
+    if (step % 16 > 0) continue;
+    onProgress(step / steps);
+    await takeTurns();
   }
   return model;
 }

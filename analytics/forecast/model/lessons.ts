@@ -37,12 +37,19 @@ const ORIGIN_STEP = 20 * MINUTE;
 const HORIZONS = [10, 15, 20, 30, 40, 60, 60, 60, 60, 80, 120, 120, 180, 180, 180, 180, 240, 360, 540, 720, 1080, 1440];
 
 /** A fair sample of the questions that could have been asked on `days`, and whose outcome was known before `end`. */
-export async function gatherLessons(past: Past, days: number[], end: number, random: () => number): Promise<Lessons> {
+export async function gatherLessons(
+  past: Past,
+  days: number[],
+  end: number,
+  random: () => number,
+  onProgress: (share: number) => void,
+): Promise<Lessons> {
   const list: Lesson[] = [];
   const features = new Float32Array(MOST_LESSONS * FEATURES);
   let logs = new Float32Array(MOST_LESSONS);
   let logsEnd = 0;
   for (const [n, day] of days.entries()) {
+    onProgress(n / days.length);
     const profile = await past.profile(day);
     const tracks = await past.tracks(day - 1, Math.min(day + 1, end - 1));
     // Later days have more behind them and are more like those to come, so they get larger shares.

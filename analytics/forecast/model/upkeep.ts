@@ -1,5 +1,6 @@
 import { at } from '@/lib/arrays';
 import { seededRandom } from '@/lib/random';
+import { waitFor } from '../../waits';
 import { fingerprint, memory } from '../history/memory';
 import type { Past } from '../history/past';
 import { PROFILE_DAYS } from '../history/profile';
@@ -22,6 +23,15 @@ export const DAYS_READ = Math.max(...TERMS) + LESSON_DAYS + PROFILE_DAYS;
 
 const keptModels = memory<{ model?: Model }>(8, () => 300_000);
 
+function learnFrom(past: Past, days: number[], end: number): Promise<Model | undefined> {
+  return waitFor(past.store, past.system.id, 'Learning to forecast', async (onProgress) => {
+    const half = (n: number) => (share: number) => onProgress(Math.floor(((n + share) * days.length) / 2), days.length);
+    const random = seededRandom(end);
+    const lessons = await gatherLessons(past, days, end, random, half(0));
+    return lessons.list.length < FEWEST_LESSONS ? undefined : learn(lessons, random, half(1));
+  });
+}
+
 /** The model that is learnt from the days before `end`. */
 async function modelBefore(past: Past, end: number, days: number[]): Promise<Model | undefined> {
   const { store, system } = past;
@@ -30,9 +40,7 @@ async function modelBefore(past: Past, end: number, days: number[]): Promise<Mod
     const day = at(days, days.length - 1);
     const found = store.cache.forecasts.read(system.id, 'model', day);
     if (found?.source === key) return { model: found.packed.length > 0 ? Model.unpack(found.packed) : undefined };
-    const random = seededRandom(end);
-    const lessons = await gatherLessons(past, days, end, random);
-    const model = lessons.list.length < FEWEST_LESSONS ? undefined : await learn(lessons, random);
+    const model = await learnFrom(past, days, end);
     const packed = model?.pack() ?? Buffer.alloc(0);
     store.cache.forecasts.write({ system: system.id, day, kind: 'model', source: key, print: key, packed });
     return { model };
