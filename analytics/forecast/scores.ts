@@ -118,7 +118,7 @@ const keptScores = memory<Score[]>(4, (scores) => 2000 * scores.length);
 
 /** Forecasts from each hour of a range, as they would have been made then, and scores them beside two simple rules. */
 export async function replayForecasts(scope: Scope, { from, to }: Range, horizons: number[]): Promise<Score[]> {
-  const past = new Past(scope.store, scope.system);
+  const past = await Past.of(scope);
   const { floor, next } = calendarRounding('hour', scope.timeZone);
   const hoursByDay = new Map<number, number[]>();
   for (let hour = next(floor(from - 1)); hour < to; hour = next(hour)) {

@@ -73,7 +73,7 @@ function rowsFrom(whole: Scope, forecaster: Forecaster, origin: number, ahead: n
 }
 
 async function* fromEach(scope: Scope, origins: number[], ahead: number[]) {
-  const past = new Past(scope.store, scope.system);
+  const past = await Past.of(scope);
   let forecaster: Forecaster | undefined;
   for (const origin of origins) {
     scope.signal?.throwIfAborted();
@@ -107,7 +107,7 @@ export const forecast = defineReport({
     }
     const start = await originOf(scope, given);
     if (start === undefined) return { columns, rows: [] };
-    const rows = rowsFrom(scope, await Forecaster.at(new Past(scope.store, scope.system), start), start, ahead);
+    const rows = rowsFrom(scope, await Forecaster.at(await Past.of(scope), start), start, ahead);
     if (rows.length === 0) scope.notes.push(`Too little was observed in the week up to ${scope.iso(start)}.`);
     for (const [method, reason] of Object.entries(METHODS)) {
       const { size } = new Set(rows.filter((row) => row.method === method).map(({ station }) => station));

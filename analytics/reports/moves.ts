@@ -15,7 +15,7 @@ import type { Scope } from '../scope';
 
 async function movesAt(scope: Scope, start: number, end: number): Promise<Move[]> {
   const { system, notes, parameters } = scope;
-  const past = new Past(scope.store, system);
+  const past = await Past.of(scope);
   const day = dayOf(start);
   const profile = await past.profile(day);
   const situation = situationAt(start, await past.tracks(day - 1, day), profile, system);

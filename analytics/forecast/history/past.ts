@@ -4,6 +4,7 @@ import type { DayChange } from '@/store/observations/changes';
 import { readDayRuns } from '@/store/observations/runs';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
+import type { Scope } from '../../scope';
 import { waitFor } from '../../waits';
 import { fingerprint, memory } from './memory';
 import { PROFILE_DAYS, type Profile, profileOf } from './profile';
@@ -34,11 +35,16 @@ export class Past {
   private readonly prints = new Map<number, string>();
   private readonly tallies = new Map<number, Tally>();
 
-  constructor(
+  private constructor(
     readonly store: Store,
     readonly system: System,
+    private readonly documents: Map<number, number>,
   ) {
     this.zone = TimeZone.of(system.timezone);
+  }
+
+  static async of(scope: Scope): Promise<Past> {
+    return new Past(scope.store, scope.system, new Map((await scope.days()).map((each) => [each.day, each.documents])));
   }
 
   /** Those from `first` to `last` that have observations. */
@@ -66,7 +72,8 @@ export class Past {
   /** Changes if anything does that bears on these days. */
   async fingerprint(first: number, last: number): Promise<string> {
     const days = await this.observedDays(first, last);
-    return fingerprint(first, last, this.zone.id, this.system.gapLimit, ...days.map((day) => this.printOf(day)));
+    const { timezone, gapLimit, overflow } = this.system;
+    return fingerprint(first, last, timezone, gapLimit, String(overflow), ...days.map((day) => this.printOf(day)));
   }
 
   async tracks(first: number, last: number): Promise<Map<string, Track>> {
@@ -96,8 +103,9 @@ export class Past {
     return this.prints.get(day) ?? NO_OBSERVATIONS;
   }
 
-  private sourceOf({ revision }: DayChange): string {
-    return [TRACK_FORMAT, revision, this.system.overflow].join();
+  /** The count of documents shows a change that was made to a cluster behind our back. */
+  private sourceOf({ day, revision }: DayChange): string {
+    return [TRACK_FORMAT, revision, this.documents.get(day), this.system.overflow].join();
   }
 
   private async read(day: number) {

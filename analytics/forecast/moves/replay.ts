@@ -67,7 +67,7 @@ function halfTargets(standings: readonly Standing[]): number[] {
 /** Starts each plan from the real counts at many origins, and plays the riders of the horizon that followed. */
 export async function replayPlans(scope: Scope, { from, to }: Range, horizon: number) {
   const { system } = scope;
-  const past = new Past(scope.store, system);
+  const past = await Past.of(scope);
   const results = PLANS.map((plan) => ({ plan, rounds: 0, moved: 0, failedRentals: 0, failedReturns: 0 }));
   for (let origin = from; origin + horizon <= to; origin += Math.max(horizon, HOUR)) {
     scope.signal?.throwIfAborted();
