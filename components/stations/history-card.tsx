@@ -41,7 +41,7 @@ function HistoryChart({ points, series, isStepped }: { points: Point[]; series: 
 
 function EveryObservation({ station }: { station: string }) {
   const { gapLimit } = useSystem();
-  const report = useReport('observations', { ...useScope().time, station });
+  const report = useReport('observations', { ...useScope().time, station, carried: 'yes' });
   const longestHold = Number.parseInt(gapLimit, 10) * (SPAN_UNITS.get(gapLimit.slice(-1)) ?? 0);
   return (
     <ReportCard title="History" subtitle="Every observation" report={report} offers={[]}>
