@@ -15,8 +15,12 @@ import { districts } from './reports/districts';
 import { episodes } from './reports/episodes';
 import { fill } from './reports/fill';
 import { flows } from './reports/flows';
+import { forecast } from './reports/forecast';
+import { forecastAccuracy } from './reports/forecast-accuracy';
 import { frames } from './reports/frames';
 import { gaps } from './reports/gaps';
+import { lostDemand } from './reports/lost-demand';
+import { moves } from './reports/moves';
 import { neighbours } from './reports/neighbours';
 import { observations } from './reports/observations';
 import { outages } from './reports/outages';
@@ -51,6 +55,10 @@ export const REPORTS = {
   availability,
   quality,
   gaps,
+  forecast,
+  'forecast-accuracy': forecastAccuracy,
+  'lost-demand': lostDemand,
+  moves,
   centre,
   districts,
   compare,
