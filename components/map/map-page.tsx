@@ -1,14 +1,17 @@
 'use client';
 
-import { type ReactNode, useState } from 'react';
+import '../forecast/forecast.css';
+import { type CSSProperties, type ReactNode, useState } from 'react';
 import type { GeoPoint } from '@/app/types';
 import { useAddress, useChoice } from '../data/use-address';
 import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
+import { forecastMarks } from '../forecast/forecast-marks';
 import { FillCard } from '../overview/fill-card';
 import { PageHead } from '../shell/page-head';
 import { Downloads, Problem, ReportCard } from '../ui/card';
 import { Check, Segmented, Slider } from '../ui/controls';
+import { Waiting } from '../ui/waiting';
 import { FillLegend, frameMarks, latestMarks } from './fill-marks';
 import { StationMap } from './station-map';
 import { type Frame, type TimeMode, useTimeline } from './use-timeline';
@@ -16,26 +19,39 @@ import { ZoneCard } from './zone-controls';
 
 const MODES = [
   ['latest', 'Latest'],
-  ['real', 'Real time'],
+  ['real', 'Replay'],
   ['week', 'Typical week'],
 ] as const;
 
 function Player({ mode, onFrame }: { mode: TimeMode; onFrame(frame: Frame | undefined): void }): ReactNode {
-  const { report, index, count, text, seek, isPlaying, setPlaying } = useTimeline(mode, onFrame);
+  const { data, error, isBusy, index, count, observed, text, seek, isPlaying, setPlaying } = useTimeline(mode, onFrame);
+  const isForecast = index >= observed;
+  const track: CSSProperties & Record<'--ahead', number> = { '--ahead': (count - observed) / count };
   return (
     <>
-      <div className="row" aria-busy={report.isBusy}>
+      <div className="row timeline" style={track} aria-busy={isBusy}>
         <button type="button" className="button primary" style={{ width: 72 }} onClick={() => setPlaying(!isPlaying)}>
           {isPlaying ? 'Pause' : 'Play'}
         </button>
-        <Slider label="Time" min={0} max={count - 1} value={index} text={text} onChange={seek} />
-        {report.data && (
-          <div>
-            <Downloads data={report.data} title="These frames" offers={[]} />
-          </div>
-        )}
+        <Slider
+          label="Time"
+          min={0}
+          max={count - 1}
+          value={index}
+          text={isForecast ? `Forecast: ${text}` : text}
+          onChange={seek}
+        />
+        <div>
+          {count > observed && (
+            <button type="button" className="button quiet" onClick={() => seek(observed + 1)}>
+              Look ahead
+            </button>
+          )}
+          {data && <Downloads data={data} title="These frames" offers={[]} />}
+        </div>
       </div>
-      <Problem error={report.error} />
+      {isForecast && !data && !error && <Waiting isSlim>Working out the forecast</Waiting>}
+      <Problem error={error} />
     </>
   );
 }
@@ -55,7 +71,11 @@ export function MapPage() {
       <div className="columns map-first">
         <ReportCard
           title="Racks"
-          subtitle={shown?.text ?? 'At the last observation'}
+          subtitle={
+            shown?.forecast
+              ? `A forecast for ${shown.text}, not an observation`
+              : (shown?.text ?? 'At the last observation')
+          }
           report={stations}
           offers={['geojson']}
           controls={
@@ -75,17 +95,25 @@ export function MapPage() {
           {({ rows }) => (
             <>
               {mode !== 'latest' && <Player key={mode} mode={mode} onFrame={setFrame} />}
-              <StationMap
-                label="Map of the racks"
-                isTall
-                marks={shown ? frameMarks(rows, shown.rows) : latestMarks(rows)}
-                hasHexagons={layer === 'hexagons'}
-                area={area}
-                onArea={setArea}
-                draft={draft}
-                onCorner={(corner) => setDraft((corners = []) => [...corners, corner])}
-              />
-              <FillLegend />
+              <div className="map-frame" data-forecast={shown?.forecast !== undefined}>
+                <StationMap
+                  label="Map of the racks"
+                  isTall
+                  marks={
+                    shown?.forecast
+                      ? forecastMarks(rows, shown.forecast)
+                      : shown
+                        ? frameMarks(rows, shown.rows)
+                        : latestMarks(rows)
+                  }
+                  hasHexagons={layer === 'hexagons'}
+                  area={area}
+                  onArea={setArea}
+                  draft={draft}
+                  onCorner={(corner) => setDraft((corners = []) => [...corners, corner])}
+                />
+              </div>
+              <FillLegend stations={rows} />
             </>
           )}
         </ReportCard>

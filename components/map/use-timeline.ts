@@ -1,4 +1,4 @@
-import { useQueryClient } from '@tanstack/react-query';
+import { useQuery, useQueryClient } from '@tanstack/react-query';
 import { useEffect, useEffectEvent, useState } from 'react';
 import type { RowOf, SystemOverview } from '@/app/types';
 import { hourOfWeek, hourOfWeekText } from '../charts/axes';
@@ -14,11 +14,15 @@ export type TimeMode = 'real' | 'week';
 export interface Frame {
   text: string;
   rows: RowOf<'frames'>[];
+  /** Past the last observation, in place of `rows`. */
+  forecast?: RowOf<'forecast'>[];
 }
 
 /** The frames that the slider runs over. A frame's key is what the address holds. */
 interface Frames {
   count: number;
+  /** The frames from this one on are forecasts. */
+  observed: number;
   keyAt(index: number): number;
   indexOf(key: number): number;
   keyOf(row: RowOf<'frames'>): number;
@@ -30,8 +34,20 @@ interface Frames {
 const FRAMES_PER_BATCH = 24;
 const FRAME_MS = 350;
 
+const FORECAST_STEP = 30 * MINUTE;
+const FORECAST_FRAMES = 24;
+const FORECASTS_PER_BATCH = 6;
+
+const minutesAhead = (frame: number) => ((frame + 1) * FORECAST_STEP) / MINUTE;
+
+function forecastBatchAt(frame: number): Parameters {
+  const first = frame - (frame % FORECASTS_PER_BATCH);
+  return { horizon: Array.from({ length: FORECASTS_PER_BATCH }, (_, i) => `${minutesAhead(first + i)}m`).join() };
+}
+
 const typicalWeek = (time: Parameters): Frames => ({
   count: 168,
+  observed: 168,
   keyAt: (index) => index,
   indexOf: (key) => key,
   keyOf: (row) => hourOfWeek(row.weekday, row.hour),
@@ -39,7 +55,7 @@ const typicalWeek = (time: Parameters): Frames => ({
   batchAt: (index) => ({ from: time.from, to: time.to, by: 'hour-of-week', weekday: Math.floor(index / 24) + 1 }),
 });
 
-function realTime(
+function replay(
   { first, last, stations, observations, timezone }: SystemOverview,
   time: { from?: string; to?: string },
 ): Frames {
@@ -52,12 +68,18 @@ function realTime(
   const shortest = Math.max((1.5 * (newest - oldest) * stations) / Math.max(1, observations), (to - from) / 700);
   const step = [1, 5, 10, 15, 30].map((minutes) => minutes * MINUTE).find((each) => each >= shortest) ?? HOUR;
   const start = Math.floor((from + offsetAt(from)) / step) * step - offsetAt(from);
-  const keyAt = (index: number) => (start + index * step) / 1000;
-  const iso = (index: number) => new Date(keyAt(index) * 1000).toISOString();
+  const observed = Math.max(1, Math.floor((to - start) / step) + 1);
+  const keyAt = (index: number) =>
+    (index < observed ? start + index * step : newest + minutesAhead(index - observed) * MINUTE) / 1000;
+  const iso = (index: number) => new Date(start + index * step).toISOString();
   return {
-    count: Math.max(1, Math.floor((to - start) / step) + 1),
+    count: observed + (last && to === newest ? FORECAST_FRAMES : 0),
+    observed,
     keyAt,
-    indexOf: (key) => Math.floor((key * 1000 - start) / step),
+    indexOf: (key) =>
+      key * 1000 > newest
+        ? observed + Math.ceil((key * 1000 - newest) / FORECAST_STEP) - 1
+        : Math.floor((key * 1000 - start) / step),
     keyOf: (row) => Date.parse(row.time ?? '') / 1000,
     describe: (index) => timeText(wallText(keyAt(index) * 1000, timezone)),
     batchAt(index) {
@@ -74,31 +96,45 @@ export function useTimeline(mode: TimeMode, onFrame: (frame: Frame) => void) {
   const client = useQueryClient();
   const [get, change] = useAddress('at');
   const [isPlaying, setPlaying] = useState(false);
-  const frames = mode === 'week' ? typicalWeek(time) : realTime(system, time);
+  const frames = mode === 'week' ? typicalWeek(time) : replay(system, time);
   const index = Math.max(0, Math.min(frames.count - 1, frames.indexOf(Number(get('at'))) || 0));
-  const report = useReport('frames', frames.batchAt(index));
-  const isReady = JSON.stringify(report.data?.parameters) === JSON.stringify(frames.batchAt(index));
+  const isForecast = index >= frames.observed;
+  const asked = frames.batchAt(Math.min(index, frames.observed - 1));
+  const report = useReport('frames', asked);
+  const forecastAt = (frame: number) =>
+    reportQuery(system.id, 'forecast', forecastBatchAt(frame - frames.observed), system.revision);
+  const forecast = useQuery({ ...forecastAt(index), enabled: isForecast });
+  // Until its batch has come, the last frame stays up under its own name.
+  const isAnswered = JSON.stringify(report.data?.parameters) === JSON.stringify(asked);
+  const batch = isForecast ? forecast.data : isAnswered ? report.data : undefined;
   const seek = (next: number) => change({ at: String(frames.keyAt(next)) }, true);
 
   const advance = useEffectEvent(() => {
-    const ahead = frames.batchAt((index + FRAMES_PER_BATCH / 2) % frames.count);
-    void client.prefetchQuery(reportQuery(system.id, 'frames', ahead, system.revision));
-    if (isReady) seek((index + 1) % frames.count);
+    const ahead = (index + (isForecast ? FORECASTS_PER_BATCH : FRAMES_PER_BATCH) / 2) % frames.count;
+    if (ahead >= frames.observed) void client.prefetchQuery(forecastAt(ahead));
+    else void client.prefetchQuery(reportQuery(system.id, 'frames', frames.batchAt(ahead), system.revision));
+    if (batch) seek((index + 1) % frames.count);
   });
   useEffect(() => {
     const timer = isPlaying ? setInterval(() => advance(), FRAME_MS) : undefined;
     return () => clearInterval(timer);
   }, [isPlaying]);
 
-  // Until its batch has come, the last frame stays up under its own name.
-  const batch = isReady ? report.data : undefined;
   const [key, text] = [frames.keyAt(index), frames.describe(index)];
-  const show = useEffectEvent((rows: RowOf<'frames'>[], wanted: number) =>
-    onFrame({ text, rows: rows.filter((row) => frames.keyOf(row) === wanted) }),
-  );
+  const show = useEffectEvent((wanted: number) => {
+    const minutes = minutesAhead(index - frames.observed);
+    onFrame(
+      isForecast
+        ? { text, rows: [], forecast: forecast.data?.rows.filter((row) => row.horizon_minutes === minutes) }
+        : { text, rows: report.data?.rows.filter((row) => frames.keyOf(row) === wanted) ?? [] },
+    );
+  });
   useEffect(() => {
-    if (batch) show(batch.rows, key);
+    if (batch) show(key);
   }, [batch, key]);
 
-  return { report, index, count: frames.count, text, seek, isPlaying, setPlaying };
+  const { data, error } = isForecast ? forecast : report;
+  const isBusy = isForecast ? forecast.isFetching : report.isBusy;
+  const { count, observed } = frames;
+  return { data, error, isBusy, index, count, observed, text, seek, isPlaying, setPlaying };
 }

@@ -8,6 +8,7 @@ type Need = (system: SystemOverview, systems: number) => boolean;
 
 /** A system with nothing yet shows the pages that its first poll will fill. */
 const counts: Need = ({ observations, trips }) => observations > 0 || trips.count === 0;
+const history: Need = (system) => system.observations > 0;
 const trips: Need = (system) => system.trips.count > 0;
 const places: Need = (system, systems) => counts(system, systems) && system.centre !== null;
 const always: Need = () => true;
@@ -26,8 +27,14 @@ const SECTIONS: [name: string, ...Page[]][] = [
     ['/availability', 'Availability', counts],
   ],
   ['Movement', ['/flows', 'Flows', counts], ['/trips', 'Trips', trips], ['/types', 'Station types', counts]],
+  [
+    'Forecast',
+    ['/forecast', 'Next hours', history],
+    ['/lost-demand', 'Lost demand', history],
+    ['/forecast-accuracy', 'Accuracy', history],
+  ],
   ['', ['/districts', 'Districts', places]],
-  ['', ['/compare', 'Compare', (system, systems) => system.observations > 0 && systems > 1]],
+  ['', ['/compare', 'Compare', (system, systems) => history(system, systems) && systems > 1]],
   [
     'Data',
     ['/quality', 'Quality', counts],

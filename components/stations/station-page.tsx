@@ -9,6 +9,7 @@ import { counted, distance, number, percent, timeText } from '../data/format';
 import { useAddress, useChoice } from '../data/use-address';
 import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
+import { StationForecastCard } from '../forecast/station-forecast-card';
 import { PageHead } from '../shell/page-head';
 import { Problem, ReportCard } from '../ui/card';
 import { Segmented } from '../ui/controls';
@@ -142,6 +143,7 @@ function Station({ station }: { station: string }) {
           ['Mean fill', percent(now?.mean_fill_ratio), now && `over all ${counted(now.observations, 'observation')}`],
         ]}
       />
+      <StationForecastCard station={station} />
       <HistoryCard station={station} />
       <div className="columns even">
         <TypicalWeekCard station={station} />

@@ -111,7 +111,7 @@ it('time plays from batches, over the typical week and real time, and hexagons c
   await page.getByRole('button', { name: 'Pause' }).press('Enter');
   expect([asked[0], asked]).toEqual(['2', [...new Set(asked)]]);
 
-  await page.getByRole('radio', { name: 'Real time' }).check();
+  await page.getByRole('radio', { name: 'Replay' }).check();
   await page.getByRole('slider', { name: 'Time' }).fill('200');
   await settled(page);
   const map = page.locator('.map');

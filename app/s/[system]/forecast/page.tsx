@@ -1,0 +1,3 @@
+export { ForecastPage as default } from '@/components/forecast/forecast-page';
+
+export const metadata = { title: 'Next hours' };
