@@ -2,9 +2,11 @@ import * as z from 'zod';
 import { isObject, type JsonObject, jsonObject } from '@/lib/json';
 import { oneOf, readValues } from '@/lib/values';
 import { aliasOf, mappingsOf } from '@/store/observations/observation';
+import { middleOf } from '@/store/stations/stations';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import { TRIP_INDEX, tripsAliasOf } from '@/store/trips/trip';
+import { examplesFor, TRIP_EXAMPLES } from './console-examples';
 import { FORMATS } from './formats';
 import type { Cell, Row } from './report';
 
@@ -96,7 +98,11 @@ export async function runConsoleQuery(
   };
 }
 
-export const consoleFields = (system: System) => ({
-  bikes: Object.keys(jsonObject.parse(mappingsOf(system).properties)),
-  trips: Object.keys(TRIP_INDEX.mappings.properties),
+/** What the editor offers for each kind of index. */
+export const consoleHelp = (store: Store, system: System) => ({
+  bikes: {
+    fields: Object.keys(jsonObject.parse(mappingsOf(system).properties)),
+    examples: examplesFor(system.centre ?? middleOf(store.stations.list(system.id)), system.timezone),
+  },
+  trips: { fields: Object.keys(TRIP_INDEX.mappings.properties), examples: TRIP_EXAMPLES },
 });

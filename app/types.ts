@@ -56,7 +56,7 @@ export interface Replies {
   'GET /api/systems/:system/boundaries': ReplyOf<'districts'>;
   'POST /api/systems/:system/boundaries': ReplyOf<'loadDistricts'>;
   'DELETE /api/systems/:system/boundaries': ReplyOf<'deleteDistricts'>;
-  'GET /api/systems/:system/console': ReplyOf<'consoleFields'>;
+  'GET /api/systems/:system/console': ReplyOf<'consoleHelp'>;
   'POST /api/systems/:system/console': ReplyOf<'query'>;
 }
 

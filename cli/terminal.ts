@@ -1,4 +1,5 @@
 import { createInterface } from 'node:readline/promises';
+import { at } from '@/lib/arrays';
 import { UserError } from '@/lib/errors';
 import { CLEAR_LINE, say } from '@/lib/terminal';
 
@@ -7,7 +8,7 @@ export function sayTable(rows: string[][]): void {
   for (const row of rows)
     say(
       row
-        .map((cell, i) => cell.padEnd(widths[i] ?? 0))
+        .map((cell, i) => cell.padEnd(at(widths, i)))
         .join('  ')
         .trimEnd(),
     );

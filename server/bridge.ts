@@ -1,5 +1,5 @@
 import type { Home } from '@/analytics/centre/home';
-import type { ConsoleReply } from '@/analytics/console';
+import type { ConsoleReply, consoleHelp } from '@/analytics/console';
 import type { SystemOverview } from '@/analytics/overview';
 import type { Wait } from '@/analytics/waits';
 import type { CatalogueEntry } from '@/ingest/feeds/catalogue';
@@ -35,7 +35,7 @@ export interface Services extends Intake {
   keepHome(id: string, input: Input): void;
   /** What the system's reports are waiting for, if anything. */
   progress(id: string): { work: Wait | null };
-  consoleFields(id: string): Record<'bikes' | 'trips', string[]>;
+  consoleHelp(id: string): ReturnType<typeof consoleHelp>;
   districts(id: string): District[];
   loadDistricts(id: string, form: FormData): Promise<{ notes: string[] }>;
   deleteDistricts(id: string): void;

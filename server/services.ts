@@ -1,7 +1,7 @@
 import type { Logger } from 'pino';
 import * as z from 'zod';
 import { homeOf, keepHome } from '@/analytics/centre/home';
-import { consoleFields, runConsoleQuery } from '@/analytics/console';
+import { consoleHelp, runConsoleQuery } from '@/analytics/console';
 import { FORMATS, formatName } from '@/analytics/formats';
 import { describeSystem } from '@/analytics/overview';
 import { metres } from '@/analytics/parameters';
@@ -43,7 +43,7 @@ export function createServices(
     polls: (id) => store.polls.recent(store.systems.get(id).id),
     searchCatalogue: async (query) => (await catalogue.search(query)).slice(0, 30),
     query: (id, body, options, signal) => runConsoleQuery(store, id, body, signal, options),
-    consoleFields: (id) => consoleFields(store.systems.get(id)),
+    consoleHelp: (id) => consoleHelp(store, store.systems.get(id)),
     home: (id, signal) => homeOf(store, store.systems.get(id), signal),
     keepHome: (id, input) =>
       keepHome(store, store.systems.get(id), readValues(z.strictObject({ centre: latLon, radius: metres }), input)),

@@ -13,7 +13,6 @@ import { PageHead } from '../shell/page-head';
 import { Card, Problem } from '../ui/card';
 import { Segmented, Select } from '../ui/controls';
 import { Waiting } from '../ui/waiting';
-import { examplesFor, TRIP_EXAMPLES } from './examples';
 
 const MOST_BARS = 400;
 const LONGEST_REPLY = 100_000;
@@ -114,15 +113,16 @@ function Editor({ query, fields, error, onRun }: EditorProps) {
 }
 
 export function ConsolePage() {
-  const { id, centre, timezone, observations, trips } = useSystem();
+  const { id, observations, trips } = useSystem();
   const [get, change] = useAddress('q', 'report', 'index');
   const report = /^[a-z-]+(\?|$)/.test(get('report') ?? '') ? get('report') : undefined;
   const usual = report?.startsWith('trips') || (observations === 0 && trips.count > 0) ? 'trips' : 'bikes';
   const index = INDICES.find(([each]) => each === get('index'))?.[0] ?? usual;
-  const fields = useQuery({
-    queryKey: ['fields', id],
+  const help = useQuery({
+    queryKey: ['console-help', id],
     queryFn: () => api('GET /api/systems/:system/console', { system: id }),
-  }).data?.[index];
+  });
+  const { fields = [], examples = [] } = help.data?.[index] ?? {};
   const behindChart = useQuery({
     queryKey: ['searches', id, report],
     queryFn: async (): Promise<{ searches: object[] }> =>
@@ -133,12 +133,12 @@ export function ConsolePage() {
     behindChart.data?.searches
       .slice(0, 4)
       .map((search, i): [string, object] => [`The chart's query ${i + 1}`, search]) ?? [];
-  const choices = [...own, ...(index === 'trips' ? TRIP_EXAMPLES : examplesFor(centre, timezone))];
-  const query = get('q') ?? pretty(choices[0]?.[1]);
+  const choices = [...own, ...examples];
+  const query = get('q') ?? pretty(choices[0]?.[1] ?? {});
   const { data, error, isFetching, refetch } = useQuery({
     queryKey: ['console', id, index, query],
     queryFn: () => api('POST /api/systems/:system/console', { system: id, query: { index }, body: parseQuery(query) }),
-    enabled: !behindChart.isLoading,
+    enabled: !behindChart.isLoading && !help.isLoading,
     placeholderData: keepPreviousData,
     refetchOnWindowFocus: false,
   });
@@ -172,10 +172,10 @@ export function ConsolePage() {
           </button>
         ))}
       </div>
-      <Problem error={behindChart.error} />
+      <Problem error={behindChart.error ?? help.error} />
       <div className="columns even">
         <Card title="Query">
-          <Editor query={query} fields={fields ?? []} error={error?.message} onRun={run} />
+          <Editor query={query} fields={fields} error={error?.message} onRun={run} />
         </Card>
         <Card
           title="Reply"

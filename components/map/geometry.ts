@@ -40,7 +40,7 @@ export function firstView(points: GeoPoint[], around: GeoPoint | undefined): [[n
   const reach = around ? Math.max(900, quantile(distances, 0.5)) : 3 * quantile(distances, 0.75);
   const near = around
     ? circleAround(middle, reach)
-    : [...points.filter((_, i) => (distances[i] ?? 0) <= reach), ...circleAround(middle, 300)];
+    : [...points.filter((point) => metresBetween(middle, point) <= reach), ...circleAround(middle, 300)];
   const [lats, lons] = [near.map(({ lat }) => lat), near.map(({ lon }) => lon)];
   return [
     [Math.min(...lons), Math.min(...lats)],

@@ -4,4 +4,4 @@ export const POST = jsonRoute<'POST /api/systems/:system/console'>(async ({ app,
   app.query(params.system, await jsonBody(request), query, request.signal),
 );
 
-export const GET = jsonRoute<'GET /api/systems/:system/console'>(({ app, params }) => app.consoleFields(params.system));
+export const GET = jsonRoute<'GET /api/systems/:system/console'>(({ app, params }) => app.consoleHelp(params.system));

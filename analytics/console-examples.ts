@@ -1,25 +1,20 @@
-import type { GeoPoint } from '@/app/types';
+import type { GeoPoint } from '@/lib/geo/point';
+import { DEFAULT_RADIUS } from '@/lib/geo/region';
+import { countsDocks, fillScript, usable } from './definitions';
 
-const FILL = {
-  avg: { script: { source: "doc['bicycles'].value / (double) (doc['bicycles'].value + doc['locks'].value)" } },
-};
+export type Example = [title: string, query: object];
 
-const HAS_RATIO = {
-  bool: {
-    filter: [{ exists: { field: 'locks' } }, { term: { installed: true } }],
-    must_not: { bool: { filter: [{ term: { bicycles: 0 } }, { term: { locks: 0 } }] } },
-  },
-};
-
-export function examplesFor(centre: GeoPoint | null, timeZone: string): [title: string, query: object][] {
+export function examplesFor(centre: GeoPoint | undefined, timeZone: string): Example[] {
   const around = centre ?? { lat: 0, lon: 0 };
   return [
     [
       'Fill by hour of day',
       {
         size: 0,
-        query: HAS_RATIO,
-        aggs: { hour: { histogram: { field: 'hourOfDay', interval: 1 }, aggs: { fill: FILL } } },
+        query: { bool: { filter: [usable.clause, countsDocks.clause] } },
+        aggs: {
+          hour: { histogram: { field: 'hourOfDay', interval: 1 }, aggs: { fill: { avg: { script: fillScript() } } } },
+        },
       },
     ],
     [
@@ -42,7 +37,7 @@ export function examplesFor(centre: GeoPoint | null, timeZone: string): [title: 
       'Racks near the centre',
       {
         size: 0,
-        query: { geo_distance: { distance: '500m', location: around } },
+        query: { geo_distance: { distance: `${DEFAULT_RADIUS}m`, location: around } },
         aggs: { station: { terms: { field: 'name', size: 50 }, aggs: { bikes: { avg: { field: 'bicycles' } } } } },
       },
     ],
@@ -50,7 +45,7 @@ export function examplesFor(centre: GeoPoint | null, timeZone: string): [title: 
   ];
 }
 
-export const TRIP_EXAMPLES: [title: string, query: object][] = [
+export const TRIP_EXAMPLES: Example[] = [
   ['Trips by hour of day', { size: 0, aggs: { hour: { histogram: { field: 'hourOfDay', interval: 1 } } } }],
   [
     'Busiest stations',
