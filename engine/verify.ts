@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { at } from '@/lib/arrays';
 import { CodedError } from '@/lib/errors';
 import { checkIntegrity } from '@/lib/sqlite';
 import { Storage } from './catalogue/storage';
@@ -19,7 +20,7 @@ export interface Verdict {
 function isWellFormed({ ends, cells, step, dictionary }: Column, rowCount: number): boolean {
   let start = 0;
   for (let run = 0; run < ends.length; run++) {
-    const [end = 0, cell = -1] = [ends[run], cells[run]];
+    const [end, cell] = [at(ends, run), at(cells, run)];
     if (end <= start || cell < 0 || cell + step * (end - start - 1) >= dictionary.cellCount) return false;
     start = end;
   }

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { type JsonObject, jsonObject } from '@/lib/json';
 import { flag, read } from '../common/clause';
@@ -24,7 +25,7 @@ export const filter: BucketParser = (json, context, children): Aggregation<Share
       ((leaf, groups) => {
         const matching = groups.within(match(leaf));
         const innerOf = collectGroups(leaf, matching);
-        return (cell) => ({ key: 0, count: matching.sizes[cell] ?? 0, inner: innerOf(cell) });
+        return (cell) => ({ key: 0, count: at(matching.sizes, cell), inner: innerOf(cell) });
       }),
     ...soleBucket(children),
   };

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { count } from '../common/clause';
 
@@ -19,7 +20,7 @@ export function gramCutter(
   }
   return function* cut(word: string): Generator<[start: number, end: number]> {
     const offsets = [0];
-    for (const letter of word) offsets.push((offsets.at(-1) ?? 0) + letter.length);
+    for (const letter of word) offsets.push(at(offsets, offsets.length - 1) + letter.length);
     for (const [first, start] of (maxDiff === undefined ? [0] : offsets).entries()) {
       for (const end of offsets.slice(first + min_gram, first + max_gram + 1)) yield [start, end];
     }

@@ -55,7 +55,7 @@ function forEachMatch(query: Query, target: Target, rows: RowSet, visit: (index:
   matched.forEachRun((start, end) => {
     for (; at(bounds, run + 1) <= start; run += 2) before += at(bounds, run + 1) - at(bounds, run);
     const shift = before - at(bounds, run);
-    for (let row = start; row < end; row++) visit(row + shift, scores[next++] ?? 0);
+    for (let row = start; row < end; row++) visit(row + shift, at(scores, next++));
   });
 }
 
@@ -66,11 +66,11 @@ export function bestPlusShare(queries: Query[], share: number): Scorer {
       const [sums, bests] = [new Float64Array(rows.size), new Float64Array(rows.size)];
       for (const query of queries) {
         forEachMatch(query, target, rows, (i, score) => {
-          sums[i] = (sums[i] ?? 0) + score;
-          bests[i] = Math.max(bests[i] ?? 0, score);
+          sums[i] = at(sums, i) + score;
+          bests[i] = Math.max(at(bests, i), score);
         });
       }
-      return Float32Array.from(bests, (best, i) => best + ((sums[i] ?? 0) - best) * share);
+      return Float32Array.from(bests, (best, i) => best + (at(sums, i) - best) * share);
     },
     explain: (target, row) => ({
       description: share === 1 ? 'sum of:' : share === 0 ? 'max of:' : `max plus ${share} times others of:`,

@@ -11,6 +11,8 @@ export interface Translation {
   cellOf: Int32Array;
 }
 
+// These are the engine's innermost loops, so they read typed arrays with `?? 0` where other code checks with `at`.
+
 /**
  * One field of one segment: a dictionary, and each row's cell in runs. Run `i` stops before row `ends[i]` and starts
  * at cell `cells[i]`. With `step` 0 the cell stays the same along a run; with `step` 1 it rises by one a row, which is

@@ -116,7 +116,7 @@ export class IdFinder {
       const cell = column.dictionary.cellOf(at(values, i));
       if (cell === undefined) return undefined;
       const ranks = column.dictionary.ranks(descending);
-      const beyond = (row: number) => (ranks[column.cellAt(row)] ?? 0) - (ranks[cell] ?? 0);
+      const beyond = (row: number) => at(ranks, column.cellAt(row)) - at(ranks, cell);
       low = firstWhere(low, high, (row) => beyond(row) >= 0);
       high = firstWhere(low, high, (row) => beyond(row) > 0);
     }

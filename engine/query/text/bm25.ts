@@ -1,4 +1,4 @@
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import type { Field } from '../../mapping/field';
 import { Postings, Vocabulary } from '../../mapping/postings';
 import type { Explanation, Scorer, Shard, Target } from '../query';
@@ -52,7 +52,7 @@ export function bm25(field: Field, weighting: Weighting, checkpoint: () => void)
     const statistics = statisticsOf(shard);
     const figuresOf = (cell: number) => {
       const frequency = frequencies.get(cell) ?? 0;
-      const length = field.hasNorms ? storedLength(postings.lengths[cell] ?? 0) : 1;
+      const length = field.hasNorms ? storedLength(at(postings.lengths, cell)) : 1;
       return {
         frequency,
         length,
