@@ -35,7 +35,12 @@ const column = fc
       return cell;
     });
     const terms = Array.from({ length: size }, (_, i) => i + offset - 5);
-    return { packed: Column.pack(new Dictionary(terms, []), cells), plain: [...cells].map((each) => terms[each - 1]) };
+    return {
+      cells,
+      size,
+      packed: Column.pack(new Dictionary(terms, []), cells),
+      plain: [...cells].map((each) => terms[each - 1]),
+    };
   });
 
 const rows = fc
@@ -62,10 +67,10 @@ it('summing all groups in one pass agrees with summing the rows of each', () => 
   const levelKeys = column.filter(({ packed }) => packed.step === 0);
   const property = fc.property(levelKeys, column, rows, rows, (keys, values, chosen, filter) => {
     const { stretches, sizes } = Groups.of(keys.packed, RowSet.of(chosen)).within(RowSet.of(filter));
-    const members = sizes.map(() => []);
+    const members = Array.from({ length: keys.size + 1 }, () => []);
     const kept = new Set(filter);
     for (const row of chosen) {
-      if (kept.has(row) && keys.plain[row] !== undefined) members[keys.packed.cellAt(row)].push(values.plain[row]);
+      if (kept.has(row) && keys.plain[row] !== undefined) members[keys.cells[row]].push(values.plain[row]);
     }
     expect(sizes).toEqual(members.map(({ length }) => length));
     expect(Summary.ofGroups(values.packed, stretches, sizes.length, true).map((each) => ({ ...each }))).toEqual(
@@ -122,17 +127,27 @@ it('totals, derived columns and the codec agree with a row at a time', () => {
   fc.assert(property, propertyRuns(40));
 });
 
-it('combining pairs from segment to segment agrees with combining each afresh', () => {
+it('combining pairs from segment to segment, and combining each afresh, agree with a row at a time', () => {
   const compute = ([[a], [b]]) => (a === undefined ? [] : [a * 1000 + (b ?? 0.5)]);
   const property = fc.property(fc.array(fc.tuple(column, column), { minLength: 3, maxLength: 3 }), (segments) => {
     const combiner = new PairCombiner(compute);
     for (const pair of segments) {
       const inputs = pair.map(({ packed }) => packed);
-      expect(valuesOf(combiner.combine(inputs, ROWS))).toBe(valuesOf(combineColumns(inputs, ROWS, compute)));
+      const [first, second] = pair.map(({ plain }) => plain);
+      const expected = first.map((a, row) => compute([[a], [second[row]]])[0]).join();
+      expect(valuesOf(combiner.combine(inputs, ROWS))).toBe(expected);
+      expect(valuesOf(combineColumns(inputs, ROWS, compute))).toBe(expected);
     }
   });
   fc.assert(property, propertyRuns(12));
 });
+
+/** A run begins or ends wherever a row is in the set and the one before it is not, or the other way round. */
+function runsOf(members) {
+  const set = new Set(members);
+  const bounds = Array.from({ length: 200 }, (_, row) => row).filter((row) => set.has(row) !== set.has(row - 1));
+  return { bounds, size: set.size };
+}
 
 it('sets of rows combine as plain sets do', () => {
   const set = fc.oneof(
@@ -141,10 +156,9 @@ it('sets of rows combine as plain sets do', () => {
   );
   const property = fc.property(set, set, (a, b) => {
     const [left, right] = [RowSet.of(a), RowSet.of(b)];
-    const expected = [a.filter((row) => b.includes(row)), a.filter((row) => !b.includes(row)), [...a, ...b]].map(
-      (each) => RowSet.of(each),
-    );
-    expect([left.and(right), left.andNot(right), left.or(right), left.has(50)]).toEqual([...expected, a.includes(50)]);
+    const expected = [a.filter((row) => b.includes(row)), a.filter((row) => !b.includes(row)), [...a, ...b]];
+    const shown = [left.and(right), left.andNot(right), left.or(right)].map(({ bounds, size }) => ({ bounds, size }));
+    expect([...shown, left.has(50)]).toEqual([...expected.map(runsOf), a.includes(50)]);
   });
   fc.assert(property, propertyRuns(1000));
 });

@@ -1,5 +1,3 @@
-import { expect } from 'vitest';
-
 export const TYPES = { name: 'keyword', n: 'long', ratio: 'double', seen: 'date', at: 'geo_point' };
 
 export const DOCUMENTS = [
@@ -17,9 +15,12 @@ const part = (field, partition) => ({ terms: { field, include: { partition, num_
 /** An aggregation, and a part of its reply. The cluster tests check that OpenSearch replies the same. */
 export const AGGREGATIONS = [
   [{ terms: { field: 'name', include: '[a-z]+', exclude: 'b.*' } }, keyed('alder')],
-  [part('name', 0), { buckets: expect.any(Array) }],
-  [part('n', 1), { buckets: expect.any(Array) }],
-  [part('ratio', 1), { buckets: expect.any(Array) }],
+  [part('name', 0), keyed()],
+  [part('name', 1), keyed('alder', 'Grønland', 'birch')],
+  [part('n', 0), keyed(7)],
+  [part('n', 1), keyed(-1250, 1250)],
+  [part('ratio', 0), keyed(-2.5)],
+  [part('ratio', 1), keyed(0.125, 0.5, 0.75)],
   [{ min: { field: 'n', format: '#,##0.0 m' } }, { value_as_string: '-1,250.0 m' }],
   [{ max: { field: 'ratio', format: '0.0%' } }, { value_as_string: '75.0%' }],
   [

@@ -8,10 +8,14 @@ it.each(AGGREGATIONS)('%j', (aggregation, reply) => {
   expect(aggregateOne(racks(), aggregation)).toMatchObject(reply);
 });
 
-it.each(['name', 'n', 'ratio'])('the partitions of %s hold each of its terms once', (field) => {
+it.each([
+  ['name', ['Grønland', 'alder', 'birch']],
+  ['n', [-1250, 1250, 7]],
+  ['ratio', [-2.5, 0.125, 0.5, 0.75]],
+])('the partitions of %s hold each of its terms once', (field, terms) => {
   const engine = racks();
   const keysOf = (include) => aggregateOne(engine, { terms: { field, include } }).buckets.map(({ key }) => key);
-  expect([0, 1, 2].flatMap((partition) => keysOf({ partition, num_partitions: 3 })).sort()).toEqual(keysOf().sort());
+  expect([0, 1, 2].flatMap((partition) => keysOf({ partition, num_partitions: 3 })).sort()).toEqual(terms);
 });
 
 it('a score in an aggregation follows the query, and is never taken from the cache', () => {
@@ -22,13 +26,15 @@ it('a score in an aggregation follows the query, and is never taken from the cac
   expect([total(2), total(3)]).toEqual([8, 12]);
 });
 
-it('the helpers of a score script agree with the functions of the same name', () => {
+it('a decay gives the same score as a helper of a script and as a function', () => {
   const engine = racks();
   const scores = (query) => engine.search('docs', { query }).hits.hits.map(({ _score }) => _score);
   const script = "decayGeoGauss('60,10', '3000km', '0km', 0.5, doc['at'].value)";
-  expect(scores({ script_score: { query: { match_all: {} }, script } })).toEqual(
-    scores({ function_score: { gauss: { at: { origin: '60,10', scale: '3000km' } } } }),
-  );
+  // Along the sixtieth parallel, by the spherical law of cosines.
+  const kilometres = (degrees) => 6371.0088 * Math.acos(0.75 + 0.25 * Math.cos((degrees * Math.PI) / 180));
+  const expected = [0, 0, 50, 180].map((degrees) => expect.closeTo(0.5 ** ((kilometres(degrees) / 3000) ** 2), 5));
+  expect(scores({ script_score: { query: { match_all: {} }, script } })).toEqual(expected);
+  expect(scores({ function_score: { gauss: { at: { origin: '60,10', scale: '3000km' } } } })).toEqual(expected);
 });
 
 it('a profile has a tree of the aggregations, and says when they came from the cache', () => {

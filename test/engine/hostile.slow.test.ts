@@ -1,6 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { propertyRuns } from '../support/compare';
+import { BLUEPRINT, BULKS } from './conformity/racks';
+import { REQUESTS } from './conformity/requests';
 import { engineWith, idsOf, restOf } from './support';
 import { ANALYSES, DOCUMENTS, INDEX, QUERIES, SEARCHES } from './text-corpus';
 
@@ -75,8 +77,7 @@ describe('a mangled request gets an answer or a refusal, never another exception
     return rest;
   }
 
-  function holds(requests) {
-    const rest = corpus();
+  function holds(requests, rest = corpus()) {
     fc.assert(
       fc.property(requests, ([line, body]) => {
         expect(rest(line, JSON.stringify(body)).status).toBeLessThan(500);
@@ -153,6 +154,21 @@ describe('a mangled request gets an answer or a refusal, never another exception
 
   it('in aggregations, suggestions and highlights', () => holds(mangled('POST /docs/_search', SEARCHES)));
 
+  it('in pipelines, sorts and the rest of the everyday requests', () => {
+    const rest = restOf();
+    rest('PUT /racks', BLUEPRINT);
+    rest('POST /racks/_bulk?refresh', BULKS[0]);
+    holds(mangled('POST /racks/_search', JSON.parse(JSON.stringify(REQUESTS))), rest);
+  });
+
+  it('in a simple query string, and in a regular expression', () => {
+    const text = soup('a bike * ( ) [ ] { } 2 , + - | " \\ ~ ^ . ? @ # & < ø 😀');
+    const queries = text.chain((query) =>
+      fc.constantFrom({ simple_query_string: { query } }, { regexp: { tags: query } }),
+    );
+    holds(search(queries.map((query) => ({ query }))));
+  });
+
   it('in facets', () =>
     holds(
       mangled(
@@ -196,7 +212,10 @@ describe('a mangled request gets an answer or a refusal, never another exception
 
   it('in a date', () => {
     const date = soup('now 2024 -09 -31 T 25 :00 Z +02:00 || + - / 1 99999999999 y M w d h .5 1e9');
-    const format = fc.option(soup("yyyy MM dd HH SSS X ' [ || epoch_millis date ( \\ *"), { nil: undefined, freq: 2 });
+    const format = fc.option(soup("yyyy MM dd HH SSS X EEE ww YYYY D a ] ' [ || epoch_millis date ( \\ *"), {
+      nil: undefined,
+      freq: 2,
+    });
     const zone = fc.constantFrom(undefined, 'Europe/Oslo', '+25:00', '');
     holds(search(fc.record({ gte: date, format, time_zone: zone }).map((day) => ({ query: { range: { day } } }))));
   });
