@@ -69,6 +69,23 @@ export function pickRows<T>({ values, codes }: TableColumn<T>, rows: Int32Array)
   return picked;
 }
 
+let zeros = new Int32Array(0);
+
+/** A column with no value in any row. All such share their memory. */
+export function emptyColumn(rowCount: number): TableColumn<never> {
+  if (zeros.length < rowCount) zeros = new Int32Array(rowCount);
+  return { values: [undefined], codes: zeros.subarray(0, rowCount) };
+}
+
+/** Gives zeroed working memory that is the same from call to call, as large arrays made anew keep the collector busy. */
+export function scratch(): (length: number) => Int32Array {
+  let numbers = new Int32Array(0);
+  return (length) => {
+    if (numbers.length < length) numbers = new Int32Array(length);
+    return numbers.subarray(0, length).fill(0);
+  };
+}
+
 /** 0, 1, 2 and so on. */
 export function rowNumbers(rowCount: number): Int32Array {
   const rows = new Int32Array(rowCount);

@@ -1,4 +1,4 @@
-import { at } from '@/lib/arrays';
+import { at, firstWhere } from '@/lib/arrays';
 import type { RunColumn, RunTable } from '@/lib/runs';
 import { type TableColumn, valueAt } from '@/lib/table';
 import type { TimeZone } from '@/lib/time/zone';
@@ -23,7 +23,11 @@ export interface Stretches {
   columns: Map<StateField, TableColumn>;
 }
 
-export const rowCountOf = ({ lengths }: Pick<Stretches, 'lengths'>) => lengths.reduce((sum, length) => sum + length, 0);
+export function rowCountOf({ lengths }: Stretches): number {
+  let sum = 0;
+  for (let i = 0; i < lengths.length; i++) sum += lengths[i] ?? 0;
+  return sum;
+}
 
 export const periodOf = ({ moments }: Stretches): Period => ({
   first: at(moments, 0),
@@ -36,7 +40,7 @@ export function stationsOf({ states, columns }: Stretches): Map<string, { from: 
   const stations = new Map<string, { from: number; to: number }>();
   for (let from = 0, to = 0; from < states.length; from = to) {
     const id = valueAt(column, states[from] ?? 0) ?? lacks('station');
-    while (to < states.length && valueAt(column, states[to] ?? 0) === id) to++;
+    to = firstWhere(from, states.length, (i) => valueAt(column, states[i] ?? 0) !== id);
     stations.set(String(id), { from, to });
   }
   return stations;
@@ -144,10 +148,10 @@ export function toRunTable(stretches: Stretches, zone: TimeZone): RunTable {
     if (values) {
       table.set(field, { values, ...byTime });
     } else if (isStateField(field) && isFlag(field)) {
-      const cellOf = column?.values.map((value) => (value === false ? 1 : 2));
-      const codes = column?.codes.map((code) => cellOf?.[code] ?? 2);
-      const always = { ends: Int32Array.of(rowCount), cells: Int32Array.of(2), step: 0 } as const;
-      table.set(field, { values: FLAG_VALUES, ...(codes ? runsOf(codes, states, 0) : always) });
+      const always = { values: FLAG_VALUES, ends: Int32Array.of(rowCount), cells: Int32Array.of(2), step: 0 } as const;
+      const runs = column?.values.includes(false) ? runsOf(column.codes, states, 0) : undefined;
+      const cells = runs?.cells.map((code) => (column?.values[code] === false ? 1 : 2));
+      table.set(field, runs && cells ? { ...always, ends: runs.ends, cells } : always);
     } else if (column?.values.some((value) => value !== undefined)) {
       table.set(field, { values: column.values, ...runsOf(column.codes, states, 0) });
     } else if (field === 'carried' && carried) {

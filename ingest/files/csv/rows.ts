@@ -1,5 +1,5 @@
 import { at } from '@/lib/arrays';
-import { pickRows, rowNumbers } from '@/lib/table';
+import { emptyColumn, pickRows, rowNumbers } from '@/lib/table';
 import { Fault } from '../../common/reading';
 import type { RowBatch } from '../source-table';
 import { type Dialect, linesIn } from './cells';
@@ -49,7 +49,7 @@ export class RowReader {
     const { dropped, broken } = this.sift(bytes, scanned, lineOf);
     const kept =
       dropped.size > 0 || scanned.isOpen ? rowNumbers(rowCount).filter((row) => !dropped.has(row)) : undefined;
-    const none = { values: [undefined], codes: new Int32Array(kept?.length ?? rowCount) };
+    const none = emptyColumn(kept?.length ?? rowCount);
     return {
       rowCount: none.codes.length,
       columns: scanned.columns.map((column) => (column && kept ? pickRows(column, kept) : (column ?? none))),

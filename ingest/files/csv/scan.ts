@@ -1,4 +1,4 @@
-import type { TableColumn } from '@/lib/table';
+import { scratch, type TableColumn } from '@/lib/table';
 import { afterBreak, CR, type Dialect, ENDS, LF, OPENS } from './cells';
 
 /** Records as coded columns. */
@@ -35,6 +35,8 @@ const ENTRY_SIZE = 6;
 /** A cell this short is told from all others by its hash and length alone, and is cheaper to look up than to guess. */
 const SHORT = 3;
 
+const [entriesFor, slotsFor] = [scratch(), scratch()];
+
 function isSame(view: DataView, a: number, b: number, length: number): boolean {
   for (let i = length - 4; i > 0; i -= 4) if (view.getInt32(a + i, true) !== view.getInt32(b + i, true)) return false;
   return view.getInt32(a, true) === view.getInt32(b, true);
@@ -65,9 +67,9 @@ export function scan(
   const starts = new Int32Array(capacity + 1);
   const edges = keepsEdges ? new Int32Array(capacity * (width + 1)) : undefined;
   const maxEntries = Math.min(MAX_VALUES, size - start) + width + 1;
-  const entries = new Int32Array(maxEntries * ENTRY_SIZE);
+  const entries = entriesFor(maxEntries * ENTRY_SIZE);
   const shift = Math.clz32(maxEntries);
-  const slots = new Int32Array(2 ** (32 - shift));
+  const slots = slotsFor(2 ** (32 - shift));
   const mask = slots.length - 1;
   const above = new Int32Array(width);
   const valueCounts = new Int32Array(width);

@@ -1,4 +1,5 @@
 import { at, obtain } from '@/lib/arrays';
+import { scratch } from '@/lib/table';
 import { dayOf, STATE_FIELDS, toSecond } from '@/store/observations/observation';
 import type { TimeRange } from '@/store/observations/observations';
 import type { ObservationBatch } from '../observation-batch';
@@ -8,10 +9,12 @@ import { FIELDS, LENGTH, type SortedDay, START, StagedDay, Values } from './stag
 const BUDGET = 800_000;
 const MAX_VALUES = 200_000;
 
+const [beforeFor, changedFor] = [scratch(), scratch()];
+
 /** For each row, the one before it with the same station; or itself. */
 function rowsBefore(stationCodes: Int32Array, stationOf: Int32Array, stationCount: number): Int32Array {
   const last = new Int32Array(stationCount).fill(-1);
-  const before = new Int32Array(stationCodes.length);
+  const before = beforeFor(stationCodes.length);
   for (let row = 0; row < before.length; row++) {
     const station = stationOf[stationCodes[row] ?? 0] ?? 0;
     const earlier = last[station] ?? -1;
@@ -57,8 +60,11 @@ export class Staging {
     const stationOf = at(fields, 0).codeOf;
     const stationCount = at(this.values, 0).list.length;
     const before = rowsBefore(station.codes, stationOf, stationCount);
-    const changed = new Int32Array(rowCount);
-    for (const codes of new Set(fields.map((field) => field.codes))) markChanges(codes, before, changed);
+    const changed = changedFor(rowCount);
+    const varying = new Set(fields.map((field) => field.codes));
+    // What follows from the station's code cannot change, unless two codes are one station.
+    if (new Set(stationOf).size === stationOf.length) varying.delete(station.codes);
+    for (const codes of varying) markChanges(codes, before, changed);
 
     // A row with a fault gets the time code -1, which is passed over.
     const times = faults.size > 0 ? timestamp.codes.slice() : timestamp.codes;

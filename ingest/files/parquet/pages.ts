@@ -2,10 +2,12 @@ import type { AsyncBuffer, ColumnMetaData, SchemaTree } from 'hyparquet';
 import { parquetHeader, readPage } from 'hyparquet/src/column.js';
 import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
-import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
+import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { ColumnDecoder, DataReader, PageHeader } from 'hyparquet/src/types.js';
 import { compressors } from 'hyparquet-compressors';
+import { at } from '@/lib/arrays';
 import { codeColumn, type TableColumn } from '@/lib/table';
+import { readHybrid } from './hybrid';
 
 // Parquet stores most columns as a dictionary and codes, which is what a batch holds. hyparquet's own reader would
 // spell out a value for every row, so its parts are used here to stop short of that.
@@ -15,34 +17,36 @@ const readerOf = (bytes: Uint8Array): DataReader => ({
   offset: 0,
 });
 
-/** A data page's two halves: which rows have a value, if some may lack one, and the values' codes. */
-function openPage(stored: Uint8Array, header: PageHeader, { codec, element }: ColumnDecoder, rowCount: number) {
-  const isPresent = element.repetition_type === 'OPTIONAL' ? new Int32Array(rowCount) : undefined;
-  const second = header.data_page_header_v2;
-  if (!second) {
-    const body = readerOf(decompressPage(stored, header.uncompressed_page_size, codec, compressors));
-    if (isPresent) readRleBitPackedHybrid(body, 1, isPresent);
-    return { isPresent, body };
-  }
-  const levelBytes = second.definition_levels_byte_length;
-  if (isPresent) readRleBitPackedHybrid(readerOf(stored), 1, isPresent, levelBytes);
-  const [rest, size] = [stored.subarray(levelBytes), header.uncompressed_page_size - levelBytes];
-  const isPacked = second.is_compressed !== false && size > 0;
-  return { isPresent, body: readerOf(isPacked ? decompressPage(rest, size, codec, compressors) : rest) };
+/** Which rows have a value; undefined if all do, which one run of ones says. */
+function presence(levels: Uint8Array, rowCount: number): Int32Array | undefined {
+  const reader = readerOf(levels);
+  if (readVarInt(reader) === 2 * rowCount && levels[reader.offset] === 1) return undefined;
+  return readHybrid(levels, 1, new Int32Array(rowCount), 0, 1);
 }
 
-function codesOf(stored: Uint8Array, header: PageHeader, decoder: ColumnDecoder, rowCount: number, limit: number) {
-  const { isPresent, body } = openPage(stored, header, decoder, rowCount);
-  const gaps = isPresent?.includes(0) ? isPresent : undefined;
+/** A data page's two halves: which rows have a value, if some lack one, and the values' codes. */
+function openPage(stored: Uint8Array, header: PageHeader, { codec, element }: ColumnDecoder, rowCount: number) {
+  const isOptional = element.repetition_type === 'OPTIONAL';
+  const second = header.data_page_header_v2;
+  if (!second) {
+    const page = decompressPage(stored, header.uncompressed_page_size, codec, compressors);
+    if (!isOptional) return { gaps: undefined, body: page };
+    const end = 4 + readerOf(page).view.getUint32(0, true);
+    return { gaps: presence(page.subarray(4, end), rowCount), body: page.subarray(end) };
+  }
+  const levelBytes = second.definition_levels_byte_length;
+  const [rest, size] = [stored.subarray(levelBytes), header.uncompressed_page_size - levelBytes];
+  return {
+    gaps: isOptional ? presence(stored.subarray(0, levelBytes), rowCount) : undefined,
+    body: second.is_compressed !== false && size > 0 ? decompressPage(rest, size, codec, compressors) : rest,
+  };
+}
+
+function codesOf(stored: Uint8Array, header: PageHeader, decoder: ColumnDecoder, rowCount: number, highest: number) {
+  const { gaps, body } = openPage(stored, header, decoder, rowCount);
   const valueCount = gaps ? gaps.reduce((sum, each) => sum + each, 0) : rowCount;
   const codes = new Int32Array(rowCount);
-  const width = valueCount > 0 ? body.view.getUint8(body.offset++) : 0;
-  if (width > 0) readRleBitPackedHybrid(body, width, codes.subarray(0, valueCount), body.view.byteLength - body.offset);
-  for (let i = 0; i < valueCount; i++) {
-    const code = (codes[i] ?? 0) + 1;
-    if (code < 1 || code >= limit) throw new Error(`its column "${decoder.element.name}" is damaged`);
-    codes[i] = code;
-  }
+  if (valueCount > 0) readHybrid(body.subarray(1), at(body, 0), codes.subarray(0, valueCount), 1, highest);
   if (gaps)
     for (let row = rowCount - 1, i = valueCount; row >= 0; row--) codes[row] = gaps[row] ? (codes[--i] ?? 0) : 0;
   return codes;
@@ -86,7 +90,7 @@ export async function readPages(
       if (page?.encoding.endsWith('_DICTIONARY')) {
         const stored = bytes.subarray(reader.offset, reader.offset + header.compressed_page_size);
         reader.offset += header.compressed_page_size;
-        yield { values, codes: codesOf(stored, header, decoder, page.num_values, values.length) };
+        yield { values, codes: codesOf(stored, header, decoder, page.num_values, values.length - 1) };
       } else {
         const { data = [] } = readPage(reader, header, decoder, undefined, undefined, 0);
         if (page) yield codeValues(data);

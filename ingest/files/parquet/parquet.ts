@@ -10,7 +10,7 @@ import {
 } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { at } from '@/lib/arrays';
-import { mapColumn, pickRows, rowNumbers, type TableColumn } from '@/lib/table';
+import { emptyColumn, mapColumn, pickRows, rowNumbers, type TableColumn } from '@/lib/table';
 import { batchOfRows, type RowBatch, SAMPLE_ROWS, type SourceTable } from '../source-table';
 import { codeValues, readPages } from './pages';
 
@@ -55,7 +55,8 @@ function joinParts(parts: TableColumn[], rowCount: number): TableColumn {
       shift = joined.values.length - 1;
       joined.values = joined.values.concat(values.slice(1));
     }
-    for (const code of codes) joined.codes[row++] = code === 0 ? 0 : code + shift;
+    joined.codes.set(shift === 0 ? codes : codes.map((code) => code && code + shift), row);
+    row += codes.length;
   }
   return joined;
 }
@@ -90,7 +91,7 @@ export async function readParquet(entry: SourceTable['entry'], path: string): Pr
       const cursors = await Promise.all(root.children.map(open));
       for (const end = rowsRead + Number(group.num_rows); rowsRead < end; ) {
         const [first, rowCount] = [rowsRead, Math.min(batchRows, end - rowsRead)];
-        const none = { values: [undefined], codes: new Int32Array(rowCount) };
+        const none = emptyColumn(rowCount);
         const columns = root.children.map(({ element }, position) => {
           const taken = cursors[position]?.take(rowCount) ?? none;
           // A page's dictionary serves its whole row group, of which this batch may be a small part.

@@ -18,6 +18,10 @@ export class EngineThread {
 
   constructor(private readonly setup: WorkerSetup) {}
 
+  get isStarted(): boolean {
+    return this.worker !== undefined;
+  }
+
   get isIdle(): boolean {
     return this.waiting.size === 0;
   }

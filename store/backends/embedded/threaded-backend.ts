@@ -64,6 +64,8 @@ export class ThreadedBackend implements Backend {
   }
 
   listIndices(expression: string) {
+    // An import asks nothing else of a reader, which would take a third of a second to start.
+    if (!this.readers.some(({ isStarted }) => isStarted)) return this.writer.call('listIndices', [expression]);
     return this.read(undefined, (reader) => reader.call('listIndices', [expression]));
   }
 
