@@ -1,4 +1,4 @@
-import { cpSync, existsSync, mkdirSync, renameSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { stationOf } from '@/ingest/common/reading';
@@ -10,10 +10,20 @@ export const DAY = 86_400_000;
 export const START = Date.parse('2024-01-01');
 export const WORK = resolve(process.env.RACKWATCH_BENCH_DIR ?? join(tmpdir(), 'rackwatch-bench'));
 
-const REAL = resolve(process.env.RACKWATCH_TEST_DATA ?? '../shared/data', 'history/oslo-2024-gbfs-snapshots');
+const HISTORY = resolve(process.env.RACKWATCH_TEST_DATA ?? '../shared/data', 'history');
+const REAL = join(HISTORY, 'oslo-2024-gbfs-snapshots');
 export const OSLO = existsSync(REAL) && {
   archive: join(REAL, 'station_status_2024-09-02_2024-09-29.tar.gz'),
   lists: [join(REAL, 'station_information.json'), join(REAL, 'station_information_2022.csv')],
+};
+
+const chicago = (name) => join(HISTORY, 'chicago-2013-one-minute', name);
+export const CHICAGO = existsSync(chicago('.')) && {
+  csv: chicago('status.csv.gz'),
+  parquet: chicago('status.parquet'),
+  changes: chicago('changes.csv.gz'),
+  stations: chicago('stations.csv'),
+  timezone: 'America/Chicago',
 };
 
 export const CITY = { timezone: 'Europe/Oslo', centre: { lat: 59.91082, lon: 10.742771 } };
@@ -49,6 +59,17 @@ export const osloFolder = () =>
     }),
   );
 
+export const chicagoFolder = () =>
+  folderOf('chicago', (store) =>
+    importFiles(store, {
+      system: 'city',
+      paths: [CHICAGO.parquet],
+      stations: [CHICAGO.stations],
+      timezone: CHICAGO.timezone,
+      centre: '41.882,-87.6278',
+    }),
+  );
+
 export const simulatedFolder = (days) =>
   folderOf(`simulated-${days}`, async (store) => {
     const system = saveCity(store);
@@ -72,4 +93,10 @@ export async function withCopy(folder, work) {
   rmSync(copy, { recursive: true, force: true });
   cpSync(folder, copy, { recursive: true });
   return work(copy).finally(() => rmSync(copy, { recursive: true }));
+}
+
+export async function inNewFolder(work) {
+  mkdirSync(WORK, { recursive: true });
+  const folder = mkdtempSync(join(WORK, 'scratch-'));
+  return work(folder).finally(() => rmSync(folder, { recursive: true }));
 }

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, renameSync, rmSync, writeSync } from '
 import { DuckDBInstance } from '@duckdb/node-api';
 import { TimeZone } from '@/lib/time/zone';
 import { localHour } from '@/store/observations/observation';
-import { CITY, withStore } from './datasets.js';
+import { withStore } from './datasets.js';
 
 export async function openDuckDb(file) {
   const instance = await DuckDBInstance.create(file);
@@ -29,7 +29,13 @@ export async function duckDbFileFor(folder) {
     const timeCells = (instant) =>
       times.get(instant) ??
       times
-        .set(instant, [instant / 1000, ...Object.values(localHour(instant, TimeZone.of(CITY.timezone)))].join())
+        .set(
+          instant,
+          [
+            instant / 1000,
+            ...Object.values(localHour(instant, TimeZone.of(store.systems.get('city').timezone))),
+          ].join(),
+        )
         .get(instant);
     for await (const page of store.observations.read('city', { order: 'station' })) {
       writeSync(

@@ -1,15 +1,8 @@
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, openSync, rmSync, writeSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { OSLO, saveCity, simulate, WORK, withStore } from './datasets.js';
-import { quantile, runNode, timed, usageOf, withServer } from './measure.js';
-
-async function inNewFolder(work) {
-  const folder = mkdtempSync(join(WORK, 'scratch-'));
-  return work(folder).finally(() => rmSync(folder, { recursive: true }));
-}
+import { inNewFolder, saveCity, simulate, withStore } from './datasets.js';
+import { quantile, timed, usageOf, withServer } from './measure.js';
 
 /** Rows a second, in batches of 30,000, each on disk before the next, merges included. Simulating them is not timed. */
 export const writeRate = () =>
@@ -27,34 +20,6 @@ export const writeRate = () =>
       return (rows / ms) * 1000;
     }),
   );
-
-export async function osloImport() {
-  const args = ['dist/cli.js', 'import', 'oslo', OSLO.archive, ...OSLO.lists.flatMap((list) => ['--stations', list])];
-  const runs = [];
-  for (let run = 0; run < 3; run++) runs.push(await inNewFolder((folder) => runNode(args, folder)));
-  return {
-    ms: quantile(
-      runs.map(({ ms }) => ms),
-      0.5,
-    ),
-    peak: Math.max(...runs.map(({ peak }) => peak)),
-  };
-}
-
-/** The peak memory of importing a simulated CSV file of about this many rows. */
-export const csvImportPeak = (rows) =>
-  inNewFolder(async (folder) => {
-    const file = join(folder, 'rows.csv');
-    const descriptor = openSync(file, 'w');
-    writeSync(descriptor, 'time,station,bikes,docks\n');
-    for (const moment of simulate(rows / 360_000))
-      writeSync(
-        descriptor,
-        moment.map((each) => `${each.timestamp},${each.station},${each.bicycles},${each.locks}\n`).join(''),
-      );
-    closeSync(descriptor);
-    return (await runNode(['dist/cli.js', 'import', 'city', file, '--timezone', 'UTC'], join(folder, 'data'))).peak;
-  });
 
 /** One simulated GBFS system of 500 stations on loopback, which any number of systems can poll. It moves on a minute every `pace` ms. */
 async function withFeed(pace, work) {

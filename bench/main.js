@@ -1,15 +1,17 @@
-import { statSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { createNode } from '../scripts/opensearch/node.js';
-import { OSLO, osloFolder, simulatedFolder, withStore } from './datasets.js';
+import { CHICAGO, chicagoFolder, OSLO, osloFolder, simulatedFolder, WORK, withStore } from './datasets.js';
 import { duckDbFileFor } from './duckdb.js';
-import { csvImportPeak, osloImport, pollingLoad, soak, writeRate } from './ingest.js';
-import { figure, folderBytes, printTable, times } from './measure.js';
+import { pollingLoad, soak, writeRate } from './ingest.js';
+import { figure, folderBytes, printTable, timed, times } from './measure.js';
 import { loadOpenSearch } from './opensearch.js';
 import { compareQueries } from './queries.js';
 import { afterNewPoll, derivedReports, dragging, tenfold } from './scale.js';
+import { compareTransfers } from './transfer.js';
 import { benchTripEstimates } from './trip-estimates.js';
 import { benchTrips } from './trips.js';
+import { simulatedYear } from './year.js';
 
 const WEEKS = 12;
 /** OpenSearch would need hours to load all twelve weeks. */
@@ -24,6 +26,16 @@ const results = [];
 const note = (measure, result) => console.error(`${measure}: ${result}`) ?? results.push([measure, result]);
 
 const SECTIONS = {
+  import: compareTransfers,
+
+  async chicago() {
+    if (CHICAGO) await compareQueries('The real Chicago month', await chicagoFolder());
+  },
+
+  async oslo() {
+    if (OSLO) await compareQueries('The real Oslo month', await osloFolder());
+  },
+
   async queries() {
     await compareQueries(`Simulated, ${figure((await rowsIn(await large())) / 1e6)} million rows`, await large());
   },
@@ -55,6 +67,7 @@ const SECTIONS = {
     for (const [title, folder] of [
       ['Simulated', await large()],
       ...(OSLO ? [['The real Oslo month', await osloFolder()]] : []),
+      ...(CHICAGO ? [['The real Chicago month', await chicagoFolder()]] : []),
     ]) {
       const rows = await rowsIn(folder);
       const sizes = [
@@ -84,14 +97,7 @@ const SECTIONS = {
     );
   },
 
-  async import() {
-    const oslo = OSLO && (await osloImport());
-    if (oslo) note('Importing the Oslo month', `${figure(oslo.ms / 1000)} s, ${figure(oslo.peak)} MB`);
-    note(
-      'Importing 0.5 and 5 million rows of CSV',
-      `${figure(await csvImportPeak(507_597))} and ${figure(await csvImportPeak(5_075_970))} MB`,
-    );
-  },
+  year: simulatedYear,
 
   trips: benchTrips,
 
@@ -120,7 +126,10 @@ if (unknown) throw new Error(`There is no section "${unknown}". Choose from: ${O
 console.log(
   `Node ${process.versions.node}, ${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB`,
 );
-if (!OSLO) console.log('The real Oslo month is skipped: set RACKWATCH_TEST_DATA.');
-await simulatedFolder(SUBSET_DAYS);
-for (const name of chosen) await SECTIONS[name]();
+if (!OSLO) console.log('The real data is skipped: set RACKWATCH_TEST_DATA.');
+mkdirSync(WORK, { recursive: true });
+for (const name of chosen) {
+  const { ms } = await timed(() => SECTIONS[name](note));
+  console.error(`"${name}" took ${figure(ms / 1000)} s.`);
+}
 if (results.length > 0) printTable('Other measures', ['Measure', 'Result'], results);

@@ -18,6 +18,14 @@ export async function median(runs, work) {
   return quantile(times, 0.5);
 }
 
+/** The median time of each of several works, which take turns, so that a slow moment of the machine falls on all. */
+export async function mediansInTurn(runs, works) {
+  const times = works.map(() => []);
+  for (let run = 0; run < runs; run++)
+    for (const [i, work] of works.entries()) times[i].push((await timed(() => work(run))).ms);
+  return times.map((each) => quantile(each, 0.5));
+}
+
 export const figure = (value) =>
   value === undefined ? '' : Number(value.toPrecision(value >= 100 ? 3 : 2)).toLocaleString('en');
 export const times = (theirs, ours) => (theirs === undefined ? '' : `${figure(theirs / ours)}x`);
@@ -38,7 +46,7 @@ export function usageOf(pid) {
   return { resident: megabytes('VmRSS'), peak: megabytes('VmHWM'), seconds: (user + system) / 100 };
 }
 
-function startNode(args, data) {
+function startNode(args, data, stdout = 'pipe') {
   const env = {
     ...process.env,
     RACKWATCH_DATA: data,
@@ -46,25 +54,27 @@ function startNode(args, data) {
     RACKWATCH_CLUSTER: '',
     RACKWATCH_TOKEN: '',
   };
-  const child = spawn(process.execPath, args, { env, stdio: ['ignore', 'pipe', 'pipe'] });
+  const child = spawn(process.execPath, args, { env, stdio: ['ignore', stdout, 'pipe'] });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
-    child[name].on('data', (text) => {
+    child[name]?.on('data', (text) => {
       output[name] += text;
     });
   }
   return { child, output, ended: once(child, 'close') };
 }
 
-/** Runs Node to its end, and gives the time, the peak memory and the output. */
-export async function runNode(args, data) {
-  const report = 'data:text/javascript,process.on("exit",()=>console.error("peak",process.resourceUsage().maxRSS))';
+/** Runs Node to its end, and gives the time, the processor seconds, the peak memory and the output, unless that goes to a file. */
+export async function runNode(args, data, stdout) {
+  const report =
+    'data:text/javascript,process.on("exit",()=>console.error("usage",JSON.stringify(process.resourceUsage())))';
   const { ms, result } = await timed(async () => {
-    const { output, ended } = startNode(['--import', report, ...args], data);
+    const { output, ended } = startNode(['--import', report, ...args], data, stdout);
     if ((await ended)[0] !== 0) throw new Error(output.stderr);
     return output;
   });
-  return { ms, stdout: result.stdout, peak: Number([...result.stderr.matchAll(/peak (\d+)/g)].at(-1)[1]) / 1024 };
+  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse([...result.stderr.matchAll(/usage (.*)/g)].at(-1)[1]);
+  return { ms, stdout: result.stdout, cpu: (userCPUTime + systemCPUTime) / 1e6, peak: maxRSS / 1024 };
 }
 
 export async function withServer(data, work) {

@@ -1,0 +1,96 @@
+import { createWriteStream } from 'node:fs';
+import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { createGzip } from 'node:zlib';
+import { seededRandom } from '@/lib/random';
+import { inNewFolder, START } from './datasets.js';
+import { overviewWaits } from './large-city.js';
+import { figure, folderBytes, printTable, runNode, timed, usageOf, withServer } from './measure.js';
+
+const STATIONS = 2200;
+const DAYS = Number(process.env.RACKWATCH_BENCH_DAYS ?? 365);
+
+/** The first request of each page but the overview. */
+const PAGES = {
+  Map: '/frames?by=hour-of-week&weekday=1',
+  'A station': '/typical-week?station=10007',
+  Outages: '/outages?limit=50',
+  'Service level': '/service-level?by=station&limit=50',
+  Flows: '/flows?by=hour',
+  Types: '/types',
+  Availability: '/availability?weekday=1&hour=8',
+  Quality: '/quality?limit=50',
+};
+
+/** A simulated city that is polled each minute, as a row for each change. About 6% of its rows would differ from the last. */
+function simulatedCity() {
+  const random = seededRandom(1);
+  const stations = Array.from({ length: STATIONS }, (_, n) => {
+    const docks = 15 + Math.floor(random() * 30);
+    return { id: 10_000 + n, lat: 40.65 + random() * 0.2, lon: -74.03 + random() * 0.15, docks, bikes: docks >> 1 };
+  });
+  const due = new Map([[0, stations]]);
+  function* changes() {
+    yield 'timestamp,station_id,num_bikes_available,num_docks_available\n';
+    for (let minute = 0; minute < DAYS * 1440; minute++) {
+      const time = new Date(START + minute * 60_000).toISOString().replace('.000', '');
+      const isNight = (minute + 1140) % 1440 < 300;
+      let lines = '';
+      for (const station of due.get(minute) ?? []) {
+        const isFalling = station.bikes === station.docks || (station.bikes > 0 && random() < 0.5);
+        station.bikes += isFalling ? -1 : 1;
+        lines += `${time},${station.id},${station.bikes},${station.docks - station.bikes}\n`;
+        const next = minute + 1 + Math.floor(random() * (isNight ? 120 : 26));
+        if (!due.has(next)) due.set(next, []);
+        due.get(next).push(station);
+      }
+      due.delete(minute);
+      yield lines;
+    }
+  }
+  const list = stations.map(({ id, lat, lon, docks }) => `${id},Simulated ${id},${lat},${lon},${docks}\n`);
+  return { list: ['station_id,name,lat,lon,capacity\n', ...list], changes: changes() };
+}
+
+const pageWaits = (data) =>
+  withServer(data, async (url, pid) => {
+    const waits = [];
+    for (const [page, path] of Object.entries(PAGES)) {
+      const { ms, result } = await timed(async () => {
+        const response = await fetch(`${url}/api/systems/city${path}`);
+        return { isOk: response.ok, text: await response.text() };
+      });
+      if (!result.isOk) throw new Error(`${page}: ${result.text}`);
+      waits.push([`${page}: first answer`, `${figure(ms / 1000)} s`]);
+    }
+    return [...waits, ["The server's peak memory over those", `${figure(usageOf(pid).peak)} MB`]];
+  });
+
+/** A year of New York's size, imported by the command from a gzipped file of its changes. */
+export const simulatedYear = () =>
+  inNewFolder(async (folder) => {
+    const [file, list, data] = ['changes.csv.gz', 'stations.csv', 'data'].map((name) => join(folder, name));
+    const city = simulatedCity();
+    await pipeline(city.list, createWriteStream(list));
+    await pipeline(city.changes, createGzip({ level: 1 }), createWriteStream(file));
+    const { ms, peak, stdout } = await runNode(['dist/cli.js', 'import', 'city', file, '--stations', list], data);
+    const [changes, carried] = [/([\d,]+) stored/, /([\d,]+) rows carry/].map((pattern) =>
+      Number(pattern.exec(stdout)[1].replaceAll(',', '')),
+    );
+    const bytes = folderBytes(data);
+    const overview = await overviewWaits(data);
+    const millions = (count) => `${figure(count / 1e6)} million`;
+    printTable(
+      `Simulated: ${figure(STATIONS)} stations each minute for ${DAYS} days`,
+      ['Measure', 'Result'],
+      [
+        ['Rows', `${millions(changes + carried)}, from ${millions(changes)} changes`],
+        ['Import', `${figure(ms / 1000)} s, ${figure(peak)} MB`],
+        ['Disk', `${figure(bytes / 2 ** 20)} MB, and ${figure(folderBytes(data) / 2 ** 20)} MB with digests`],
+        ['Digests and station history, made once', `${figure(overview.preparing / 1000)} s`],
+        ['The overview from cold', `${figure(overview.cold / 1000)} s, ${figure(overview.peak)} MB`],
+        ['The overview again', `${figure(overview.again)} ms`],
+        ...(await pageWaits(data)),
+      ],
+    );
+  });
