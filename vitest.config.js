@@ -18,6 +18,8 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: 2,
     // No test changes a module, and loading and warming the engine again for each file would take minutes in all.
     isolate: false,
+    // Keeps compiled modules between runs, by their content.
+    experimental: { fsModuleCache: true },
     testTimeout: 300_000,
     hookTimeout: 300_000,
     expect: { poll: { timeout: 40_000 }, requireAssertions: true },

@@ -21,16 +21,6 @@ export async function request(url: string, init: RequestInit = {}): Promise<Resp
   throw new Error(body.error ?? `The server answered ${response.status}.`);
 }
 
-export async function getJson<Reply>(url: string, signal?: AbortSignal): Promise<Reply> {
-  return (await request(url, { signal })).json();
-}
-
-export async function sendJson<Reply>(method: string, url: string, body?: object): Promise<Reply> {
-  return (
-    await request(url, { method, body: body && JSON.stringify(body), headers: { 'content-type': 'application/json' } })
-  ).json();
-}
-
 interface Call {
   query?: Parameters;
   body?: object;

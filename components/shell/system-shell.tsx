@@ -15,8 +15,6 @@ import { Shell } from './shell';
 
 const CHECK_EVERY_MS = 3000;
 
-export { systemKey };
-
 /** Text whose web addresses are links, as CityBikes' terms ask of its credit. */
 function Linked({ text }: { text: string }) {
   return text.split(/(https?:\/\/[^\s()<>"]*[^\s()<>".,;])/).map((part, position) =>
