@@ -12,7 +12,7 @@ import { readDiscovery, readStationInformation } from './gbfs';
 import { GbfsSession } from './gbfs-session';
 import { FeedHttp, type HttpOptions } from './http';
 import { followManifest } from './manifest';
-import type { VehicleKinds } from './vehicles';
+import type { VehicleTypes } from './vehicles';
 
 /** A feed at one moment, checked. */
 export interface Snapshot {
@@ -24,7 +24,7 @@ export interface Snapshot {
   /** Whether that time is long past: either the publisher's clock has stuck, or the stations' own times say that the counts are old. */
   lag: 'clock' | 'counts' | undefined;
   readings: Reading[];
-  vehicleKinds: VehicleKinds | undefined;
+  vehicleKinds: VehicleTypes | undefined;
   listed: ReadonlyMap<string, ListedStation>;
   dropped: number;
   warnings: string[];
@@ -71,7 +71,7 @@ function checkRows({ rows }: FeedReply, warnings: string[]): { readings: Reading
 
 export interface ReaderOptions extends HttpOptions {
   /** As last known, for while the feed's own file of them is down. */
-  vehicleKinds?: VehicleKinds;
+  vehicleKinds?: VehicleTypes;
 }
 
 /** Reads one feed again and again, whatever its format. */

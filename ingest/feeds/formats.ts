@@ -1,6 +1,6 @@
 import type { Adapter, FeedReply } from './adapter';
 import { cityBikes } from './citybikes';
-import { readStationStatus } from './gbfs';
+import { readStationStatus, type VehicleTypes } from './gbfs';
 import { jcDecaux } from './jcdecaux';
 import { nextbike } from './nextbike';
 import { parisOpenData } from './open-data';
@@ -9,7 +9,6 @@ import { tflBikePoint } from './tfl';
 const ADAPTERS: Adapter[] = [cityBikes, jcDecaux, nextbike, tflBikePoint, parisOpenData];
 
 /** Recognises a reply that holds counts by its shape; undefined if no adapter does. */
-export function readReply(json: unknown, ebikeTypes?: Set<string>): FeedReply | undefined {
-  const kinds = ebikeTypes && Object.fromEntries([...ebikeTypes].map((id) => [id, 'e-bike']));
+export function readReply(json: unknown, kinds?: VehicleTypes): FeedReply | undefined {
   return ADAPTERS.reduce((reply, adapter) => reply ?? adapter(json), readStationStatus(json, kinds));
 }

@@ -6,7 +6,7 @@ import type { About, FeedReply } from './adapter';
 import { FeedError } from './errors';
 import { readDiscovery, readStationInformation, readStationStatus, readSystemInformation } from './gbfs';
 import type { FeedHttp } from './http';
-import { readVehicleKinds, type VehicleKinds } from './vehicles';
+import { readVehicleTypes, type VehicleTypes } from './vehicles';
 
 /** Addresses move, stations come and go, and a valet's hours end; all are looked up again this often. */
 const REFRESH_AFTER = HOUR;
@@ -30,7 +30,7 @@ export class GbfsSession {
     private readonly discovery: URL,
     private addresses: Map<string, string>,
     now: number,
-    public kinds: VehicleKinds | undefined,
+    public kinds: VehicleTypes | undefined,
   ) {
     this.discoveredAt = now;
     if (addresses.has('station_status')) return;
@@ -85,7 +85,7 @@ export class GbfsSession {
   private async describe(now: number, warn: (warning: string) => void, signal?: AbortSignal): Promise<void> {
     const [about, kinds] = await Promise.all([
       this.optional('system_information', readSystemInformation, warn, signal),
-      this.optional('vehicle_types', readVehicleKinds, warn, signal),
+      this.optional('vehicle_types', readVehicleTypes, warn, signal),
     ]);
     this.about = about ?? this.about;
     this.kinds = kinds ?? this.kinds;

@@ -1,7 +1,7 @@
 import { isObject, type JsonObject } from '@/lib/json';
 import { Fault, type ListedStation, looseText, toStation } from '../common/reading';
 import { type About, type FeedReply, objectOr, objectsIn } from './adapter';
-import { countOf, readVehicleKinds, totalOf, type VehicleKinds, vehicleCounts, vehicleNotes } from './vehicles';
+import { countOf, totalOf, type VehicleTypes, vehicleCounts, vehicleNotes } from './vehicles';
 
 // GBFS 1.0 to 3.0. Versions are told apart by their fields, as many feeds state none, or the wrong one.
 
@@ -31,13 +31,7 @@ export function readSystemInformation(json: unknown): About | undefined {
   };
 }
 
-/** The ids of the vehicle types that are e-bikes. */
-export type VehicleTypes = Set<string>;
-
-export function readVehicleTypes(json: unknown): Set<string> | undefined {
-  const kinds = readVehicleKinds(json);
-  return kinds && new Set(Object.keys(kinds).filter((id) => kinds[id] === 'e-bike'));
-}
+export { readVehicleTypes, type VehicleTypes } from './vehicles';
 
 export function readStationInformation(json: unknown): ListedStation[] | undefined {
   const stations = objectsIn(dataOf(json).stations);
@@ -59,7 +53,7 @@ export function readStationInformation(json: unknown): ListedStation[] | undefin
   });
 }
 
-function ebikesOf(station: JsonObject, kinds: VehicleKinds | undefined): unknown {
+function ebikesOf(station: JsonObject, kinds: VehicleTypes | undefined): unknown {
   if (station.num_ebikes_available !== undefined) return station.num_ebikes_available;
   const byKind = station.num_bikes_available_types;
   if (byKind) {
@@ -70,7 +64,7 @@ function ebikesOf(station: JsonObject, kinds: VehicleKinds | undefined): unknown
   return kinds && countOf(station, kinds, (kind) => kind === 'e-bike');
 }
 
-export function readStationStatus(json: unknown, kinds?: VehicleKinds): FeedReply | undefined {
+export function readStationStatus(json: unknown, kinds?: VehicleTypes): FeedReply | undefined {
   const listed = dataOf(json).stations;
   if (!Array.isArray(listed) || readStationInformation(json)) return undefined;
   const { last_updated, lastUpdatedOther, ttl } = objectOr(json);

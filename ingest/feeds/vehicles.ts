@@ -6,14 +6,14 @@ import { objectOr, objectsIn } from './adapter';
 // What kinds of vehicle stand behind a GBFS feed's counts.
 
 /** The kind of each vehicle type, by its id: bike, e-bike, scooter, moped, car or other vehicle. */
-export type VehicleKinds = Record<string, string>;
+export type VehicleTypes = Record<string, string>;
 
 function kindOf({ form_factor: form = 'bicycle', propulsion_type: propulsion }: JsonObject): string {
   if (/bicycle/.test(String(form))) return /^electric/.test(String(propulsion)) ? 'e-bike' : 'bike';
   return /^(scooter|moped|car$)/.exec(String(form))?.[0] ?? 'other vehicle';
 }
 
-export function readVehicleKinds(json: unknown): VehicleKinds | undefined {
+export function readVehicleTypes(json: unknown): VehicleTypes | undefined {
   const types = objectOr(objectOr(json).data).vehicle_types;
   if (!Array.isArray(types)) return undefined;
   return Object.fromEntries(objectsIn(types).map((type) => [String(type.vehicle_type_id), kindOf(type)]));
@@ -22,7 +22,7 @@ export function readVehicleKinds(json: unknown): VehicleKinds | undefined {
 const isBike = (kind: string) => kind === 'bike' || kind === 'e-bike';
 
 /** A type that no file describes is a bike, as GBFS says. */
-function countsByKind(station: JsonObject, kinds: VehicleKinds = {}): [kind: string, count: number][] {
+function countsByKind(station: JsonObject, kinds: VehicleTypes = {}): [kind: string, count: number][] {
   return objectsIn(station.vehicle_types_available).map(({ vehicle_type_id: id, count }) => [
     (Object.hasOwn(kinds, String(id)) && kinds[String(id)]) || 'bike',
     looseNumber(count) || 0,
@@ -30,7 +30,7 @@ function countsByKind(station: JsonObject, kinds: VehicleKinds = {}): [kind: str
 }
 
 /** Undefined if the station gives no counts by type. */
-export function countOf(station: JsonObject, kinds: VehicleKinds | undefined, isWanted: (kind: string) => boolean) {
+export function countOf(station: JsonObject, kinds: VehicleTypes | undefined, isWanted: (kind: string) => boolean) {
   if (!Array.isArray(station.vehicle_types_available)) return undefined;
   return countsByKind(station, kinds).reduce((sum, [kind, count]) => (isWanted(kind) ? sum + count : sum), 0);
 }
@@ -40,7 +40,7 @@ export const totalOf = (station: JsonObject) => station.num_bikes_available ?? s
 const hasNoTotal = (station: JsonObject) => isBlank(totalOf(station)) || looseNumber(totalOf(station)) === 0;
 
 /** Each station's count: the operator's total, or its counts by type where the total is missing or a false 0. */
-export function vehicleCounts(stations: JsonObject[], kinds: VehicleKinds | undefined): unknown[] {
+export function vehicleCounts(stations: JsonObject[], kinds: VehicleTypes | undefined): unknown[] {
   // Where totals are in use, a 0 beside a scooter may mean that they leave scooters out.
   const isWanted = stations.every(hasNoTotal) ? () => true : isBike;
   return stations.map((station) =>
@@ -51,7 +51,7 @@ export function vehicleCounts(stations: JsonObject[], kinds: VehicleKinds | unde
 }
 
 /** Says so if the counts hold more than bikes, or leave out vehicles that stand at the stations. */
-export function vehicleNotes(stations: JsonObject[], counts: unknown[], kinds: VehicleKinds | undefined): string[] {
+export function vehicleNotes(stations: JsonObject[], counts: unknown[], kinds: VehicleTypes | undefined): string[] {
   const all = new Set(Object.values(kinds ?? {}));
   if (all.size > 0 && ![...all].some(isBike))
     return [`this system has no bikes: its ${[...all].map((kind) => `${kind}s`).join(' and ')} are counted as bikes`];

@@ -1,8 +1,10 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { describeSystem } from '@/analytics/overview';
+import { importFiles } from '@/ingest/files/import-files';
 import { Poller } from '@/ingest/polling/poller';
 import { intervalOf } from '@/ingest/polling/timing';
 import { discovery, rack, STATION_LIST, startFeedServer, startGbfs, status } from '../support/feed-server';
+import { scratchFile } from '../support/scratch';
 import { openStore, rowsOf } from '../support/store';
 import { adderFor, NOON, recorder } from './support';
 
@@ -239,4 +241,13 @@ it("a system that has only the first line of TfL's credit gains the rest", async
   const place = { id: 'p', commonName: 'P', additionalProperties: [{ key: 'NbBikes', value: '1' }] };
   const { store } = await recording([place], { settings: { credit: 'Powered by TfL Open Data' } });
   expect(store.systems.get('town').credit).toMatch(/^Powered by TfL Open Data\. Contains OS data.*Geomni/);
+});
+
+it('an import of saved replies says what their counts are, once', async () => {
+  const types = { data: { vehicle_types: [{ vehicle_type_id: 'c', form_factor: 'car' }] } };
+  const saved = (n) => status([rack('a', n)], { last_updated: NOON / 1000 + n * 60 });
+  const paths = [types, saved(1), saved(2)].map((json, n) => scratchFile(`${n}.json`, JSON.stringify(json)));
+  const events = [];
+  await importFiles(openStore(), { system: 'town', timezone: 'UTC', paths }, { onEvent: (each) => events.push(each) });
+  expect(events.filter(({ note }) => note?.includes('its cars are counted as bikes'))).toHaveLength(1);
 });
