@@ -20,21 +20,31 @@ const NAMES = Object.keys(OPERATIONS);
 const numbersAfter = (word, text) =>
   [...text.matchAll(new RegExp(`^${word} (\\d+)\n`, 'gm'))].map((match) => Number(match[1]));
 
+async function observationsIn(store) {
+  const found = [];
+  for await (const page of store.observations.read('city')) found.push(...page);
+  return found;
+}
+
+/** A report that is made from digests must agree with the observations themselves. */
+async function expectReportOf(store, found) {
+  const outages = await rowsOf(store, 'city', 'outages', { from: new Date(START).toISOString() });
+  const held = found.filter(({ timestamp }) => timestamp < found.at(-1).timestamp);
+  const minutesIn = (column) => outages.reduce((sum, row) => sum + row[column], 0);
+  expect([minutesIn('observed_minutes'), minutesIn('empty_minutes')]).toEqual(
+    [held, held.filter(({ bicycles }) => bicycles === 0)].map(({ length }) => (length * STEP) / 60_000),
+  );
+}
+
 /** Checks that a store is sound, holds an unbroken row of whole polls, and reports on just those. Returns the first and last. */
 async function inspect(folder) {
   expect(verifyFolder(folder).problems).toEqual([]);
   const store = new Store(folder);
   try {
-    const found = [];
-    for await (const page of store.observations.read('city')) found.push(...page);
+    const found = await observationsIn(store);
     const [first, last] = [found[0], found.at(-1)].map(({ timestamp }) => (timestamp - FIRST) / STEP);
     expect(found).toEqual(Array.from({ length: last - first + 1 }, (_, i) => pollAt(first + i)).flat());
-    const outages = await rowsOf(store, 'city', 'outages', { from: new Date(START).toISOString() });
-    const held = found.filter(({ timestamp }) => timestamp < FIRST + last * STEP);
-    const minutesIn = (column) => outages.reduce((sum, row) => sum + row[column], 0);
-    expect([minutesIn('observed_minutes'), minutesIn('empty_minutes')]).toEqual(
-      [held, held.filter(({ bicycles }) => bicycles === 0)].map(({ length }) => (length * STEP) / 60_000),
-    );
+    await expectReportOf(store, found);
     return { first, last };
   } finally {
     await store.close();
@@ -67,8 +77,33 @@ it(`after each of ${ROUNDS} kills inside writes, merges, reindexing and pruning,
   }
 });
 
-// A kill leaves the files as they were at the last commit, so these copies are all the states that one can leave.
 const LAST = 2 * PER_DAY;
+
+/** A kill leaves the files as they were at the last commit, so these copies are all the states that one can leave. */
+async function afterEachCommit(operation) {
+  const store = openStore();
+  store.systems.save(CITY);
+  for (let n = 0; n <= LAST; n++) await store.observations.write(store.systems.get('city'), pollAt(n));
+  await runReport(store, 'city', 'outages', {});
+  const watchers = ['engine.db', 'systems.db'].map((file) => new Connection(join(store.folder, file)));
+  onTestFinished(() => void watchers.map((each) => each.close()));
+  const version = () => watchers.map((each) => each.pragma('data_version'));
+  const versions = [version()];
+  const copies = [];
+  await afterEachStatement(
+    () => {
+      if (version().join() === versions.at(-1).join()) return;
+      versions.push(version());
+      copies.push(scratchFolder());
+      cpSync(store.folder, copies.at(-1), { recursive: true });
+    },
+    () => operation(store),
+  );
+  expect(versions.at(-1)[0], 'the engine has been written to').not.toBe(versions[0][0]);
+
+  return copies;
+}
+
 it.each([
   ['write', { first: 0, last: LAST + 2 }],
   ['merge', { first: 0, last: LAST }],
@@ -77,27 +112,7 @@ it.each([
 ])(
   'a %s that is cut off after any commit loses nothing, misleads no report, and can be run again',
   async (name, after) => {
-    const store = openStore();
-    store.systems.save(CITY);
-    for (let n = 0; n <= LAST; n++) await store.observations.write(store.systems.get('city'), pollAt(n));
-    await runReport(store, 'city', 'outages', {});
-    const watchers = ['engine.db', 'systems.db'].map((file) => new Connection(join(store.folder, file)));
-    onTestFinished(() => void watchers.map((each) => each.close()));
-    const version = () => watchers.map((each) => each.pragma('data_version'));
-    const versions = [version()];
-    const copies = [];
-    await afterEachStatement(
-      () => {
-        if (version().join() === versions.at(-1).join()) return;
-        versions.push(version());
-        copies.push(scratchFolder());
-        cpSync(store.folder, copies.at(-1), { recursive: true });
-      },
-      () => OPERATIONS[name](store, LAST + 2),
-    );
-    expect(versions.at(-1)[0], 'the engine has been written to').not.toBe(versions[0][0]);
-
-    for (const copy of copies) {
+    for (const copy of await afterEachCommit((store) => OPERATIONS[name](store, LAST + 2))) {
       const state = await inspect(copy);
       expect([{ first: 0, last: LAST }, after]).toContainEqual(state);
       if (state.first > 0) continue;
@@ -110,3 +125,11 @@ it.each([
     }
   },
 );
+
+it('a correction that is cut off after any commit, and changes no count of rows, leaves no digest stale', async () => {
+  const emptied = pollAt(1).map((row) => ({ ...row, bicycles: 0 }));
+  for (const copy of await afterEachCommit((store) => store.observations.write(store.systems.get('city'), emptied))) {
+    const store = openStore(copy);
+    await expectReportOf(store, await observationsIn(store));
+  }
+});

@@ -1,5 +1,4 @@
 import { Statement } from '@/lib/sqlite-connection';
-import { adminOf } from '@/store/upkeep/reindex/admin';
 import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { batchAt, HOUR, START } from './batches';
 
@@ -19,7 +18,7 @@ export const OPERATIONS = {
   write: (store, n) =>
     store.observations.write(store.systems.get('city'), [...(n % 2 === 0 && n > 0 ? pollAt(n - 1) : []), ...pollAt(n)]),
   merge: (store) => store.observations.compact('city'),
-  reindex: (store) => rebuildSystem(store, adminOf(store.backend), 'city'),
+  reindex: (store) => rebuildSystem(store, store.backend, 'city'),
   prune: async (store) => store.dropDays('city', (await store.observations.days('city')).slice(0, 1)),
 };
 
