@@ -12,8 +12,8 @@ const PUNCTUATION = 11;
 const NONSENSE = 24;
 /** What it costs to read a file in an encoding that is foreign to where its stations stand. */
 const FOREIGN = 14;
-/** By how much the best reading must win. */
-const MARGIN = 5;
+/** By how much the best reading must win, if it is the one to be expected there and if not. */
+const MARGIN = { expected: 5, foreign: 12 };
 
 const decode = (word: string, encoding: string) => iconv.decode(Buffer.from(word, 'latin1'), encoding);
 const sum = (numbers: number[]) => numbers.reduce((a, b) => a + b, 0);
@@ -56,7 +56,7 @@ const doubleByte =
       const bytes = iconv.encode(character, encoding);
       const code = bytes.readUIntBE(0, bytes.length);
       const isInTable = encoding === 'cp932' || encoding === 'big5' || (code & 0xff) > 0xa0;
-      return (isInTable && ranges.find(([from, to]) => code >= from && code <= to)?.[2]) || NONSENSE;
+      return (isInTable && ranges.find(([from, to]) => code >= from && code <= to)?.[2]) || (/[가-힣]/.test(character) ? 18 : NONSENSE);
     };
     return sum([...decode(word, encoding)].map(cost));
   };
@@ -125,14 +125,13 @@ export function detectEncoding(words: string[], text: string, zone?: string): { 
   const [best, ...others] = ENCODINGS.map(({ name, zones: home, languages, rarity = 0 }) => {
     const abroad = isPlaced ? FOREIGN : languages === WESTERN && rarity === 0 ? 0 : 6;
     const costs = languages.map((cost) => sum(words.map((word) => cost(word, name.toLowerCase()))));
-    return {
-      name,
-      cost: Math.min(...costs) + rarity + (zones.some((id) => home.test(id)) ? 0 : abroad),
+        const surprise = zones.some((id) => home.test(id)) ? 0 : abroad;
+    return { name, margin: surprise === 0 ? MARGIN.expected : MARGIN.foreign, cost: Math.min(...costs) + rarity + surprise,
       texts: words.map((word) => decode(word, name)),
     };
   }).sort((a, b) => a.cost - b.cost);
   if (!best) throw new RangeError('no encodings');
-  for (const rival of others.filter(({ cost }) => cost - best.cost < MARGIN)) {
+  for (const rival of others.filter(({ cost }) => cost - best.cost < best.margin)) {
     const i = rival.texts.findIndex((each, i) => each !== best.texts[i]);
     if (i < 0) continue;
     throw new Error(

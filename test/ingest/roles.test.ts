@@ -254,6 +254,11 @@ describe('an import stops, and its message names the flag that gives the right r
   });
 });
 
+it('a table with no rows is no fault beside one that has some', async () => {
+  const paths = [scratchFile('a.csv', 'time,id,bikes\n'), scratchFile('b.csv', 'time,id,bikes\n2024-09-13 08:00,1,2')];
+  expect((await readAsImport('', { paths })).summary).toMatchObject({ stored: 1, skippedCount: 0 });
+});
+
 describe('a wide table', () => {
   const polls = Array.from({ length: 40 }, (_, i) => ROWS.slice(i * 6, i * 6 + 6));
   const [stations] = polls;

@@ -195,6 +195,8 @@ function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
     return describe(draft, 'stations', { isLonFirst });
   }
 
+    if (rowCount === 0) return describe(draft, 'observations', { archive });
+
   const hasClock = draft.roles.has('timestamp') || draft.roles.has('hour');
   if (!hasClock && (entry.takenAt !== undefined || timeInName(entry.name).time))
     for (const field of TIME_FIELDS) draft.roles.delete(field);

@@ -65,20 +65,20 @@ function tidy({ values, codes }: TableColumn): TableColumn {
     if (!known.has(key)) known.set(key, tidied.push(value) - 1);
     return known.get(key) ?? 0;
   };
-  return {
-    values: tidied,
-    codes: codes.map((code) => {
-      if (at(newCodes, code) < 0) newCodes[code] = recode(code);
-      return at(newCodes, code);
-    }),
-  };
+  const recoded = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row] ?? 0;
+    if (newCodes[code] === -1) newCodes[code] = recode(code);
+    recoded[row] = newCodes[code] ?? 0;
+  }
+  return { values: tidied, codes: recoded };
 }
 
 export function profileColumn(raw: TableColumn, header = '', position = 0): Profile {
   const column = tidy(raw);
   const numbers = Float64Array.from(column.values, looseNumber);
   const finite = numbers.filter(Number.isFinite).sort();
-  const filled = column.codes.filter((code) => code !== 0);
+  const filled = column.codes.includes(0) ? column.codes.filter((code) => code !== 0) : column.codes;
   const tried = Math.min(TRIED, filled.length);
   const share = {
     moment: 0,

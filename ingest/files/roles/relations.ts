@@ -11,7 +11,17 @@ export function keyOf(profiles: readonly Profile[], rowCount: number): Int32Arra
   return others.reduce((a, b) => combineColumns(a, b, () => true), first).codes;
 }
 
-export const countDistinct = (key: Int32Array) => new Set(key).size;
+/** Keys are dense: none is larger than the number of rows. */
+export function countDistinct(key: Int32Array): number {
+  const seen = new Uint8Array(key.length + 1);
+  let count = 0;
+  for (let row = 0; row < key.length; row++) {
+    const code = key[row] ?? 0;
+    if (seen[code] === 0) count++;
+    seen[code] = 1;
+  }
+  return count;
+}
 
 /** Each row, with the last row before it that has the same key. */
 export type Steps = [before: number, row: number][];
