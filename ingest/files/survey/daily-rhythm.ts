@@ -1,25 +1,48 @@
 import { at, obtain } from '@/lib/arrays';
+import { mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
-import { isoWeekday } from '@/lib/time/wall-time';
+
 
 /** A longer gap does not show in which hour a count changed. */
 const LONGEST_GAP = 100 * MINUTE;
 /** A larger change is a van's, and vans work at night. */
 const LARGEST_RIDE = 5;
 /** So that a holiday cannot pass for the rule. */
-const WEEKDAYS_NEEDED = 3;
-const MOVES_NEEDED = 2000;
+const WEEKDAYS_NEEDED = 2;
+const MOVES_NEEDED = 1000;
+/** A sample of stations shows the rhythm as well as all do. */
+const STATIONS_WATCHED = 150;
+
+/** The epoch fell on a Thursday. */
+const isWeekday = (wall: number) => (Math.floor(wall / DAY) + 3) % 7 < 5;
+
+interface Last {
+  wall: number;
+  bikes: number;
+}
 
 /** How busy the stations are at each hour of a weekday, by the clock in which a file is written. */
 export class DailyRhythm {
-  private readonly last = new Map<unknown, { wall: number; bikes: number }>();
+  private readonly last = new Map<unknown, Last>();
   private readonly hours = Array.from({ length: 24 }, () => ({ moves: 0, watched: 0, days: new Set<number>() }));
 
-  add(station: unknown, wall: number, bikes: number): void {
-    const last = obtain(this.last, station, () => ({ wall, bikes }));
+  add(stations: TableColumn, walls: TableColumn<number>, bikes: TableColumn<number>): void {
+    const lasts = mapColumn(stations, (station) =>
+      this.last.size < STATIONS_WATCHED ? obtain(this.last, station, () => ({ wall: 0, bikes: 0 })) : this.last.get(station),
+    );
+    for (let row = 0; row < stations.codes.length; row++) {
+      const last = valueAt(lasts, row);
+      if (!last) continue;
+      const wall = valueAt(walls, row);
+      const count = valueAt(bikes, row);
+      if (wall !== undefined && count !== undefined && count >= 0) this.step(last, wall, count);
+    }
+  }
+
+  private step(last: Last, wall: number, bikes: number): void {
     const gap = Math.abs(wall - last.wall);
     const middle = (wall + last.wall) / 2;
-    if (gap > 0 && gap <= LONGEST_GAP && isoWeekday(middle) <= 5) {
+    if (gap > 0 && gap <= LONGEST_GAP && isWeekday(middle)) {
       const hour = at(this.hours, Math.floor(middle / HOUR) % 24);
       const change = Math.abs(bikes - last.bikes);
       // Some systems report no bikes while they are closed.

@@ -10,8 +10,11 @@ import { quantile } from '../roles/relations';
 import { DailyRhythm } from './daily-rhythm';
 
 /** How many rows are worth reading twice: to learn the daily rhythm, and to reach the change of clocks in spring. */
-const ROWS_FOR_RHYTHM = 300_000;
+const ROWS_FOR_RHYTHM = 2_000_000;
+/** Two hours from UTC, the rhythm tells only where the morning is early, and is worth less. */
+const ROWS_FOR_NEAR_RHYTHM = 300_000;
 const ROWS_FOR_SPRING = 3_000_000;
+const ROWS_COMPARED = 2000;
 const QUARTER = 15 * MINUTE;
 
 /** When a weekday's riding picks up. Oslo, Dublin, Barcelona, Santiago and Mexico City lie between 05:00 and 06:40. */
@@ -61,12 +64,11 @@ export class ZoneEvidence {
       this.first = Math.min(this.first, wall);
       this.last = Math.max(this.last, wall);
     }
-    const bikes = mapColumn(fields.bicycles, looseNumber);
-    for (let row = 0; row < Math.min(rowCount, ROWS_FOR_RHYTHM - this.rows); row++) {
-      const [wall, count = Number.NaN] = [valueAt(walls, row), valueAt(bikes, row)];
+    if (this.rows < ROWS_FOR_RHYTHM) this.rhythm.add(fields.station, walls, mapColumn(fields.bicycles, looseNumber));
+    for (let row = 0; otherTime && row < Math.min(rowCount, ROWS_COMPARED - this.rows); row++) {
+      const wall = valueAt(walls, row);
       if (wall === undefined) continue;
-      if (count >= 0) this.rhythm.add(valueAt(fields.station, row), wall, count);
-      const other = otherTime && this.rows + row < 2000 ? parseTime(valueAt(otherTime, row), order) : undefined;
+      const other = parseTime(valueAt(otherTime, row), order);
       if (other && 'instant' in other && Math.abs(wall - other.instant) < DAY) this.leads.push(wall - other.instant);
       if (other && 'wall' in other) this.wallLeads.push(wall - other.wall);
     }
@@ -78,8 +80,9 @@ export class ZoneEvidence {
   wantsMore(zone: TimeZone): boolean {
     if (this.rows === 0 || this.byOtherTime(zone) !== undefined) return false;
     const rowsIn = (span: number) => (this.rows * span) / (this.last - this.first + MINUTE);
-    const isFarFromUtc = Math.abs(zone.offsetAt(this.first)) >= 2 * HOUR;
-    if (isFarFromUtc && !this.rhythm.hasEnough && Math.max(this.rows, rowsIn(6 * DAY)) < ROWS_FOR_RHYTHM) return true;
+    const hours = Math.abs(zone.offsetAt(this.first)) / HOUR;
+    const worth = hours > 2 ? ROWS_FOR_RHYTHM : hours === 2 ? ROWS_FOR_NEAR_RHYTHM : 0;
+    if (!this.rhythm.hasEnough && Math.max(this.rows, rowsIn(2 * DAY)) < worth) return true;
     const change = zone.lastChange(this.last - DAY, this.last + 120 * DAY);
     if (change === undefined || zone.offsetAt(change) < zone.offsetAt(change - 1)) return false;
     return change - this.first < 31 * DAY || rowsIn(change - this.first) < ROWS_FOR_SPRING;
