@@ -16,6 +16,9 @@ import type { SourceTable } from '../source-table';
 import type { StationDirectory } from '../station-directory';
 import { springProblem, ZoneEvidence } from './zone-evidence';
 
+/** More times than this in the hour that spring skips are no stations' clocks that changed late. */
+const STRAY_TIMES = 3;
+
 /** What tables share that are laid out alike. */
 function signatureOf({ headers, sample, entry }: SourceTable): string {
   const shapeOf = (value: unknown) => timeShape(value) ?? (Number.isNaN(looseNumber(value)) ? 'text' : 'number');
@@ -96,7 +99,7 @@ export class TableReadings {
             if (
               !clock.statedZone &&
               !layout.isReportTime &&
-              times.values.filter((each) => each instanceof SkippedTime).length > 1
+              times.values.filter((each) => each instanceof SkippedTime).length > STRAY_TIMES
             )
               throw new UserError(
                 `${name}: ${springProblem(clock.localZone)}. Rows that were stored before this have the wrong times.`,
