@@ -56,7 +56,10 @@ const doubleByte =
       const bytes = iconv.encode(character, encoding);
       const code = bytes.readUIntBE(0, bytes.length);
       const isInTable = encoding === 'cp932' || encoding === 'big5' || (code & 0xff) > 0xa0;
-      return (isInTable && ranges.find(([from, to]) => code >= from && code <= to)?.[2]) || (/[가-힣]/.test(character) ? 18 : NONSENSE);
+      return (
+        (isInTable && ranges.find(([from, to]) => code >= from && code <= to)?.[2]) ||
+        (/[가-힣]/.test(character) ? 18 : NONSENSE)
+      );
     };
     return sum([...decode(word, encoding)].map(cost));
   };
@@ -105,8 +108,10 @@ const ENCODINGS: { name: string; zones: RegExp; languages: Cost[]; rarity?: numb
 
 /** The zones in which the first coordinates in some text lie, whichever of each pair is the latitude. */
 function zonesIn(text: string): string[] {
-  const pairs = text.slice(0, 20_000).matchAll(/(?<![\d.:])(-?\d{1,3}[.,]\d{2,})[^\d\n]{1,24}?(-?\d{1,3}[.,]\d{2,})/g);
-  return [...pairs].slice(0, 5).flatMap((pair) => {
+  const start = text.slice(0, 20_000);
+  const withPoints = [...start.matchAll(/(?<![\d.:])(-?\d{1,3}\.\d{2,})[^\d\n]{1,24}?(-?\d{1,3}\.\d{2,})/g)];
+  const withCommas = start.matchAll(/(?<![\d.,:])(-?\d{1,3},\d{2,})["';\t| ]+(-?\d{1,3},\d{2,})/g);
+  return (withPoints.length > 0 ? withPoints : [...withCommas]).slice(0, 5).flatMap((pair) => {
     const [a = 0, b = 0] = pair.slice(1).map((number) => Number(number.replace(',', '.')));
     const zoneAt = (lat: number, lon: number) =>
       Math.abs(lat) <= 90 && Math.abs(lon) <= 180 ? lookUpZone(lat, lon) : '';
@@ -125,8 +130,11 @@ export function detectEncoding(words: string[], text: string, zone?: string): { 
   const [best, ...others] = ENCODINGS.map(({ name, zones: home, languages, rarity = 0 }) => {
     const abroad = isPlaced ? FOREIGN : languages === WESTERN && rarity === 0 ? 0 : 6;
     const costs = languages.map((cost) => sum(words.map((word) => cost(word, name.toLowerCase()))));
-        const surprise = zones.some((id) => home.test(id)) ? 0 : abroad;
-    return { name, margin: surprise === 0 ? MARGIN.expected : MARGIN.foreign, cost: Math.min(...costs) + rarity + surprise,
+    const surprise = zones.some((id) => home.test(id)) ? 0 : abroad;
+    return {
+      name,
+      margin: surprise === 0 ? MARGIN.expected : MARGIN.foreign,
+      cost: Math.min(...costs) + rarity + surprise,
       texts: words.map((word) => decode(word, name)),
     };
   }).sort((a, b) => a.cost - b.cost);

@@ -6,8 +6,8 @@ import { overfullAsFull } from '../../feeds/adapter';
 import type { RowBatch, SourceTable } from '../source-table';
 import { EXTRA_FIELDS, readExtra } from './archives';
 import type { ColumnField } from './column-names';
-import { type Layout, stemOf } from './layout';
 import { pointIn } from './points';
+import { type Layout, stemOf } from './table-meaning';
 import { joinTime } from './time-cells';
 import { unpivot } from './unpivot';
 

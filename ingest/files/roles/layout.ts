@@ -1,91 +1,25 @@
 import { at } from '@/lib/arrays';
-import { valueAt } from '@/lib/table';
-import { DAY, MINUTE } from '@/lib/time/duration';
-import { parseTime, timeInName } from '../../common/times';
-import type { SourceTable } from '../source-table';
+import { timeInName } from '../../common/times';
 import { type Archive, archiveOf } from './archives';
 import { checkCounts, checkOverrides, checkRowsDiffer, checkStationsStay, refuseMissing } from './checks';
-import { COLUMN_FIELDS, type ColumnField, saysUtc } from './column-names';
+import { COLUMN_FIELDS, type ColumnField } from './column-names';
 import { CountRoles } from './count-roles';
 import { Draft, type Hints } from './draft';
 import { chooseFlags } from './flag-roles';
 import { wordsOf } from './header-words';
 import { choosePlace } from './place-roles';
-import { isMostly, type Profile, profileTable } from './profile';
-import { keyOf, quantile, stepsWithin } from './relations';
-import { chooseStation, type Timing } from './station-roles';
-import { type ClockUnit, joinTime, TIME_FIELDS } from './time-cells';
-import { chooseTime, clockUnitOf, findTimeOptions, isReportTime, type TimeOption } from './time-roles';
+import { type Profile, profileTable } from './profile';
+import { keyOf, stepsWithin } from './relations';
+import { chooseStation } from './station-roles';
+import { describe, hasFileTime, type Layout, type Sampled, stemOf } from './table-meaning';
+import { TIME_FIELDS } from './time-cells';
+import { chooseTime, findTimeOptions, isReportTime } from './time-roles';
+import { type Timing, timingOf } from './timing';
 import { unpivot } from './unpivot';
 import { findWide, type Wide } from './wide';
 
-/** What a table's columns mean. Where no column gives the time or the station, the file's name does. */
-export interface Layout {
-  kind: 'observations' | 'stations';
-  /** Each field's columns; in a wide table, after `unpivot`. */
-  positions: Map<ColumnField, number[]>;
-  /** For the user: which column gave each field. */
-  columns: Record<string, string>;
-  /** The positions of the table's columns that are read. */
-  used: number[];
-  notes: string[];
-  wide?: Wide & { sumLine?: number };
-  archive?: Archive;
-  /** A second time of each row, which may show the zone of the first, or which pass of a repeated hour it is. */
-  otherTime?: { position: number; isReport: boolean };
-  /** Whether the time is each station's last report, rather than the poll's. */
-  isReportTime: boolean;
-  /** Whether the header, or the archive, says that times with no offset are UTC. */
-  isUtc: boolean;
-  clockUnit: ClockUnit;
-  isLonFirst: boolean;
-  /** Whether stations go by their names. */
-  mayBeName: boolean;
-}
-
-type Sampled = Pick<SourceTable, 'entry' | 'headers' | 'sample'>;
-
 /** About as many rows as a long table's sample has. */
 const UNPIVOTED_SAMPLE = 20_000;
-
-export const stemOf = (path: string) => (path.split(/[/\\]/).at(-1) ?? '').replace(/(\.[a-z]\w{1,6})+$/i, '');
-
-/** A saved reply in JSON is one snapshot, so the time at which its file was changed is better than none. */
-export const hasFileTime = ({ name, takenAt, head }: Sampled['entry']) =>
-  takenAt !== undefined || timeInName(name).time !== undefined || /^\W{0,3}[[{]/.test(head.toString('latin1', 0, 8));
-
-function timingOf(options: TimeOption[], rowCount: number, fileDate: string | undefined): Timing {
-  const columns = [...new Set(options.flatMap((option) => [...option.values()]))];
-  const spans = options.map((option) => {
-    const hour = option.get('hour');
-    const joined = joinTime((field) => option.get(field)?.column, hour ? clockUnitOf(hour) : 'hours', fileDate);
-    const size = Math.min(rowCount, 100);
-    const times = Array.from(
-      { length: size },
-      (_, i) => joined && valueAt(joined, Math.floor((i * (rowCount - 1)) / (size - 1 || 1))),
-    )
-      .flatMap((value) => parseTime(value) ?? parseTime(value, 'mdy') ?? [])
-      .map((time) => ('wall' in time ? time.wall : time.instant));
-    const isSorted = [1, -1].some((sign) => times.every((time, i) => sign * (time - (times[i - 1] ?? time)) >= 0));
-    return {
-      isSorted,
-      span: quantile(times, 1) - quantile(times, 0),
-      middle: quantile(times, 0.9) - quantile(times, 0.4),
-    };
-  });
-  return {
-    columns,
-    // In one snapshot the stations' own times differ too, but most are recent, and they are in no order.
-    isSeries:
-      spans.length > 0 &&
-      spans.every(({ isSorted, span, middle }) => (isSorted ? span >= MINUTE / 2 : middle > DAY / 12)),
-    isSorted: spans.some(({ isSorted }) => isSorted),
-  };
-}
-
-/** A column that says of every row that its time is UTC. */
-const namesUtc = ({ distinct, column }: Profile) =>
-  distinct === 1 && /^(UTC|GMT|Etc\/UTC)$/.test(String(column.values[1]));
 
 function applyArchive(draft: Draft, { roles, otherId, extra }: Archive): void {
   for (const field of COLUMN_FIELDS)
@@ -94,35 +28,6 @@ function applyArchive(draft: Draft, { roles, otherId, extra }: Archive): void {
       draft.unused.find(({ header }) => header === roles[field]),
     );
   for (const each of draft.unused) if (each.header === otherId || each.header === extra) draft.spare.add(each);
-}
-
-function describe(draft: Draft, kind: Layout['kind'], rest: Partial<Layout>): Layout {
-  const fields = COLUMN_FIELDS.filter((field) => draft.roles.has(field));
-  const positions = new Map(
-    fields.map((field) => [field, (draft.roles.get(field) ?? []).map(({ position }) => position)]),
-  );
-  const { archive, otherTime } = rest;
-  const beside = draft.profiles.filter(
-    ({ header, position }) =>
-      header === archive?.otherId || header === archive?.extra || position === otherTime?.position,
-  );
-  const [timestamp, hour, station] = [draft.get('timestamp'), draft.get('hour'), draft.get('station')];
-  return {
-    kind,
-    positions,
-    columns: Object.fromEntries(fields.map((field) => [field, draft.label(field)])),
-    used: [...new Set([...[...positions.values()].flat(), ...beside.map(({ position }) => position)])],
-    notes: draft.notes,
-    isReportTime: timestamp !== undefined && isReportTime(timestamp),
-    isUtc:
-      archive !== undefined ||
-      draft.profiles.some(namesUtc) ||
-      TIME_FIELDS.some((field) => saysUtc(draft.get(field)?.header ?? '')),
-    clockUnit: hour ? clockUnitOf(hour) : 'hours',
-    isLonFirst: false,
-    mayBeName: !station || isMostly(station, 'words'),
-    ...rest,
-  };
 }
 
 function wideLayout(table: Sampled, wide: Wide, hints: Hints): Layout {
@@ -195,7 +100,7 @@ function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
     return describe(draft, 'stations', { isLonFirst });
   }
 
-    if (rowCount === 0) return describe(draft, 'observations', { archive });
+  if (rowCount === 0) return describe(draft, 'observations', { archive });
 
   const hasClock = draft.roles.has('timestamp') || draft.roles.has('hour');
   if (!hasClock && (entry.takenAt !== undefined || timeInName(entry.name).time))

@@ -13,14 +13,7 @@ import {
   steadiness,
   stepsWithin,
 } from './relations';
-
-/** What the sample shows of its times, before one is chosen. */
-export interface Timing {
-  columns: Profile[];
-  /** Whether the rows are far enough apart to be several polls. */
-  isSeries: boolean;
-  isSorted: boolean;
-}
+import type { Timing } from './timing';
 
 const isUnique = ({ distinct, filled }: Profile) => distinct === filled && filled > 1;
 const speaksOfStation = ({ header }: Profile) => wordsOf(header).has('station');

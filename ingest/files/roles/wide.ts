@@ -5,7 +5,8 @@ import { type Draft, fieldOf, rankOf } from './draft';
 import { wordsOf } from './header-words';
 import { isMostly, labelOf, numberAt, type Profile } from './profile';
 import { BALANCED, clashShare, imbalance, isRowNumber, stepsWithin } from './relations';
-import { keyOfSeries, type Timing } from './station-roles';
+import { keyOfSeries } from './station-roles';
+import type { Timing } from './timing';
 
 /** A table with a column of counts for each station, or for each time. */
 export interface Wide {

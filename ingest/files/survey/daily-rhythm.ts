@@ -2,7 +2,6 @@ import { at, obtain } from '@/lib/arrays';
 import { mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
 
-
 /** A longer gap does not show in which hour a count changed. */
 const LONGEST_GAP = 100 * MINUTE;
 /** A larger change is a van's, and vans work at night. */
@@ -28,7 +27,9 @@ export class DailyRhythm {
 
   add(stations: TableColumn, walls: TableColumn<number>, bikes: TableColumn<number>): void {
     const lasts = mapColumn(stations, (station) =>
-      this.last.size < STATIONS_WATCHED ? obtain(this.last, station, () => ({ wall: 0, bikes: 0 })) : this.last.get(station),
+      this.last.size < STATIONS_WATCHED
+        ? obtain(this.last, station, () => ({ wall: 0, bikes: 0 }))
+        : this.last.get(station),
     );
     for (let row = 0; row < stations.codes.length; row++) {
       const last = valueAt(lasts, row);

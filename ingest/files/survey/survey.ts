@@ -3,7 +3,7 @@ import { messageOf, UserError } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
 import { TimeZone } from '@/lib/time/zone';
 import { middleOf } from '@/store/stations/stations';
-import { Fault, type ListedStation, type LooseReading, toStation } from '../../common/reading';
+import type { Fault } from '../../common/reading';
 import type { DateOrder } from '../../common/times';
 import type { About } from '../../feeds/adapter';
 import type { VehicleTypes } from '../../feeds/gbfs';
@@ -12,14 +12,15 @@ import { DateOrders } from '../date-orders';
 import type { Entry } from '../entry';
 import type { Input } from '../inputs';
 import { type ReadOptions, readContents } from '../read-entry';
-import { type Cells, cellsOf, stationAt } from '../roles/cells';
+import { cellsOf } from '../roles/cells';
 import type { Hints } from '../roles/draft';
-import { chooseLayout, type Layout, rolesOf } from '../roles/layout';
-import { findColumns } from '../roles/overrides';
+import { rolesOf } from '../roles/layout';
+import type { Layout } from '../roles/table-meaning';
 import type { SourceTable } from '../source-table';
 import type { StationDirectory } from '../station-directory';
 import type { TableLoader } from '../table-loader';
 import { unpack } from '../unpack';
+import { listedIn, listLayoutOf, stationsIn, stationsOf } from './station-lists';
 import { TableReadings } from './table-readings';
 
 export interface SurveyOptions {
@@ -32,16 +33,6 @@ export interface SurveyOptions {
 
 /** Enough to tell the time zone by. */
 const PLACES_KEPT = 1000;
-
-const stationsIn = (rows: LooseReading[]): ListedStation[] =>
-  rows.map(toStation).flatMap((each) => (each instanceof Fault ? [] : each));
-
-/** The stations of some rows, each as its first row has it. */
-function stationsOf(cells: Cells): ListedStation[] {
-  const firstRows = new Map<number, number>();
-  for (const [row, code] of cells.fields.station.codes.entries()) if (!firstRows.has(code)) firstRows.set(code, row);
-  return stationsIn([...firstRows.values()].map((row) => stationAt(cells, row)));
-}
 
 /** Thousands of these may lie in one archive, and they say nothing that the survey needs. */
 function isGbfsStatus({ head }: Entry): boolean {
@@ -82,7 +73,8 @@ export class Survey {
       for await (const entry of unpack(input, () => {}, fail)) {
         for await (const content of readContents(entry, this.options)) {
           if (content.kind === 'fault') firstFault ??= content.fault;
-          if (content.kind === 'table') count += await this.takeList(content.table, this.listLayoutOf(content.table));
+          if (content.kind === 'table')
+            count += await this.takeList(content.table, listLayoutOf(content.table, this.hints));
           const stations =
             content.kind === 'stations'
               ? content.stations
@@ -143,27 +135,10 @@ export class Survey {
     return { overrides: this.options.overrides, zone: this.zone, isStation: (id) => this.directory.has(id) };
   }
 
-  /** `--column` is meant for the observations; it serves a list only where it names a header that the list has too. */
-  private listLayoutOf(table: SourceTable): Layout {
-    const overrides = new Map(
-      [...this.options.overrides].filter(([, wanted]) => /\D/.test(wanted) && findColumns(table.headers, wanted)),
-    );
-    return chooseLayout(table, {
-      ...this.hints,
-      overrides: overrides.set('bicycles', '').set('locks', ''),
-      isList: true,
-    });
-  }
-
   private async takeList(table: SourceTable, layout: Layout): Promise<number> {
     let count = 0;
     for (const note of layout.notes) this.options.tell(note);
-    for await (const batch of table.batches(layout.used)) {
-      const cells = cellsOf(table, layout, batch);
-      const isShort = cells.rowCount < 5000;
-      const stations = isShort
-        ? stationsIn(Array.from({ length: cells.rowCount }, (_, row) => stationAt(cells, row)))
-        : stationsOf(cells);
+    for await (const stations of listedIn(table, layout)) {
       this.directory.add(stations);
       count += stations.length;
     }
