@@ -65,6 +65,8 @@ export function historyCommand(program: Command): void {
     .option('--from <month>', 'the first month, such as 2025-01')
     .option('--to <month>', 'the last month')
     .option('--timezone <zone>', "the city's zone; worked out from coordinates unless given")
+    .option('--max-silence <span>', 'the longest silence of the whole system that a state holds across (8h)')
+    .option('--max-hold <span>', "how long a state holds past its station's last row (7d)")
     .option('--dry-run', 'say what there is, and download nothing')
     .action(async (system: string, name: string[], options: Record<string, unknown>) => {
       const { fetchHistory } = await import('@/ingest/archives/history');

@@ -3,6 +3,7 @@ import { UserError } from '@/lib/errors';
 import { readValues, systemId, timeZone } from '@/lib/values';
 import type { Store } from '@/store/store';
 import { checkZone, refuseSimulated } from '../common/settings';
+import { importRequest } from '../files/request';
 import { rationing } from '../polling/rations';
 import type { Network } from './archive';
 import { Refused } from './client';
@@ -24,6 +25,8 @@ const historyRequest = searchRequest.extend({
   to: monthParameter('12').optional(),
   timezone: timeZone.optional(),
   dryRun: z.boolean().default(false),
+  maxSilence: z.string().optional(),
+  maxHold: z.string().optional(),
 });
 
 export type MonthReport = { month: string; network: string } & (MonthResult | { outcome: 'failed'; reason: string });
@@ -137,11 +140,13 @@ export async function fetchHistory(
   input: unknown,
   { onEvent, choose, signal }: HistoryHooks = {},
 ): Promise<HistorySummary> {
-  const { system, network: words, timezone, dryRun, ...range } = readValues(historyRequest, input);
-  if (range.from && range.to && range.from > range.to) throw new UserError('from: it is after "to"');
+  const { system, network: words, dryRun, from, to, ...flags } = readValues(historyRequest, input);
+  // Checked now, and not after the first download.
+  readValues(importRequest.pick({ maxSilence: true, maxHold: true }), flags);
+  if (from && to && from > to) throw new UserError('from: it is after "to"');
   const existing = store.systems.find(system);
   refuseSimulated(existing);
-  await checkZone(store, existing, timezone);
+  await checkZone(store, existing, flags.timezone);
   const said = new Set<string>();
   const teller = (isWarning: boolean) => (note: string) => {
     if (!said.has(note)) onEvent?.({ type: 'note', note, isWarning });
@@ -163,18 +168,23 @@ export async function fetchHistory(
       networks = chosen;
     }
 
-    const { tasks, had, notes } = await planHistory(store, system, networks, range);
+    const { tasks, had, notes } = await planHistory(store, system, networks, { from, to });
     for (const network of networks) {
       const wanted = firstChoices(tasks).filter((task) => task.network === network);
       onEvent?.({ type: 'found', network: summarise(network), wanted: summarise(network, wanted).months });
     }
     for (const note of notes) warn(note);
     const doubted = new Set(isCertain ? [] : networks.slice(1));
-    const options = { store, library, system, timezone, doubted, signal, tell, warn };
+    const options = { store, library, system, flags, doubted, signal, tell, warn };
     if (dryRun) return { system, isDryRun: true, months: [], had, isIncomplete: false };
     const { months, isIncomplete } = await takeAll(tasks, options, onEvent);
     if (had.length === 0 && !isIncomplete && !months.some(({ outcome }) => outcome === 'imported')) {
       throw new UserError('nothing to import: the archive has no rows for these months', 404);
+    }
+    if (!existing && months.some(({ outcome }) => outcome === 'imported')) {
+      tell(
+        `"${system}" is not being recorded. A feed that is added later joins this history only by its stations' ids.`,
+      );
     }
     return { system, isDryRun: false, months, had, isIncomplete };
   });

@@ -31,8 +31,8 @@ export interface MonthOptions {
   store: Store;
   library: Library;
   system: string;
-  /** For a system that is new. */
-  timezone: string | undefined;
+  /** Those of `import`. */
+  flags: { timezone?: string; maxSilence?: string; maxHold?: string };
   /** Networks that only share a city's name with the first, and have yet to show that they are the same system. */
   doubted: Set<Network>;
   signal: AbortSignal | undefined;
@@ -71,7 +71,7 @@ export class MonthImporter {
   }
 
   private async importFile(task: Task, path: string, onProgress: (fraction: number) => void): Promise<MonthResult> {
-    const { store, system, timezone, signal, tell, warn } = this.options;
+    const { store, system, flags, signal, tell, warn } = this.options;
     const { network, month, stamp } = task;
     const { credit, licence } = network.archive;
     const record = (rows: number | null) => {
@@ -90,7 +90,8 @@ export class MonthImporter {
     }
     const stationIds = this.join(network, stations);
     const onEvent = (event: ImportEvent) => {
-      if (event.type === 'note') tell(event.note);
+      // An archive's kind of rows is known, so `history` has no flag to overrule it.
+      if (event.type === 'note') tell(event.note.replace(/ --(snapshots|changes) over[^.]*\.$/, ''));
       else if (event.type === 'progress' && event.stage !== 'surveying') {
         onProgress(event.stage === 'carrying' ? (3 + event.fraction) / 4 : (3 * event.fraction) / 4);
       }
@@ -101,7 +102,7 @@ export class MonthImporter {
     try {
       // Whatever gets stored has its credit, and is not taken for the whole month.
       record(rows);
-      const summary = await importFiles(store, { system, timezone, paths: [path] }, hooks);
+      const summary = await importFiles(store, { ...flags, system, paths: [path] }, hooks);
       for (const { reason, count, examples } of summary.reasons) {
         warn(`Rejected ${plural(count, 'row')}: ${reason}, as at ${examples[0]}`);
       }
