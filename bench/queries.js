@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { Engine } from '@/engine/engine';
 import { withStore } from './datasets.js';
 import { duckDbFileFor, openDuckDb } from './duckdb.js';
-import { figure, median, printTable, runNode, times } from './measure.js';
+import { figure, median, mediansInTurn, printTable, runNode, times } from './measure.js';
 import { call } from './opensearch.js';
 import { assertSameAnswer, questionsFor, rowsOfBuckets, searchBody } from './questions.js';
 
@@ -13,15 +13,23 @@ const RUNS = 7;
 export const factsOf = (folder) =>
   withStore(folder, async (store) => ({
     station: store.stations.list('city')[10].id,
+    centre: store.systems.get('city').centre,
     last: (await store.observations.extent('city')).last,
   }));
 
-/** The median over new radii, once the data is in memory and the code is compiled. */
-export async function warmMedian(ask) {
-  const until = performance.now() + WARM_UP_MS;
-  for (let run = 0; run < 2 || performance.now() < until; run++) await ask(run % 3);
-  return median(RUNS, (run) => ask(3 + run));
+/** Each one's median over new radii, once the data is in memory and the code is compiled. They take turns. */
+async function warmMedians(...asks) {
+  for (const ask of asks) {
+    const until = performance.now() + WARM_UP_MS;
+    for (let run = 0; run < 2 || performance.now() < until; run++) await ask(run % 3);
+  }
+  return mediansInTurn(
+    RUNS,
+    asks.map((ask) => (run) => ask(3 + run)),
+  );
 }
+
+export const warmMedian = async (ask) => (await warmMedians(ask))[0];
 
 /** `openSearch` is the address of an index with the same rows, if there is one. */
 export async function compareQueries(title, folder, openSearch) {
@@ -31,11 +39,15 @@ export async function compareQueries(title, folder, openSearch) {
   const fresh = new Map();
   for (const name of names) {
     const question = questionsFor(facts)[name];
-    const start = (...args) => median(3, () => runNode(['dist/bench/first-answer.js', ...args]));
-    fresh.set(name, [
-      await start('engine', file, JSON.stringify(searchBody(question))),
-      await start('duckdb', duckFile, question.sql),
-    ]);
+    const start =
+      (...args) =>
+      () =>
+        runNode(['dist/bench/first-answer.js', ...args]);
+    const starts = [
+      start('engine', file, JSON.stringify(searchBody(question))),
+      start('duckdb', duckFile, question.sql),
+    ];
+    fresh.set(name, await mediansInTurn(3, starts));
   }
 
   const [uncached, cached, duck] = [
@@ -61,10 +73,10 @@ export async function compareQueries(title, folder, openSearch) {
     assertSameAnswer(`${name}, DuckDB`, answer, await duckDb(0));
     if (openSearch) assertSameAnswer(`${name}, OpenSearch`, answer, rowsOfBuckets(await cluster(0)));
 
-    const [warm, warmDuck] = [await warmMedian(ours(uncached)), await warmMedian(duckDb)];
     // The JVM needs longer than V8.
-    const warmCluster = openSearch && (await warmMedian(cluster).then(() => warmMedian(cluster)));
-    const repeated = await warmMedian(() => ours(cached)(0));
+    if (openSearch) await warmMedian(cluster);
+    const [warm, warmDuck, warmCluster] = await warmMedians(ours(uncached), duckDb, ...(openSearch ? [cluster] : []));
+    const repeated = await median(101, () => ours(cached)(0));
     const peer = openSearch ? [`${figure(warmCluster)} (${times(warmCluster, warm)})`] : [];
     rows.push([
       name,

@@ -1,4 +1,4 @@
-import { CITY, DAY } from './datasets.js';
+import { DAY } from './datasets.js';
 
 // Each question in the query DSL and in SQL. An answer is rows of keys, a count and a value, so that all can be compared.
 
@@ -16,17 +16,17 @@ const SCRIPTED_FILL = {
 
 const SQL_USABLE = 'installed AND bicycles + locks > 0';
 const SQL_FILL = 'bicycles::DOUBLE / (bicycles + locks)';
-const { lat, lon } = CITY.centre;
-const SQL_METRES = `2 * 6371008.7714 * asin(sqrt(pow(sin(radians(lat - ${lat}) / 2), 2) + cos(radians(${lat})) * cos(radians(lat)) * pow(sin(radians(lon - ${lon}) / 2), 2)))`;
+const sqlMetres = ({ lat, lon }) =>
+  `2 * 6371008.7714 * asin(sqrt(pow(sin(radians(lat - ${lat}) / 2), 2) + cos(radians(${lat})) * cos(radians(lat)) * pow(sin(radians(lon - ${lon}) / 2), 2)))`;
 
 const terms = (field, inner) => ({ by: { terms: { field, size: 1000 }, aggs: inner } });
 const mean = (source) => ({ value: { avg: source } });
 const RINGS = [0, 500, 1000, 2000].map((from, i, all) => ({ key: String(i), from, to: all[i + 1] }));
 
 /** `run` gives each run a radius that has not been asked before. `fill` is the script, unless a peer has a field for it. */
-export function questionsFor({ station, last }, run = 0, fill = SCRIPTED_FILL) {
+export function questionsFor({ station, last, centre }, run = 0, fill = SCRIPTED_FILL) {
   const radius = 500 + 7 * run;
-  const inside = { geo_distance: { location: CITY.centre, distance: `${radius}m` } };
+  const inside = { geo_distance: { location: centre, distance: `${radius}m` } };
   const zones = { inside, outside: { bool: { filter: { exists: { field: 'location' } }, must_not: inside } } };
   const day = Math.floor(last / DAY) * DAY - DAY;
   return {
@@ -35,7 +35,7 @@ export function questionsFor({ station, last }, run = 0, fill = SCRIPTED_FILL) {
       aggs: { by: { filters: { filters: zones }, aggs: terms('weekday', terms('hourOfDay', mean(fill))) } },
       sql: `SELECT CASE WHEN inside THEN 'inside' ELSE 'outside' END, weekday, hour, n, fill FROM (
         SELECT inside, weekday, hour, count(*) n, avg(${SQL_FILL}) fill FROM observations
-        JOIN (SELECT number, ${SQL_METRES} <= ${radius} inside FROM stations WHERE lat IS NOT NULL) USING (number) WHERE ${SQL_USABLE} GROUP BY ALL)`,
+        JOIN (SELECT number, ${sqlMetres(centre)} <= ${radius} inside FROM stations WHERE lat IS NOT NULL) USING (number) WHERE ${SQL_USABLE} GROUP BY ALL)`,
     },
     'One station by hour': {
       query: { term: { station } },
@@ -55,9 +55,9 @@ export function questionsFor({ station, last }, run = 0, fill = SCRIPTED_FILL) {
     },
     'Distance rings': {
       query: USABLE,
-      aggs: { by: { geo_distance: { field: 'location', origin: CITY.centre, ranges: RINGS }, aggs: mean(fill) } },
+      aggs: { by: { geo_distance: { field: 'location', origin: centre, ranges: RINGS }, aggs: mean(fill) } },
       sql: `SELECT ring, sum(n), sum(total) / sum(n) FROM (SELECT number, count(*) n, sum(${SQL_FILL}) total FROM observations WHERE ${SQL_USABLE} GROUP BY ALL)
-        JOIN (SELECT number, (metres >= 500)::INT + (metres >= 1000)::INT + (metres >= 2000)::INT ring FROM (SELECT number, ${SQL_METRES} metres FROM stations WHERE lat IS NOT NULL)) USING (number) GROUP BY ALL`,
+        JOIN (SELECT number, (metres >= 500)::INT + (metres >= 1000)::INT + (metres >= 2000)::INT ring FROM (SELECT number, ${sqlMetres(centre)} metres FROM stations WHERE lat IS NOT NULL)) USING (number) GROUP BY ALL`,
     },
     'Latest state': {
       query: { range: { timestamp: { gte: last - 3_600_000 } } },
