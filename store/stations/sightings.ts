@@ -48,7 +48,7 @@ function spansOf(table: RunTable): StationSpan[] {
 }
 
 const figure = z.object({ value: z.number().nullable() }).transform(({ value }) => value);
-const corner = z.object({ lat: z.number(), lon: z.number() });
+const extremes = z.object({ min: z.number().nullable(), max: z.number().nullable() });
 const summary = z.object({
   key: z.object({ station: z.string() }),
   doc_count: z.number(),
@@ -58,9 +58,11 @@ const summary = z.object({
   capacities: figure,
   named: figure,
   sized: figure,
-  located: z.object({ doc_count: z.number() }),
-  places: z.object({ bounds: z.object({ top_left: corner, bottom_right: corner }).optional() }),
+  located: z.object({ doc_count: z.number(), lat: extremes, lon: extremes }),
 });
+
+/** By script, as OpenSearch keeps `geo_bounds` in a module that a cluster may lack. */
+const extremesOf = (axis: 'lat' | 'lon') => ({ stats: { script: { source: `doc['location'].${axis}` } } });
 
 const SUMMARY = {
   first: { min: { field: 'timestamp' } },
@@ -69,14 +71,13 @@ const SUMMARY = {
   capacities: { cardinality: { field: 'capacity' } },
   named: { value_count: { field: 'name' } },
   sized: { value_count: { field: 'capacity' } },
-  located: { filter: { exists: { field: 'location' } } },
-  places: { geo_bounds: { field: 'location' } },
+  located: { filter: { exists: { field: 'location' } }, aggs: { lat: extremesOf('lat'), lon: extremesOf('lon') } },
 };
 
-function isSteady({ doc_count, names, capacities, named, sized, located, places }: z.infer<typeof summary>): boolean {
-  const { top_left: a, bottom_right: b } = places.bounds ?? {};
+function isSteady({ doc_count, names, capacities, named, sized, located }: z.infer<typeof summary>): boolean {
+  const isStill = [located.lat, located.lon].every(({ min, max }) => min === max);
   const isOnAllOrNone = [named, sized, located.doc_count].every((count) => count === 0 || count === doc_count);
-  return isOnAllOrNone && Number(names) <= 1 && Number(capacities) <= 1 && a?.lat === b?.lat && a?.lon === b?.lon;
+  return isOnAllOrNone && Number(names) <= 1 && Number(capacities) <= 1 && isStill;
 }
 
 const STATIONS_PER_PAGE = 2000;
