@@ -21,9 +21,9 @@ export const writeRate = () =>
     }),
   );
 
-/** One simulated GBFS system of 500 stations on loopback, which any number of systems can poll. It moves on a minute every `pace` ms. */
-async function withFeed(pace, work) {
-  const moments = simulate(Number.POSITIVE_INFINITY, { stations: 500 });
+/** One simulated GBFS system on loopback, which any number of systems can poll. It moves on a minute every `pace` ms. */
+async function withFeed(pace, size, work) {
+  const moments = simulate(Number.POSITIVE_INFINITY, { stations: size });
   let [stations, status] = [];
   const advance = () => {
     stations = moments.next().value;
@@ -63,8 +63,8 @@ async function withFeed(pace, work) {
   });
 }
 
-const whilePolling = (systems, every, work) =>
-  withFeed(every, (feed) =>
+export const whilePolling = (systems, every, work, stations = 500) =>
+  withFeed(every, stations, (feed) =>
     inNewFolder(async (folder) => {
       await withStore(folder, async (store) => {
         for (let n = 0; n < systems; n++) {
@@ -76,7 +76,7 @@ const whilePolling = (systems, every, work) =>
     }),
   );
 
-async function pollsMade(url) {
+export async function pollsMade(url) {
   const metrics = await (await fetch(`${url}/api/metrics`)).text();
   if (metrics.includes('outcome="failed"')) throw new Error('a poll failed');
   return [...metrics.matchAll(/^rackwatch_polls_total\S+ (\d+)$/gm)].reduce((sum, match) => sum + Number(match[1]), 0);
@@ -94,28 +94,30 @@ export const pollingLoad = () =>
     return (((end.seconds - start.seconds) / (end.made - start.made)) * 100) / 60;
   });
 
+const SOAK_REPORTS = [
+  'fill',
+  'stations?limit=50',
+  'rings',
+  'outages?limit=50',
+  'flows?by=hour',
+  'observations?station=7&format=csv',
+  'search?q=alder',
+];
+
+export function soakPath(turn, systems) {
+  const report = SOAK_REPORTS[turn % SOAK_REPORTS.length];
+  return `/api/systems/s${turn % systems}/${report === 'fill' ? `fill?radius=${300 + (turn % 997)}` : report}`;
+}
+
 /** Fifty clients ask without pause while systems are polled each minute. Gives the server's median memory in each quarter. */
 export const soak = (systems, seconds) =>
   whilePolling(systems, 60_000, async (url, pid) => {
     while ((await pollsMade(url)) < systems) await sleep(1000);
-    const reports = [
-      'fill',
-      'stations?limit=50',
-      'rings',
-      'outages?limit=50',
-      'flows?by=hour',
-      'observations?station=7&format=csv',
-      'search?q=alder',
-    ];
     const end = Date.now() + seconds * 1000;
     const result = { requests: 0, errors: 0, memory: [] };
     const client = async () => {
       while (Date.now() < end) {
-        const turn = result.requests++;
-        const report = reports[turn % reports.length];
-        const response = await fetch(
-          `${url}/api/systems/s${turn % systems}/${report === 'fill' ? `fill?radius=${300 + (turn % 997)}` : report}`,
-        );
+        const response = await fetch(url + soakPath(result.requests++, systems));
         await response.text();
         if (!response.ok) result.errors++;
       }

@@ -4,6 +4,7 @@ import { createNode } from '../scripts/opensearch/node.js';
 import { CHICAGO, chicagoFolder, OSLO, osloFolder, simulatedFolder, WORK, withStore } from './datasets.js';
 import { duckDbFileFor } from './duckdb.js';
 import { pollingLoad, soak, writeRate } from './ingest.js';
+import { leaks } from './leaks.js';
 import { figure, folderBytes, printTable, timed, times } from './measure.js';
 import { loadOpenSearch } from './opensearch.js';
 import { compareQueries } from './queries.js';
@@ -106,6 +107,8 @@ const SECTIONS = {
   async polling() {
     note('Polling 100 systems of 500 stations each minute', `${figure(await pollingLoad())} of a core`);
   },
+
+  leaks,
 
   async soak() {
     // Eight polls merge into one segment, so memory rises and falls every eight minutes. Each quarter is one such round.
