@@ -24,6 +24,8 @@ export interface Aggregation<Partial = unknown, Reply = JsonObject> {
 
 /** The named aggregations inside a bucket. */
 export interface Children extends Aggregation<unknown[], Record<string, JsonObject>> {
+  /** `reduce`, into the reply of the bucket that holds them. */
+  reduceInto(reply: JsonObject, partials: readonly unknown[][]): void;
   /** Reads the number at a path such as `inside>stats.max`, for a bucket order that depends on it. NaN if it has none. */
   measure(path: string): (partials: readonly unknown[][]) => number;
 }

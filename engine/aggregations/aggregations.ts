@@ -1,4 +1,4 @@
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { isObject, type JsonObject, jsonObject, setOwn } from '@/lib/json';
 import { read, soleEntry } from '../common/clause';
@@ -56,9 +56,10 @@ export class Aggregations implements Children {
         host.context.step(groups.stretches.length >> 6);
         return collect(leaf, groups);
       });
+      const [only] = partials;
       return (cell) => {
         host.context.collected();
-        return partials.map((partialOf) => partialOf(cell));
+        return only && partials.length === 1 ? [only(cell)] : partials.map((partialOf) => partialOf(cell));
       };
     };
   }
@@ -73,12 +74,19 @@ export class Aggregations implements Children {
   }
 
   reduce(partials: readonly unknown[][]): Record<string, JsonObject> {
-    this.host.context.replyValues(this.outlines.size);
     const replies: Record<string, JsonObject> = {};
-    this.named.forEach(([name, aggregation], i) => {
-      setOwn(replies, name, aggregation.reduce(partials.map((each) => each[i])));
-    });
+    this.reduceInto(replies, partials);
     return replies;
+  }
+
+  reduceInto(reply: JsonObject, partials: readonly unknown[][]): void {
+    this.host.context.replyValues(this.outlines.size);
+    const [only] = partials;
+    for (let i = 0; i < this.named.length; i++) {
+      const [name, aggregation] = at(this.named, i);
+      const own = only?.length === 1 && partials.length === 1 ? only : partials.map((each) => each[i]);
+      setOwn(reply, name, aggregation.reduce(own));
+    }
   }
 
   measure(path: string, [first = '', ...later] = path.split('>')): (partials: readonly unknown[][]) => number {

@@ -1,6 +1,6 @@
 import * as z from 'zod';
-import { obtain } from '@/lib/arrays';
-import { isObject, type JsonObject, setOwn } from '@/lib/json';
+import { isObject, type JsonObject } from '@/lib/json';
+import { oncePer } from '@/lib/once-per';
 import { direction, oneOrMany, read, soleEntry } from '../common/clause';
 import { compareTerms, type Term } from '../common/term';
 import type { Leaf } from '../query/context';
@@ -62,9 +62,11 @@ export function mergeShares<Key>(partials: readonly (readonly Share<Key>[])[]): 
   const buckets = new Map<Key, Bucket<Key>>();
   for (const shares of partials) {
     for (const { key, count, inner } of shares) {
-      const bucket = obtain(buckets, key, () => emptyBucket(key));
-      bucket.count += count;
-      bucket.inner.push(inner);
+      const bucket = buckets.get(key);
+      if (bucket) {
+        bucket.count += count;
+        bucket.inner.push(inner);
+      } else buckets.set(key, { key, count, inner: [inner] });
     }
   }
   return buckets;
@@ -72,8 +74,7 @@ export function mergeShares<Key>(partials: readonly (readonly Share<Key>[])[]): 
 
 /** Adds the replies of a bucket's children to its own. */
 export function withChildren(body: JsonObject, bucket: Bucket<unknown> | undefined, children: Children): JsonObject {
-  const replies = children.reduce(bucket?.inner ?? []);
-  for (const name in replies) setOwn(body, name, replies[name]);
+  children.reduceInto(body, bucket?.inner ?? []);
   return body;
 }
 
@@ -113,13 +114,13 @@ export function keepBuckets(reply: JsonObject, kept: JsonObject[]): void {
 }
 
 /** Buckets under different parents share their keys, and printing a date is slow. */
-const printed = new WeakMap<Values, Map<Term, string | undefined>>();
+const printed = oncePer((_: Values) => new Map<Term, string>());
 
 export function keyedBody(bucket: Bucket, keys: Values, children: Children): JsonObject {
   const { key, count } = bucket;
-  const texts = printed.get(keys) ?? new Map();
-  printed.set(keys, texts);
-  const text = obtain(texts, key, () => keys.text(key));
+  const texts = printed(keys);
+  const text = texts.get(key) ?? keys.text(key);
+  if (text !== undefined) texts.set(key, text);
   const body: JsonObject =
     text === undefined ? { key, doc_count: count } : { key_as_string: text, key, doc_count: count };
   return withChildren(body, bucket, children);
@@ -139,14 +140,16 @@ function byMetric(path: string, sign: number, children: Children): Comparison {
   return (a, b) => compareTerms(measure(a), measure(b));
 }
 
+const orderSteps = oneOrMany(z.unknown());
+
 /** Reads a bucket aggregation's `order`. Ties go by key. */
 export function parseOrder(json: unknown, children: Children): Comparison {
   const byKey: Comparison = (a, b) => compareTerms(a.key, b.key);
-  const steps = read('order', oneOrMany(z.unknown()), json).map((each): Comparison => {
+  const steps = read('order', orderSteps, json).map((each): Comparison => {
     const [path, way] = soleEntry('order', each);
     const sign = read('order', direction, way) === 'asc' ? 1 : -1;
     if (path === '_count') return (a, b) => (a.count - b.count) * sign;
     return ['_key', '_term', '_time'].includes(path) ? (a, b) => byKey(a, b) * sign : byMetric(path, sign, children);
   });
-  return (a, b) => steps.reduce((order, step) => order || step(a, b), 0) || byKey(a, b);
+  return steps.reduceRight((later, step) => (a, b) => step(a, b) || later(a, b), byKey);
 }

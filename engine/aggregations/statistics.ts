@@ -3,6 +3,8 @@ import { illegalArgument } from '@/lib/errors';
 import { type JsonObject, mapValues } from '@/lib/json';
 import { numeric, read } from '../common/clause';
 import { doubleText } from '../common/json-text';
+import type { Leaf } from '../query/context';
+import type { RowSet } from '../segment/row-set';
 import { Summary } from '../segment/summary';
 import type { Aggregation, MetricParser } from './aggregation';
 import { parseValues, type Values, valueOptions } from './values';
@@ -22,14 +24,20 @@ function statistic(name: string, shown: Record<string, Figure>): MetricParser {
     const values = parseValues(name, read(name, valueOptions, json), ['number'], context);
     const entries = Object.entries(shown);
     const wantsExtremes = name !== 'avg' && name !== 'sum';
+    const isPlain = !wantsExtremes && !values.about.format && !values.about.printNumber;
+    const numbersOf = (leaf: Leaf, rows: RowSet) =>
+      wantsExtremes ? values.read(leaf, rows) : values.addends(leaf, rows);
     return {
-      collect: (leaf, rows) => Summary.of(values.read(leaf, rows), rows, wantsExtremes),
+      collect: (leaf, rows) => Summary.of(numbersOf(leaf, rows), rows, wantsExtremes),
       collectGroups(leaf, { rows, stretches, sizes }) {
-        const summaries = Summary.ofGroups(values.read(leaf, rows), stretches, sizes.length, wantsExtremes);
+        const summaries = Summary.ofGroups(numbersOf(leaf, rows), stretches, sizes.length, wantsExtremes);
         return (cell) => at(summaries, cell);
       },
       reduce(partials) {
         const summary = Summary.merge(partials);
+        // By far the commonest replies, of which one search may make tens of thousands.
+        if (isPlain)
+          return { value: name === 'sum' ? summary.sum : summary.count > 0 ? summary.sum / summary.count : null };
         const all = figures(summary, values.about);
         const reply: JsonObject = name === 'stats' ? { count: summary.count } : {};
         const isPrinted = summary.count > 0 || (name === 'sum' && values.about.printNumber);

@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { at, obtain } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { parsePoint } from '@/lib/geo/point';
 import type { JsonObject } from '@/lib/json';
@@ -10,19 +11,23 @@ import { decimalPrinter } from '../common/decimal-format';
 import { exactText } from '../common/json-text';
 import type { Term, TermKind } from '../common/term';
 import { type Field, parseNumber } from '../mapping/field';
+import type { Mapping } from '../mapping/mapping';
 import { tokensOf } from '../mapping/postings';
 import { parseAddress, parseBoolean } from '../mapping/values';
 import { type Leaf, perLeaf, type SearchContext } from '../query/context';
 import { Scores } from '../query/scores';
+import type { Doc } from '../script/interpreter';
 import { checkScriptFields } from '../script/row-script';
-import { Script } from '../script/script';
+import { docOf, Script } from '../script/script';
 import { ScriptColumn, type ScriptMemory } from '../script/script-column';
 import { Time } from '../script/time';
 import { toDouble, toText, type Value } from '../script/values';
 import { Column } from '../segment/column';
 import { deriver } from '../segment/derive';
 import { Dictionary } from '../segment/dictionary';
+import { type PairedColumns, PairTable } from '../segment/pair-combiner';
 import type { RowSet } from '../segment/row-set';
+import type { Numbers } from '../segment/summary';
 
 /** The options by which an aggregation says what it works on. */
 export const valueOptions = z.strictObject({
@@ -52,6 +57,7 @@ export class Values {
     columnOf: (leaf: Leaf) => Column,
     /** Throws if a script failed on any of the rows. */
     private readonly check?: (leaf: Leaf, rows: RowSet) => void,
+    private readonly pairedOf?: (leaf: Leaf) => PairedColumns | undefined,
   ) {
     this.columnOf = perLeaf(columnOf);
   }
@@ -60,6 +66,11 @@ export class Values {
   read(leaf: Leaf, rows: RowSet): Column {
     this.check?.(leaf, rows);
     return this.columnOf(leaf);
+  }
+
+  /** The same for a sum, which for a script of two fields can do without a column of its results. */
+  addends(leaf: Leaf, rows: RowSet): Numbers {
+    return this.pairedOf?.(leaf) ?? this.read(leaf, rows);
   }
 
   /** `compute` runs once for each distinct set of values in a segment. */
@@ -116,33 +127,44 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
   for (const each of paths) context.field(each);
   for (const mapping of new Set(context.indices.map((index) => index.mapping))) checkScriptFields(script, mapping);
 
+  const termsOf = (doc: Doc, score: number) => {
+    context.checkpoint();
+    const inputs = () => (path !== undefined && doc.has(path) ? doc.values(path) : []);
+    const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
+    const results =
+      path === undefined
+        ? [script.run(doc, [score])]
+        : inputs().map((value) => script.run(doc, [score, asValue(value)]));
+    const terms: Term[] = [];
+    for (const result of results) {
+      for (const value of Array.isArray(result) ? result : [result]) if (value !== null) terms.push(toTerm(value));
+    }
+    return terms;
+  };
+
+  const tables = new Map<Mapping, PairTable>();
+  const tableFor = (mapping: Mapping) => {
+    const arithmetic = path === undefined ? script.arithmetic(mapping) : undefined;
+    return new PairTable((values) => {
+      const [a, b] = [at(values, 0), at(values, 1)];
+      const quick =
+        arithmetic && a.length === 1 && b.length === 1 ? arithmetic(Number(a[0]), Number(b[0])) : Number.NaN;
+      if (!Number.isNaN(quick)) return [toTerm(quick)];
+      return termsOf(
+        docOf(mapping, (field) => at(values, paths.indexOf(field))),
+        Number.NaN,
+      );
+    });
+  };
+  const pairedOf = perLeaf(({ segment, index: { mapping } }) =>
+    obtain(tables, mapping, () => tableFor(mapping)).pair(paths.map((each) => segment.column(each))),
+  );
+
   const memory: ScriptMemory = new Map();
   const resultsOf = perLeaf((leaf) => {
     const { segment } = leaf;
     const { mapping } = leaf.index;
-    const compute = () =>
-      new ScriptColumn(
-        segment,
-        mapping,
-        paths,
-        (doc, score) => {
-          context.checkpoint();
-          const inputs = () => (path !== undefined && mapping.fields.has(path) ? doc.values(path) : []);
-          const asValue = (value: Value) => (typeof value === 'string' ? value : scriptNumber(value));
-          const results =
-            path === undefined
-              ? [script.run(doc, [score])]
-              : inputs().map((value) => script.run(doc, [score, asValue(value)]));
-          const terms: Term[] = [];
-          for (const result of results) {
-            for (const value of Array.isArray(result) ? result : [result])
-              if (value !== null) terms.push(toTerm(value));
-          }
-          return terms;
-        },
-        memory,
-        scores?.column(leaf),
-      );
+    const compute = () => new ScriptColumn(segment, mapping, paths, termsOf, memory, scores?.column(leaf));
     if (scores) return compute();
     return segment.data.cache.get('script', segment.id, `${mapping.fields.size}:${key}`, ScriptColumn, compute);
   });
@@ -150,6 +172,7 @@ function scriptValues(about: Values['about'], json: unknown, path: string | unde
     { ...about, isMvel: script.isMvel },
     (leaf) => resultsOf(leaf).column,
     (leaf, rows) => resultsOf(leaf).check(rows),
+    scores || paths.length !== 2 ? undefined : pairedOf,
   );
 }
 

@@ -6,6 +6,7 @@ import { LIMITS } from '../common/limits';
 import type { Term } from '../common/term';
 import type { Field } from '../mapping/field';
 import type { Mapping } from '../mapping/mapping';
+import { type Arithmetic, arithmeticOf } from './arithmetic';
 import { runtimeError } from './errors';
 import { type Doc, Interpreter } from './interpreter';
 import { ScriptParser } from './parser';
@@ -57,6 +58,11 @@ export class Script {
 
   run(doc: Doc, variables: Value[] = [], moreParams?: JsonObject): Value {
     return new Interpreter([this.freshParams(moreParams), ...variables], doc, this.isMvel).run(this.tree);
+  }
+
+  /** A quicker form of `run`, if the script is plain arithmetic under this mapping. */
+  arithmetic(mapping: Mapping): Arithmetic | undefined {
+    return this.isMvel ? undefined : arithmeticOf(this.tree, this.fields, mapping);
   }
 
   /** For a script that has no document to read. */

@@ -1,7 +1,7 @@
 import { at, firstWhere } from '@/lib/arrays';
 import { compareSortValue, compareSortValues, type SortValue } from '../common/sort-values';
 import type { Leaf } from '../query/context';
-import { type Column, ColumnCursor } from '../segment/column';
+import { type Column, ColumnCursor, runAt } from '../segment/column';
 import { MISSING } from '../segment/dictionary';
 import { RowSet } from '../segment/row-set';
 import type { SortKey } from './sort';
@@ -42,6 +42,8 @@ class Ranking {
   /** The first row of the lowest rank; undefined if the key has no column. */
   foremost(rows: RowSet): number | undefined {
     const { column, key } = this;
+    if (column?.step === 1 && key.descending && column.dictionary.lists.length === 0 && !key.missingFirst)
+      return highest(column, rows);
     const ranks = column?.dictionary.ranks(key.descending);
     let best: number | undefined;
     let lowest = Number.POSITIVE_INFINITY;
@@ -136,6 +138,21 @@ export class LeafSorter {
   candidate(row: number): Candidate {
     return { leaf: this.leaf, row, values: this.rankings.map((ranking) => ranking.valueAt(row)) };
   }
+}
+
+/** The first row with the highest cell, in a column whose runs rise: only the last row of each need be looked at. */
+function highest(column: Column, { bounds }: RowSet): number | undefined {
+  const { ends, cells } = column;
+  let best: number | undefined;
+  for (let i = 0, run = 0, most = -1; i < bounds.length; i += 2) {
+    for (let row = at(bounds, i); row < at(bounds, i + 1); ) {
+      run = runAt(ends, row, run);
+      row = Math.min(at(ends, run), at(bounds, i + 1));
+      const cell = at(cells, run) + row - 1 - (ends[run - 1] ?? 0);
+      if (cell > most) [most, best] = [cell, row - 1];
+    }
+  }
+  return best;
 }
 
 function firstRows({ bounds }: RowSet, limit: number): number[] {

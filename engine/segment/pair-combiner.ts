@@ -1,4 +1,4 @@
-import { lookUpAll } from '@/lib/arrays';
+import { at, lookUpAll } from '@/lib/arrays';
 import type { Term } from '../common/term';
 import { Column } from './column';
 import { combineColumns } from './combine';
@@ -6,13 +6,83 @@ import { DictionaryBuilder } from './dictionary-builder';
 
 /** Distinct values an input may have over a whole search. Counts of bikes and docks stay well under it. */
 const CAPACITY = 256;
+/** Enough for the largest racks of most cities. */
+const USUAL = 96;
+
+/** Two columns, and a table of the number that each pair of their values stands for. */
+export interface PairedColumns {
+  first: Column;
+  second: Column;
+  /** By cell. A pair's result is at the sum of its two places. */
+  firstPlaces: Int32Array;
+  secondPlaces: Int32Array;
+  /** NaN where `workOut` has to be asked: for a new pair, or one that does not give exactly one number. */
+  results: Float64Array;
+  workOut(firstCell: number, secondCell: number): readonly Term[];
+}
+
+/** Numbers each value of two inputs once for a whole search. */
+class Inputs {
+  private readonly known = [new DictionaryBuilder(), new DictionaryBuilder()] as const;
+
+  /** The number of each cell's value. Undefined unless there are two columns, in level runs, with few values. */
+  draftsOf(columns: Column[]) {
+    const [first, second] = columns;
+    const fits = ({ step, dictionary }: Column) => step === 0 && dictionary.cellCount <= CAPACITY;
+    if (!first || !second || columns.length > 2 || !columns.every(fits)) return undefined;
+    const draftsOf = ({ dictionary }: Column, known: DictionaryBuilder) =>
+      new Int32Array(dictionary.cellCount).map((_, cell) => known.values(dictionary.valuesOf(cell)));
+    const [firstDrafts, secondDrafts] = [draftsOf(first, this.known[0]), draftsOf(second, this.known[1])];
+    return this.known.every(({ draftCount }) => draftCount <= CAPACITY)
+      ? { first, second, firstDrafts, secondDrafts }
+      : undefined;
+  }
+}
+
+/**
+ * For a sum of what two inputs give, which needs no column of the results: each pair of values is worked out when a
+ * row that counts first holds it, and once for the whole search.
+ */
+export class PairTable {
+  private readonly inputs = new Inputs();
+  private results = new Float64Array(0);
+  private width = 0;
+  private readonly unusual = new Map<number, readonly Term[]>();
+
+  constructor(private readonly compute: (values: Term[][]) => Term[]) {}
+
+  pair(columns: Column[]): PairedColumns | undefined {
+    const drafts = this.inputs.draftsOf(columns);
+    if (!drafts) return undefined;
+    const { first, second, firstDrafts, secondDrafts } = drafts;
+    // The table starts small, and is begun again in the rare search that outgrows it.
+    const needed = 1 + Math.max(...firstDrafts, ...secondDrafts);
+    if (needed > this.width) {
+      this.width = needed <= USUAL ? USUAL : CAPACITY;
+      this.results = new Float64Array(this.width ** 2).fill(Number.NaN);
+      this.unusual.clear();
+    }
+    const { results, unusual, width, compute } = this;
+    const firstPlaces = firstDrafts.map((draft) => draft * width);
+    const workOut = (a: number, b: number) => {
+      const place = at(firstPlaces, a) + at(secondDrafts, b);
+      const known = at(results, place);
+      if (!Number.isNaN(known)) return [known];
+      const terms = unusual.get(place) ?? compute([first.dictionary.valuesOf(a), second.dictionary.valuesOf(b)]);
+      if (terms.length === 1 && !Number.isNaN(Number(terms[0]))) results[place] = Number(terms[0]);
+      else unusual.set(place, terms);
+      return terms;
+    };
+    return { first, second, firstPlaces, secondPlaces: secondDrafts, results, workOut };
+  }
+}
 
 /**
  * `combineColumns` for segment after segment. Where there are two inputs with few values, as in a fill ratio, each pair
  * of values is worked out once for the whole search, and a segment costs one pass over its runs.
  */
 export class PairCombiner {
-  private readonly inputs = [new DictionaryBuilder(), new DictionaryBuilder()] as const;
+  private readonly inputs = new Inputs();
   private readonly output = new DictionaryBuilder();
   /** By pair of input drafts: the output's draft, plus one. */
   private table: Int32Array | undefined;
@@ -21,15 +91,9 @@ export class PairCombiner {
   constructor(private readonly compute: (values: Term[][]) => Term[]) {}
 
   combine(columns: Column[], rowCount: number): Column {
-    const [first, second] = columns;
-    const fits = ({ step, dictionary }: Column) => step === 0 && dictionary.cellCount <= CAPACITY;
-    if (first && second && columns.length === 2 && columns.every(fits)) {
-      const draftsOf = ({ dictionary }: Column, known: DictionaryBuilder) =>
-        Int32Array.from({ length: dictionary.cellCount }, (_, cell) => known.values(dictionary.valuesOf(cell)));
-      const drafts = [draftsOf(first, this.inputs[0]), draftsOf(second, this.inputs[1])] as const;
-      if (this.inputs.every(({ draftCount }) => draftCount <= CAPACITY)) return this.zip(first, second, ...drafts);
-    }
-    return combineColumns(columns, rowCount, this.compute);
+    const drafts = this.inputs.draftsOf(columns);
+    if (!drafts) return combineColumns(columns, rowCount, this.compute);
+    return this.zip(drafts.first, drafts.second, drafts.firstDrafts, drafts.secondDrafts);
   }
 
   private zip(first: Column, second: Column, firstDrafts: Int32Array, secondDrafts: Int32Array): Column {

@@ -1,8 +1,12 @@
 import { at } from '@/lib/arrays';
 import { type Column, runAt } from './column';
 import { MISSING } from './dictionary';
-import { STRETCH } from './groups';
+import { STRETCH, type Stretches } from './groups';
+import type { PairedColumns } from './pair-combiner';
 import { RowSet } from './row-set';
+
+/** A column of numbers, or two columns and the number that each pair of their values stands for. Pairs give no extremes. */
+export type Numbers = Column | PairedColumns;
 
 /** The count, sum and extremes of some numbers. */
 export class Summary {
@@ -13,23 +17,25 @@ export class Summary {
   max = Number.NEGATIVE_INFINITY;
   hasNaN = false;
 
-  static of(column: Column, rows: RowSet, wantsExtremes = true): Summary {
+  static of(numbers: Numbers, { bounds }: RowSet, wantsExtremes = true): Summary {
     const stretches: number[] = [];
-    rows.forEachRun((start, end) => stretches.push(start, end, 0));
-    return at(Summary.ofGroups(column, stretches, 1, wantsExtremes), 0);
+    for (let i = 0; i < bounds.length; i += 2) stretches.push(at(bounds, i), at(bounds, i + 1), 0);
+    return at(Summary.ofGroups(numbers, new Int32Array(stretches), 1, wantsExtremes), 0);
   }
 
   /** One for each group of `stretches`. Without `wantsExtremes`, only the count and the sum can be relied on. */
-  static ofGroups(column: Column, stretches: readonly number[], groupCount: number, wantsExtremes: boolean): Summary[] {
-    const summaries: Summary[] = [];
-    while (summaries.length < groupCount) summaries.push(new Summary());
-    const { dictionary, step } = column;
-    if (step === 0 && dictionary.lists.length === 0) addRuns(column, stretches, summaries, wantsExtremes);
-    else addScanned(column, stretches, summaries);
+  static ofGroups(numbers: Numbers, stretches: Stretches, groupCount: number, wantsExtremes: boolean): Summary[] {
+    const summaries = new Array<Summary>(groupCount);
+    for (let group = 0; group < groupCount; group++) summaries[group] = new Summary();
+    if ('results' in numbers) addPairs(numbers, stretches, summaries);
+    else if (numbers.step === 0 && numbers.dictionary.lists.length === 0)
+      addRuns(numbers, stretches, summaries, wantsExtremes);
+    else addScanned(numbers, stretches, summaries);
     return summaries;
   }
 
   static merge(parts: readonly Summary[]): Summary {
+    if (parts.length === 1) return at(parts, 0);
     const all = new Summary();
     for (const part of parts) {
       all.count += part.count;
@@ -54,8 +60,13 @@ export class Summary {
   }
 }
 
-/** Most of a report's time is spent here, hence the bare loop. */
-function addRuns(column: Column, stretches: readonly number[], summaries: Summary[], wantsExtremes: boolean): void {
+/** The run that holds `row`. It is mostly the one in which the last stretch ended, or the next. */
+const runFrom = (ends: Int32Array, row: number, run: number) =>
+  (ends[run] ?? 0) < row ? runAt(ends, row, run) : run + Number(ends[run] === row);
+
+// Most of a report's time is spent in these two, hence the bare loops.
+
+function addRuns(column: Column, stretches: Stretches, summaries: Summary[], wantsExtremes: boolean): void {
   const { ends, cells } = column;
   const { numbers } = column.dictionary;
   for (let i = 0, run = 0; i < stretches.length; i += STRETCH) {
@@ -64,10 +75,7 @@ function addRuns(column: Column, stretches: readonly number[], summaries: Summar
     const summary = summaries[stretches[i + 2] ?? 0] ?? new Summary();
     let count = last - row;
     let sum = 0;
-    if ((ends[run] ?? 0) < row) run = runAt(ends, row, run);
-    // A run that ended just where the last stretch did is still in hand.
-    else if (ends[run] === row) run++;
-    for (; ; run++) {
+    for (run = runFrom(ends, row, run); ; run++) {
       const runEnd = ends[run] ?? last;
       const end = Math.min(runEnd, last);
       const cell = cells[run] ?? MISSING;
@@ -83,7 +91,50 @@ function addRuns(column: Column, stretches: readonly number[], summaries: Summar
   }
 }
 
-function addScanned(column: Column, stretches: readonly number[], summaries: Summary[]): void {
+function addPairs(paired: PairedColumns, stretches: Stretches, summaries: Summary[]): void {
+  const { firstPlaces, secondPlaces, results } = paired;
+  const { ends: firstEnds, cells: firstCells } = paired.first;
+  const { ends: secondEnds, cells: secondCells } = paired.second;
+  for (let i = 0, a = 0, b = 0, row = 0; i < stretches.length; i += STRETCH) {
+    const start = stretches[i] ?? 0;
+    const last = stretches[i + 1] ?? 0;
+    if (row !== start) {
+      row = start;
+      a = runAt(firstEnds, row, a);
+      b = runAt(secondEnds, row, b);
+    }
+    let sum = 0;
+    while (row < last) {
+      const firstEnd = firstEnds[a] ?? 0;
+      const secondEnd = secondEnds[b] ?? 0;
+      const end = Math.min(firstEnd, secondEnd, last);
+      sum +=
+        (results[(firstPlaces[firstCells[a] ?? 0] ?? 0) + (secondPlaces[secondCells[b] ?? 0] ?? 0)] ?? 0) * (end - row);
+      if (firstEnd === end) a++;
+      if (secondEnd === end) b++;
+      row = end;
+    }
+    const summary = summaries[stretches[i + 2] ?? 0] ?? new Summary();
+    if (Number.isNaN(sum)) addNewPairs(paired, start, last, summary);
+    else {
+      summary.count += last - start;
+      summary.sum += sum;
+    }
+  }
+}
+
+/** For rows among which is a pair that the table has no number for. */
+function addNewPairs({ first, second, workOut }: PairedColumns, start: number, last: number, summary: Summary): void {
+  for (let row = start, a = 0, b = 0; row < last; ) {
+    a = runAt(first.ends, row, a);
+    b = runAt(second.ends, row, b);
+    const end = Math.min(at(first.ends, a), at(second.ends, b), last);
+    for (const term of workOut(at(first.cells, a), at(second.cells, b))) summary.add(Number(term), end - row);
+    row = end;
+  }
+}
+
+function addScanned(column: Column, stretches: Stretches, summaries: Summary[]): void {
   const { dictionary } = column;
   const { numbers } = dictionary;
   for (let i = 0; i < stretches.length; i += STRETCH) {
