@@ -77,9 +77,9 @@ export function describeFill(totals: Totals[], inside?: Inside): Insight | undef
     ? totals.map((each) => ({ ...each, rated: each.usable, part: each.bicycles, whole: each.usable }))
     : totals;
   const [amount, unit, steady] = inBikes ? [tenths, ' bikes a station', STEADY_BIKES] : [percent, '', STEADY];
-  const weekdays = week.filter(({ key }) => (key.weekday ?? 0) <= 5);
+  const weekdays = week.filter(({ key }) => Number(key.weekday) <= 5);
   const days = weekdays.length > 0 ? weekdays : week;
-  const hours = pairsBy(days, ({ key }) => key.hour ?? 0, MIN_OBSERVATIONS_AN_HOUR)
+  const hours = pairsBy(days, ({ key }) => Number(key.hour), MIN_OBSERVATIONS_AN_HOUR)
     .map(({ key, ...pair }) => ({ hour: key, ...pair }))
     .sort((a, b) => a.inside - b.inside);
   const [low, high] = [hours[0], hours.at(-1)];

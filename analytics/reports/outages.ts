@@ -13,13 +13,15 @@ export const outages = defineReport({
     const stations = inStationOrder(await tallyStations(scope));
     const rows = stations.map(([station, tallies]) => {
       const { observed, empty, full } = tallies;
+      // A station with no docks at all takes every return.
+      const fullShare = ratio(full.length, dockedTime(tallies)) ?? (scope.station(station)?.capacity === 0 ? 0 : null);
       return {
         ...scope.identify(station),
         observed_minutes: observed.length / MINUTE,
         empty_minutes: empty.length / MINUTE,
-        full_minutes: dockedTime(tallies) > 0 ? full.length / MINUTE : null,
+        full_minutes: fullShare === null ? null : full.length / MINUTE,
         empty_share: ratio(empty.length, observed.length),
-        full_share: ratio(full.length, dockedTime(tallies)),
+        full_share: fullShare,
         episodes: empty.count + full.count,
         longest_minutes: Math.max(empty.longest, full.longest) / MINUTE,
         ...scope.place(station),

@@ -84,6 +84,18 @@ export function itGivesRightFigures(open) {
       expect((await ask('stations')).facts.docksKnown).toBe(1);
     });
 
+    it('is not so at a station with no docks, which is never full', async () => {
+      const { ask } = await city([
+        ...hourly('a', '2024-09-02T08:00Z', [10, 10]),
+        ...hourly('b', '2024-09-02T08:00Z', [0, 3], { locks: undefined, capacity: 0 }),
+      ]);
+      expect(await ask('outages')).toMatchObject({
+        rows: [{ full_share: 1 }, { full_minutes: 0, full_share: 0, empty_minutes: 60 }],
+        facts: { fullShare: 1 },
+        notes: [],
+      });
+    });
+
     it('is no departure while a station is closed', async () => {
       const { ask, rows } = await city([
         seen('a', '2024-09-02T08:00Z', 5, 5),
