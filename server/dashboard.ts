@@ -24,7 +24,9 @@ export async function openDashboard({ port, rules, basemap, onReply, onError }: 
   const isDevelopment = Boolean(process.env.RACKWATCH_DEV);
   // Next takes every Upgrade request of the server that it is given, ahead of any guard. This one never listens.
   const sideDoor = createServer();
-  const site = next({ dev: isDevelopment, dir: PACKAGE_ROOT, quiet: true, httpServer: sideDoor });
+  // In development Next itself refuses hot reload to a page of any host but localhost and this one.
+  const hostname = isDevelopment ? rules.host : undefined;
+  const site = next({ dev: isDevelopment, dir: PACKAGE_ROOT, quiet: true, hostname, httpServer: sideDoor });
   let markReady = () => {};
   const ready = new Promise<void>((resolve) => {
     markReady = resolve;
@@ -65,5 +67,14 @@ export async function openDashboard({ port, rules, basemap, onReply, onError }: 
     },
     isDevelopment ? hotReload : undefined,
   );
-  return { ...listener, start: () => site.prepare().then(markReady) };
+
+  async function start(): Promise<void> {
+    await site.prepare();
+    markReady();
+    // Next opens the side door at its first request, and after a restart the open pages try that door before any other.
+    const headers = { authorization: `Bearer ${rules.token}` };
+    if (isDevelopment) await fetch(`${listener.url}/icon.svg`, { method: 'HEAD', headers });
+  }
+
+  return { ...listener, start };
 }

@@ -128,6 +128,6 @@ export async function serve(input: unknown): Promise<void> {
   }
 
   await withStore(run, { threads: true });
-  // All is stored by now, so no stray timer or socket is worth waiting for.
-  setTimeout(() => process.exit(), 5 * SECOND).unref();
+  // All is stored by now, so no stray timer or socket is worth waiting for. In development Next's watchers never end.
+  setTimeout(() => process.exit(), process.env.RACKWATCH_DEV ? 0 : 5 * SECOND).unref();
 }
