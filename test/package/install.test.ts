@@ -1,50 +1,72 @@
 import { execFileSync } from 'node:child_process';
-import { cpSync, readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
+import { lazy } from '@/lib/lazy';
 import { launchChromium } from '@/scripts/chromium';
 import { ROOT } from '@/scripts/setup';
 import { pixelsNear } from '../browser/support';
 import { rackwatch, startServer } from '../support/command';
 import { scratchFile, scratchFolder } from '../support/scratch';
+import { canGetNode, emptyProject, npm, run, toolchain } from './tools';
 
-const ADDON = 'node_modules/better-sqlite3/build/Release/better_sqlite3.node';
+const LONG = { timeout: 1_500_000 };
+const TABLE = 'time,station,bikes,docks,lat,lon\n2024-09-02 08:00,a,1,3,59.9,10.7';
 
-const npm = (cwd, ...args) =>
-  execFileSync('npm', [...args, '--no-audit', '--no-fund', '--loglevel=error'], {
-    cwd,
-    encoding: 'utf8',
-    stdio: ['ignore', 'pipe', 'inherit'],
-  });
+const packed = lazy(() => {
+  const folder = scratchFolder();
+  npm(['pack', '--pack-destination', folder], ROOT);
+  return join(folder, readdirSync(folder)[0]);
+});
 
-/** From the packed file; or, which takes minutes longer, from git. */
-function install() {
-  const home = scratchFolder();
-  writeFileSync(
-    join(home, 'package.json'),
-    JSON.stringify({ type: 'module', allowScripts: { 'better-sqlite3': true } }),
-  );
-  if (process.env.RACKWATCH_TEST_INSTALL === 'git') {
-    npm(home, 'install', `git+file://${ROOT}`);
-    return home;
-  }
-  npm(ROOT, 'pack', '--pack-destination', home);
-  const packed = readdirSync(home).find((name) => name.endsWith('.tgz'));
-  const version = execFileSync(process.execPath, ['-p', "require('better-sqlite3/package.json').version"], {
-    cwd: ROOT,
-    encoding: 'utf8',
-  }).trim();
-  // Compiling SQLite a second time would prove nothing about our package.
-  npm(home, 'install', '--ignore-scripts', '--prefer-offline', `./${packed}`, `better-sqlite3@${version}`);
-  cpSync(join(ROOT, ADDON), join(home, ADDON));
-  return home;
+/** Installs as the docs say, and returns how to run the command. From git, what is installed is the last commit. */
+function install({ from, isGlobal = false, ...versions }) {
+  const [env, home] = [toolchain(versions), emptyProject()];
+  expect(
+    [run('node', ['-v'], home, env), run('npm', ['-v'], home, env)].map((text) => Number(/\d+/.exec(text))),
+  ).toEqual([versions.node, versions.npm]);
+  const source =
+    from === 'pack' ? [packed()] : [`git+${pathToFileURL(ROOT)}`, ...(versions.npm >= 12 ? ['--allow-git=all'] : [])];
+  npm(['install', ...source, ...(isGlobal ? ['--global', '--prefix', home] : [])], home, env);
+  return {
+    program: [join(home, isGlobal ? 'bin' : 'node_modules/.bin', 'rackwatch')],
+    cwd: home,
+    env: { PATH: env.PATH },
+  };
 }
 
-it('installed outside the checkout, it serves the dashboard with its map, imports, exports, and lends its engine', {
-  timeout: 1_500_000,
-}, async () => {
-  const [home, data] = [install(), scratchFolder()];
-  const options = { program: [join(home, 'node_modules/.bin/rackwatch')], cwd: home };
+async function expectWorking(data, url, options) {
+  expect((await rackwatch(data, ['import', 'town', scratchFile('a.csv', TABLE)], options)).code).toBe(0);
+  expect((await rackwatch(data, ['export', 'fill', '--system', 'town'], options)).stdout).toContain(
+    '1,8,inside,0.250000000,1',
+  );
+  expect((await (await fetch(`${url}/api/systems/town`)).json()).observations).toBe(1);
+  for (const path of ['/s/town', '/generated/maplibre-gl-worker.mjs'])
+    expect((await fetch(url + path)).status).toBe(200);
+}
+
+const needsNode = (major) => `Node ${major} needs micromamba`;
+
+it.for([
+  { from: 'pack', node: 24, npm: 12, isGlobal: true },
+  { from: 'git', node: 22, npm: 12, isGlobal: true },
+  { from: 'git', node: 20, npm: 10, isGlobal: false },
+])(
+  'installed from $from on Node $node by npm $npm, with no compiler, it imports, exports and serves',
+  LONG,
+  async (way, { skip }) => {
+    skip(!canGetNode(way.node), needsNode(way.node));
+    const [options, data] = [install(way), scratchFolder()];
+    await rackwatch(data, ['import', 'first', scratchFile('a.csv', TABLE)], options);
+    await expectWorking(data, (await startServer(data, options)).url, options);
+  },
+);
+
+it('installed from a pack on Node 20 by npm 10, it also draws its map and lends its engine', LONG, async ({ skip }) => {
+  skip(!canGetNode(20), needsNode(20));
+  const [options, data] = [install({ from: 'pack', node: 20, npm: 10 }), scratchFolder()];
+  const home = options.cwd;
   const { url } = await startServer(data, options);
   const browser = await launchChromium();
   onTestFinished(() => browser.close());
@@ -52,16 +74,7 @@ it('installed outside the checkout, it serves the dashboard with its map, import
   await page.goto(url);
   await page.locator('.insight').waitFor();
   await expect.poll(() => pixelsNear(page.locator('.map'), [62, 176, 163])).toBeGreaterThan(20);
-  expect((await fetch(`${url}/maplibre/maplibre-gl-worker.mjs`)).status).toBe(200);
-
-  await rackwatch(
-    data,
-    ['import', 'town', scratchFile('a.csv', 'time,station,bikes,docks,lat,lon\n2024-09-02 08:00,a,1,3,59.9,10.7')],
-    options,
-  );
-  expect((await rackwatch(data, ['export', 'fill', '--system', 'town'], options)).stdout).toContain(
-    '1,8,inside,0.250000000,1',
-  );
+  await expectWorking(data, url, options);
 
   const program = `import { openEngine, type EngineReply } from 'rackwatch/engine';
     const engine = openEngine(':memory:');
