@@ -20,11 +20,11 @@ export interface DurationColumn {
   unit: (typeof UNITS)[number];
 }
 
-const CLOCK = /^(?:(\d+)(?: days?,? |[.:](?=\d+:\d\d:)))?(\d+):(\d\d)(?::(\d\d(?:\.\d+)?))?$/;
+const CLOCK = /^(?:(\d+)(?: days?,? |[.:](?=\d+:\d\d:)))?(\d+):(\d+)(?::(\d\d(?:\.\d+)?))?$/;
 const IN_WORDS =
   /^(?:PT)?(?:(\d+)\s*d[a-z]*\.?\s*)?(?:(\d+)\s*h[a-z]*\.?\s*)?(?:(\d+)\s*m[a-z]*\.?\s*)?(?:([\d.]+)\s*s[a-z]*\.?)?$/i;
 
-/** In seconds, from a number in the column's unit, "0:12:05" or "12m 5s". NaN if it is none of those. */
+/** In seconds, from a number in the column's unit, "0:12:05" or "12m 5s"; else NaN. The unit is also that of the 05 in "12:05". */
 function secondsIn(value: unknown, unit: number): number {
   const text = typeof value === 'string' ? value.trim() : '';
   // No length in seconds or less has three decimals after a comma.
@@ -32,7 +32,7 @@ function secondsIn(value: unknown, unit: number): number {
     unit <= SECOND && /^\d{1,3}(,\d{3})+(\.\d+)?$/.test(text) ? text.replaceAll(',', '') : value,
   );
   if (!Number.isNaN(number) || text === '') return (number * unit) / SECOND;
-  const match = CLOCK.exec(text) ?? IN_WORDS.exec(text);
+  const match = CLOCK.exec(unit <= SECOND && /^\d+:\d\d$/.test(text) ? `0:${text}` : text) ?? IN_WORDS.exec(text);
   if (!match) return Number.NaN;
   const [, days = 0, hours = 0, minutes = 0, seconds = 0] = match;
   return ((Number(days) * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds);
@@ -65,9 +65,10 @@ function matching(candidates: Profile[], lengths: Float64Array, slack: number): 
 
 /** With no times to check it by: the unit that the header names, or else the one in which a usual ride is that long. */
 function unitOf(profile: Profile): { unit: DurationColumn['unit'] | undefined; isGuess: boolean } {
-  const named = UNITS.find(({ header }) => header.test(spaced(profile.header)));
+  const isNumber = profile.share.number > 0.5;
+  const named = isNumber ? UNITS.find(({ header }) => header.test(spaced(profile.header))) : undefined;
   const median = medianOf(readDurations(firstRows(profile), SECOND));
-  const isGuess = !named && profile.share.number > 0.5;
+  const isGuess = !named && isNumber;
   return { unit: named ?? UNITS.findLast(({ usual }) => median < usual), isGuess };
 }
 
@@ -78,7 +79,11 @@ export function findDuration(
   placed: Placed,
   notes: string[],
 ): DurationColumn | undefined {
-  const isNamed = ({ header }: Profile) => speaksOf(header, 'duration') && !speaksOf(header, 'otherDuration');
+  const isNamed = (each: Profile) =>
+    speaksOf(each.header, 'duration') &&
+    !speaksOf(each.header, 'otherDuration') &&
+    each !== start?.minute &&
+    each !== end?.minute;
   const named = placedOr(placed, 'duration', profiles.find(isNamed));
   if (start && end && !isCutTo(start, HOUR)) {
     const slack = isCutTo(start, MINUTE) ? MINUTE : 2 * SECOND;

@@ -3,7 +3,7 @@ import { isLatitudeFirst } from '../files/roles/points';
 import { isMostly, numberAt, type Profile } from '../files/roles/profile';
 import { type End, endOf, speaksOf } from './headers';
 import { type Placed, placedOr } from './overrides';
-import { medianOf } from './time-columns';
+import { isClock, medianOf } from './time-columns';
 
 /** The columns that say where trips began, or where they ended. */
 export interface EndColumns {
@@ -33,19 +33,52 @@ function claimOf({ header }: Profile): number {
   return weight('station', 4) + weight('id', 1) + weight('name', 1) + weight('dock', -3) + weight('address', -2);
 }
 
-/** One end's columns, going by their headers. */
+/** In this many trips some station comes twice. */
+const ROWS_THAT_REPEAT = 100;
+/** With fewer repeats than this, nothing shows whether two columns go together. */
+const FEWEST_REPEATS = 10;
+
+function isLabel(each: Profile): boolean {
+  if (isMostly(each, 'moment', 'date', 'point') || isClock(each)) return false;
+  if ((['aside', 'lat', 'lon', 'duration'] as const).some((topic) => speaksOf(each.header, topic))) return false;
+  const isSerial = each.filled >= ROWS_THAT_REPEAT && each.distinct === each.filled;
+  return speaksOf(each.header, 'station') || (each.filled > 0 && each.share.decimal < 0.5 && !isSerial);
+}
+
+/** Whether each id has one name and each name one id, by and large. Undefined if the rows are too few to tell. */
+function goTogether(id: Profile, name: Profile): boolean | undefined {
+  if (id.filled === 0 || name.filled - name.distinct < FEWEST_REPEATS) return undefined;
+  return id.distinct < id.filled && follows(id, name, 0.7) && follows(name, id, 0.7);
+}
+
+/** The id that goes with a name. Where the values cannot tell, the header must: a number could be the dock's. */
+function idBeside(name: Profile, ids: Profile[]): Profile | undefined {
+  const isClaimed = (each: Profile) => (goTogether(each, name) === undefined ? claimOf(each) > 0 : claimOf(each) >= 4);
+  return ids.find((each) => goTogether(each, name)) ?? ids.find(isClaimed);
+}
+
+/** One end's columns, going by their headers, and by their values where several headers fit. */
 export function namedEnd(profiles: Profile[], end: End, placed: Placed): EndColumns {
   const own = profiles.filter(({ header }) => endOf(header) === end);
   const coordinate = (topic: 'lat' | 'lon', limit: number) =>
     own.find((each) => speaksOf(each.header, topic) && isCoordinate(each, limit));
-  const isLabel = (each: Profile) =>
-    !isMostly(each, 'moment', 'date', 'clock', 'point') &&
-    !(['aside', 'lat', 'lon', 'duration'] as const).some((topic) => speaksOf(each.header, topic)) &&
-    (speaksOf(each.header, 'station') || (each.filled > 0 && each.share.decimal < 0.5));
-  const labels = own.filter(isLabel).sort((a, b) => claimOf(b) - claimOf(a));
-  const name = labels.find(isName);
-  // A number beside a name is the station's only if its header says so: it could be the dock's.
-  const station = labels.find((each) => !isName(each) && (!name || claimOf(each) > 0));
+  const others = profiles.filter((each) => !own.includes(each) && endOf(each.header) !== undefined);
+  const labels = own
+    .filter(isLabel)
+    .map((each) => ({ each, claim: claimOf(each) + (others.some((other) => areTwins(each, other)) ? 2 : 0) }))
+    .sort((a, b) => b.claim - a.claim)
+    .map(({ each }) => each);
+  const ids = labels.filter((each) => !isName(each));
+  const [first] = ids;
+  // Beside a station's own id, a word that does not go with it is something else, such as a way of paying.
+  const isStray = (each: Profile) =>
+    first !== undefined &&
+    claimOf(each) <= 0 &&
+    claimOf(first) > 0 &&
+    goTogether(first, each) === false &&
+    !others.some((other) => areTwins(each, other));
+  const name = labels.find((each) => isName(each) && !isStray(each));
+  const station = name ? idBeside(name, ids) : first;
   return {
     station: placedOr(placed, `${end}Station`, station),
     name: placedOr(placed, `${end}Name`, name),
@@ -83,8 +116,13 @@ function steadiness(key: Profile, agree: (row: number, earlier: number) => boole
   return agreeing / Math.max(1, repeats);
 }
 
-const follows = (key: Profile, { column: { codes } }: Profile) =>
-  steadiness(key, (row, earlier) => codes[row] === codes[earlier]) >= 0.9;
+/** Whether a value of `key` always comes with the same value of the other column, or with a blank. */
+const follows = (key: Profile, { column: { codes } }: Profile, share = 0.9) =>
+  steadiness(key, (row, earlier) => codes[row] === codes[earlier] || codes[row] === 0 || codes[earlier] === 0) >= share;
+
+/** Whether rows lead from one station to many, as they do not where a column names each station's neighbour. */
+export const fansOut = (from: Profile, to: Profile) =>
+  from.filled - from.distinct >= FEWEST_REPEATS && !follows(from, to);
 
 /** Bikes and free docks are twins too, but for each station their sum stays the same. */
 function areCounts(a: Profile, b: Profile, profiles: Profile[]): boolean {

@@ -17,7 +17,7 @@ const START =
   _van_ avreise avgang indul kezd baslang _alis plecare начал выдач отправ откуда почат εναρξ 대여(?!소) 출발 시작 貸出 借 開始 开始
   出発 起`);
 const END =
-  anyOf(`(_|trip|date|time|station)end _stop finish _to_ _to(station|time|date) until dest arriv arrib retur(?!ning)
+  anyOf(`(_|trip|date|time|station)end _stop(?!over) finish _to_ _to(station|time|date) until dest arriv arrib retur(?!ning)
   retour retorn check_?in (_|id)lock_ (_|id)plug drop devol _fin_ _fi_ _fim_ _fine_ final termino llegada chegada entrega
   restitu consegna rilascio deposit anclaje enganche r[u]e?ckgabe ziel ankunft ankomst _bis_ _nach_ zwrot koncow koniec zakoncz
   prijezd vracen _konec _kam_ paluu loppu aankomst _eind _naar_ _till?_ _slut erkez _veg bitis teslim sosire конеч конец оконч
@@ -27,6 +27,7 @@ const RENTAL = anyOf('_rent(?!ing) _hire _loan alquil prestamo noleggio kiralama
 
 /** Which end of a trip a column is about. */
 export function endOf(header: string): End | undefined {
+  if (isPersonal(header)) return undefined;
   const text = spaced(header);
   return START.test(text) ? 'start' : END.test(text) ? 'end' : RENTAL.test(text) ? 'start' : undefined;
 }
@@ -47,6 +48,10 @@ const TOPICS = {
   lat: anyOf('lat_ latit breite szerok широт 위도 緯度 纬度 _y_'),
   lon: anyOf('lon_ long_ longit lng la?e?nge dlugosc долгот 경도 経度 經度 经度 _x_'),
   hour: anyOf('hour _hora heure stunde godzin _час 시간대'),
+  minute: anyOf('_min_ _minut[eao]?_'),
+  person:
+    anyOf(`user usuari utente usager utilisateur nutzer kunde client customer member rider_ subscri birth _born_ nacim nascim
+    naissance geburt _home_ residen regist cadastr signup zip postal postcode country _pais_ 생년 회원 会員`),
   duration:
     anyOf(`dura[tcdz] duree dauer trwania trvani varighe kesto _duur _sure (travel|trip|ride|rental|use|usage)_?(time|min|sec)
     elapsed tiempo _tempo _temps fahrzeit leihzeit _minut _mins_ _second _secs_ длительн продолж 이용시간 利用時間 时长 時長 時數`),
@@ -54,16 +59,21 @@ const TOPICS = {
   otherDuration: anyOf('plan stopover pause adjusted'),
   bikeId:
     anyOf(`^_(bike|bicycle|vehicle|bici|bicicleta|velo)_?(id|number|nr|no)?_$ ^_(id|numero?)_?(bike|bici|velo|roweru)
-    자전거번호`),
+    ^_(cycle_?number|bicicletta)_$ 자전거번호`),
   tripId: anyOf('^_(trip|ride|rental|journey|viaje)_?id_$ ^_id_(viaje|recorrido|trajet)_$'),
   /** Whole headers and kinds only, so that nothing about one person can be taken for it. */
   rider: anyOf(`^_(is_)?(member|membership|subscriber|member_casual|abonnement)_$
-    (user|member|membership|subscriber|subscription|passholder|customer|rider|pass|kunden|nutzer)_?typ
-    (tipo|type)_(de_|d)?(usuario|utente|abon|usager|utilisateur)`),
-  bike: anyOf(
-    `rideable (bike|bicycle|vehicle|rad)_?(typ|model) (tipo|modelo|type|typ)_(de_)?(bici|velo|rower) 자전거구분`,
-  ),
+    (user|member|membership|subsc|subscriber|subscription|passholder|customer|rider|pass|account|kunden|nutzer)_?typ
+    (tipo|tipus|type|typ)_(de_|d_?)?(usuari|utente|abon|usager|utilisateur|uzytkownika) _uye_tipi тип_(пользоват|абонем)
+    (회원|대여)_?구분 会員種別 (用户|用戶|会员|會員)(类型|類型)`),
+  bike: anyOf(`rideable (bike|cycle|vehicle|rad)_?(typ|model) (tipo|tipus|modelo|type|typ)_(de_)?(bici|velo|rower)
+    тип_велосипед 자전거구분 車種`),
+  isMember: anyOf('^_(is_)?(member|membership|subscriber|abonnement)_$'),
+  electric: anyOf('^_(is_)?(electric|e_?bike)(_bike)?_$'),
   count: anyOf('^_(n_|num_|number_of_|total_)?(count|trips|rides|journeys|trip_count|viajes|trajets|anzahl)_$ 건수'),
 };
 
 export const speaksOf = (header: string, topic: keyof typeof TOPICS) => TOPICS[topic].test(spaced(header));
+
+/** Such as "user_origin" or "member_start_date", which tell of the rider and not of the ride. */
+export const isPersonal = (header: string) => speaksOf(header, 'person') && !speaksOf(header, 'station');

@@ -4,8 +4,8 @@ import { meaningOf } from '../files/roles/column-names';
 import { isMostly, labelOf, type Profile, profileTable } from '../files/roles/profile';
 import type { SourceTable } from '../files/source-table';
 import { type DurationColumn, findDuration } from './durations';
-import { type EndColumns, namedEnd, saysWhere, unnamedEnds } from './end-columns';
-import { endOf, speaksOf } from './headers';
+import { type EndColumns, fansOut, namedEnd, saysWhere, unnamedEnds } from './end-columns';
+import { type End, endOf, speaksOf } from './headers';
 import { findBike, findRider } from './kinds';
 import { placeColumns, placedOr } from './overrides';
 import { findTimes, isCutTo, lengthsOf, medianOf, type TripTimes } from './time-columns';
@@ -30,14 +30,16 @@ export interface TripLayout {
 const namesPlace = ({ station, name, lat, point }: EndColumns) =>
   (name ?? lat ?? point) !== undefined || (station !== undefined && speaksOf(station.header, 'station'));
 
-/** For headers that say nothing: two ends are found by their values, if the times are as far apart as rides take. */
+/** For headers that say nothing: two ends are found by their values, if they are names or the times are as far apart as rides take. */
 function endsByValues(profiles: Profile[], { start, end }: TripTimes, duration: DurationColumn | undefined) {
   const countsBikes = (each: Profile) => meaningOf(each.header)?.field === 'bicycles' && isMostly(each, 'count');
   if (!start || profiles.some(countsBikes)) return undefined;
   const length = end && medianOf(lengthsOf(start, end));
-  if (!duration && !(length !== undefined && length >= 2 * MINUTE && length <= 2 * HOUR)) return undefined;
+  const isRide = duration !== undefined || (length !== undefined && length >= 2 * MINUTE && length <= 2 * HOUR);
+  if (!isRide && profiles.filter((each) => isMostly(each, 'words')).length < 2) return undefined;
   const [first, second] = unnamedEnds(profiles.filter((each) => each !== duration?.profile)) ?? [];
   if (!first || !second) return undefined;
+  if (!isRide && !(first.name && second.name && fansOut(first.name, second.name))) return undefined;
   const positionOf = ({ date, clock = date }: TimeColumns) => clock.position;
   const saysEnd = endOf((first.station ?? first.name)?.header ?? '') === 'end';
   return saysEnd || (end && positionOf(end) < positionOf(start))
@@ -49,7 +51,9 @@ function endsByValues(profiles: Profile[], { start, end }: TripTimes, duration: 
 export function findTripLayout(table: SourceTable, flags: readonly string[]): TripLayout | UserError | undefined {
   const profiles = profileTable(table);
   const hasTimes = profiles.some((each) => isMostly(each, 'moment', 'date'));
-  if (!hasTimes) return undefined;
+  const namesStations = (end: End) =>
+    profiles.some(({ header }) => endOf(header) === end && speaksOf(header, 'station'));
+  if (!hasTimes && !(namesStations('start') && namesStations('end'))) return undefined;
   const placed = placeColumns(flags, profiles);
   const named = { start: namedEnd(profiles, 'start', placed), end: namedEnd(profiles, 'end', placed) };
   const isNamed = saysWhere(named.start) && saysWhere(named.end);
@@ -79,6 +83,7 @@ export function findTripLayout(table: SourceTable, flags: readonly string[]): Tr
       `The headers do not say where trips begin, so "${labelOf(origin)}" is taken for it, by the order of the columns. --column startStation=<header> and endStation overrule that.`,
     );
   }
+  if (times.start.minute) notes.push(`The minute of each start is read from "${labelOf(times.start.minute)}".`);
   const isCoarse = table.sample.rowCount >= 20 && isCutTo(times.start, HOUR);
   if (isCoarse) notes.push('These trips give only the hour in which they began.');
   return {
@@ -119,7 +124,8 @@ export function fieldsOf(layout: TripLayout): [field: string, profile: Profile][
 /** The columns to read, and those of them that are better left as bytes: the values seldom repeat, or are seldom needed. */
 export function positionsOf(layout: TripLayout): { wanted: number[]; uncoded: number[] } {
   const { startTime, endTime, start, end, identity } = layout;
-  const read = [...fieldsOf(layout).map(([, profile]) => profile), ...(identity ? [identity] : [])];
+  const unlisted = [identity, startTime.minute, endTime?.minute].flatMap((each) => each ?? []);
+  const read = [...fieldsOf(layout).map(([, profile]) => profile), ...unlisted];
   const uncoded = [
     ...[startTime, endTime].map((time) => (time?.clock ? undefined : time?.date)),
     ...[start, end].flatMap(({ station, name, lat, lon, point }) => [station && name, lat, lon, point]),

@@ -8,11 +8,15 @@ import type { Profile } from '../files/roles/profile';
 import type { Cells } from './cells';
 import { millisecondsOf, readRawTimes, type WrittenTimes } from './raw';
 
-/** Where one end's time is: in one column, or in a date and a time of day. */
+/** Where one end's time is: in one column, or in a date and a time of day, which may be an hour and a minute. */
 export interface TimeColumns {
   date: Profile;
   clock?: Profile;
+  minute?: Profile;
 }
+
+/** The day that spreadsheets, databases and pandas put before a time that has none. */
+export const NO_DAY = /^(1899-12-3[01]|190[04]-01-01|1970-01-01)[ T]/;
 
 const PLAIN_CLOCK = /^([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?$/;
 const SOME_DAY = Date.UTC(2001, 0, 1);
@@ -23,7 +27,8 @@ function parseClock(value: unknown): WrittenTime | undefined {
   if (plain) return { wall: Number(plain[1]) * HOUR + Number(plain[2]) * MINUTE + Number(plain[3] ?? 0) * SECOND };
   const hour = looseNumber(value);
   if (Number.isInteger(hour)) return hour >= 0 && hour < 24 ? { wall: hour * HOUR } : undefined;
-  const time = typeof value === 'string' && value.trim() ? parseTime(`2001-01-01 ${value.trim()}`) : undefined;
+  const time =
+    typeof value === 'string' && value.trim() ? parseTime(`2001-01-01 ${value.trim().replace(NO_DAY, '')}`) : undefined;
   return time && ('wall' in time ? { wall: time.wall - SOME_DAY } : { instant: time.instant - SOME_DAY });
 }
 
@@ -44,15 +49,17 @@ function spell({ values, codes }: TableColumn, parse: (value: unknown) => Writte
   return { times, isInstant };
 }
 
-export function readTimes({ date, clock }: TimeColumns, cells: Cells, order: DateOrder): WrittenTimes {
+export function readTimes({ date, clock, minute }: TimeColumns, cells: Cells, order: DateOrder): WrittenTimes {
   const raw = cells.raw(date);
   const dates = raw
     ? readRawTimes(raw, date.position, cells.rowCount, order)
     : spell(cells.coded(date), (value) => parseTime(value, order));
   if (!clock) return dates;
   const { times, isInstant } = spell(cells.coded(clock), parseClock);
+  const minutes = minute && spell(cells.coded(minute), (value) => ({ wall: looseNumber(value) * MINUTE })).times;
+  const dayAt = (row: number) => Math.floor((dates.times[row] ?? Number.NaN) / DAY) * DAY;
   return {
-    times: times.map((time, row) => Math.floor((dates.times[row] ?? Number.NaN) / DAY) * DAY + time),
+    times: times.map((time, row) => dayAt(row) + time + (minutes?.[row] ?? 0)),
     isInstant,
   };
 }

@@ -96,7 +96,7 @@ export function readTrips(batch: RowBatch, parts: TableParts): { first: number; 
   const from = places.read(layout.start, cells);
   const to = places.read(layout.end, cells);
   const riders = numbered(rider, (value) => labels.numberOf(riderOf(value, rider?.header ?? '')));
-  const bikes = numbered(layout.bike, (value) => labels.numberOf(bikeOf(value)));
+  const bikes = numbered(layout.bike, (value) => labels.numberOf(bikeOf(value, layout.bike?.header ?? '')));
   const rawIds = identity && cells.raw(identity);
   const identities = rawIds ? hashRawIds(rawIds, identity.position, rowCount) : numbered(identity, hashOfId);
 
@@ -107,7 +107,7 @@ export function readTrips(batch: RowBatch, parts: TableParts): { first: number; 
   for (let row = 0; row < rowCount; row++) {
     const instant = instants[row] ?? Number.NaN;
     if (!isPlausible(instant, now)) {
-      const written = [startTime.date, startTime.clock].map((each) => cellReader(cells, each)(row));
+      const written = [startTime.date, startTime.clock, startTime.minute].map((each) => cellReader(cells, each)(row));
       context.reject(timeFault(written.join(' ').trim(), instant), `${file} line ${batch.lineOf(row)}`);
       continue;
     }
