@@ -3,6 +3,7 @@
 import type { RowOf } from '@/app/types';
 import { BarChart } from '../charts/bar-chart';
 import { BALANCE } from '../data/colours';
+import { useSystem } from '../data/contexts';
 import { clock, HOURS, number, signed } from '../data/format';
 import { useChoice, useWhole } from '../data/use-address';
 import { useReport } from '../data/use-report';
@@ -11,6 +12,7 @@ import { marksOf } from '../map/marks';
 import { StationMap } from '../map/station-map';
 import { zoneSeries } from '../overview/fill-card';
 import { PageHead } from '../shell/page-head';
+import { TruthCards } from '../trips/truth-cards';
 import { ReportCard } from '../ui/card';
 import { Segmented, Slider } from '../ui/controls';
 import { Legend, Ramp } from '../ui/legend';
@@ -27,6 +29,7 @@ const PERIOD_NAMES = [
 ] as const;
 
 const AMOUNTS: TableColumn<RowOf<'flows'>>[] = [
+  { title: 'Estimated trips', sort: 'estimated_trips', kind: 'number', cell: (row) => number(row.estimated_trips) },
   { title: 'Departures', sort: 'departures', kind: 'number', cell: (row) => number(row.departures) },
   { title: 'Arrivals', sort: 'arrivals', kind: 'number', cell: (row) => number(row.arrivals) },
   { title: 'Net', sort: 'net', kind: 'number', cell: (row) => signed(row.net) },
@@ -73,29 +76,37 @@ function NetMap({ jump }: { jump: number }) {
 }
 
 export function FlowsPage() {
-  const { all, area, place, time } = useScope();
+  const { all, area, areaName, time } = useScope();
+  const { trips } = useSystem();
   const [jump, setJump] = useWhole('jump', 8, 2, 30);
   const hourly = useReport('flows', { ...all, jump, by: 'hour' });
   const zones = useReport('flows', { ...all, jump, by: 'zone' });
   const facts = zones.data?.facts;
   return (
     <>
-      <PageHead title="Flows" lead="Departures and arrivals, estimated from the rise and fall of each rack.">
+      <PageHead title="Flows" lead="Where bikes go, estimated from the rise and fall of each rack.">
         <Slider label="A jump is over" min={2} max={30} value={jump} text={`${jump} bikes`} onChange={setJump} />
       </PageHead>
       <p className="notice">
-        These are estimates, not trips. A bike that leaves as another arrives between two polls is invisible, so the
-        longer the interval, the more is missed. A van looks like riders, unless it moves enough bikes at once to count
-        as a jump.
+        These are estimates, not trips. Departures and arrivals are every fall and rise that the polls saw: counts that
+        flicker add to them, and riders who cancel out between two polls are missed. Estimated trips allows for both,
+        and for vans. Against the operators' own trips in Chicago and Oslo, at polls 1 to 20 minutes apart, its total
+        was within 10%, and the stations' errors summed to at most 18% of the trips.
       </p>
       <Stats
         items={[
-          ['Departures', number(facts?.departures), 'estimated'],
-          ['Arrivals', number(facts?.arrivals), 'estimated'],
+          [
+            'Estimated trips',
+            number(facts?.estimated_trips),
+            facts?.estimated_trips === null ? 'the polls are too far apart' : 'our best estimate',
+          ],
+          ['Departures', number(facts?.departures), 'falls in the counts'],
+          ['Arrivals', number(facts?.arrivals), 'rises in the counts'],
           ['Taken in jumps', number(facts?.rebalanced_out), 'possible rebalancing'],
           ['Brought in jumps', number(facts?.rebalanced_in), 'possible rebalancing'],
         ]}
       />
+      {trips.count > 0 && <TruthCards />}
       <div className="columns even">
         <div className="stack">
           <ReportCard
@@ -108,7 +119,7 @@ export function FlowsPage() {
             {({ rows }) => (
               <BarChart
                 label="Net flow by hour of the day"
-                series={zoneSeries(area, place.zone)}
+                series={zoneSeries(area, areaName)}
                 format={signed}
                 categories={HOURS.map((hour) => ({
                   name: clock(hour),
