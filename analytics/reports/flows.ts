@@ -94,6 +94,7 @@ export const flows = defineReport({
     const amounts = columnsOf('departures', 'arrivals', 'net', 'rebalanced_out', 'rebalanced_in');
     const estimate = columnsOf(['estimated_trips', 1]);
     const facts = {
+      stations: stations.length,
       ...rowOf(
         '',
         null,

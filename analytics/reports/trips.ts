@@ -1,9 +1,11 @@
 import * as z from 'zod';
 import { at } from '@/lib/arrays';
+import { HOUR } from '@/lib/time/duration';
 import { numberBetween, oneOf, plural } from '@/lib/values';
 import { dayText } from '@/store/observations/observation';
 import { wholeBetween } from '../parameters';
 import { type Column, columnsOf, defineReport } from '../report';
+import type { Scope } from '../scope';
 import { type Place, Places } from '../trips/places';
 import { hoursBetween, type Quarter, selectTrips } from '../trips/select';
 import { ByPair, ByTime, Crossings } from '../trips/tallies';
@@ -56,6 +58,15 @@ function endCellsOf(place?: Place) {
 
 const byId = ({ station: a = '' }: Place, { station: b = '' }: Place) => Number(a > b) - Number(a < b);
 
+/** Counts the dates that have an hour within the record. A month cut in UTC ends with a sliver of a local day. */
+function dayCounter({ range, timeZone }: Scope, { first, last } = { first: 0, last: 0 }) {
+  const hourAt = (instant: number) => Math.floor(timeZone.wallTime(instant) / HOUR);
+  const from = hourAt(Math.max(first, range.from ?? first));
+  const to = hourAt(Math.min(last, (range.to ?? Number.POSITIVE_INFINITY) - 1));
+  return (dates: [date: number, weekday: number][], hour: number) =>
+    dates.filter(([date]) => date * 24 + hour >= from && date * 24 + hour <= to).length;
+}
+
 export const trips = defineReport({
   summary: "the operator's own trips: where they begin and end, and when",
   parameters: z.object({
@@ -84,8 +95,8 @@ export const trips = defineReport({
       (byTime ?? byPair)?.add(selected, places);
     }
     const facts = totals.conclude(scope, !byTime);
-    if (totals.dates.size === 0 && !(await scope.store.trips.extent(scope.system.id)))
-      scope.notes.push(`"${scope.system.id}" has no trips. "import" reads an operator's files of them.`);
+    const extent = await scope.store.trips.extent(scope.system.id);
+    if (!extent) scope.notes.push(`"${scope.system.id}" has no trips. "import" reads an operator's files of them.`);
     const table = (columns: Column<keyof TripRow>[], rows: Partial<TripRow>[]) => ({
       columns,
       rows: rows.map((row) => ({ ...BLANK, ...row })),
@@ -133,13 +144,16 @@ export const trips = defineReport({
       const rows = dates.map(([date, weekday]) => ({ date: dayText(date), weekday, ...cellsAt(date) }));
       return table([...columnsOf('date', 'weekday'), ...CROSSINGS], rows);
     }
+    const daysWith = dayCounter(scope, extent);
     if (by === 'hour') {
-      const rows = dates.length === 0 ? [] : hours.map((hour) => ({ hour, ...cellsAt(hour), days: dates.length }));
+      const rows =
+        dates.length === 0 ? [] : hours.map((hour) => ({ hour, ...cellsAt(hour), days: daysWith(dates, hour) }));
       return table([...columnsOf('hour'), ...CROSSINGS, ...columnsOf('days')], rows);
     }
     const rows = scope.weekdays.flatMap((weekday) => {
-      const days = dates.filter((date) => date[1] === weekday).length;
-      return days === 0 ? [] : hours.map((hour) => ({ weekday, hour, ...cellsAt(weekday * 24 + hour), days }));
+      const own = dates.filter((date) => date[1] === weekday);
+      const rowAt = (hour: number) => ({ weekday, hour, ...cellsAt(weekday * 24 + hour), days: daysWith(own, hour) });
+      return own.length === 0 ? [] : hours.map(rowAt);
     });
     return table([...columnsOf('weekday', 'hour'), ...CROSSINGS, ...columnsOf('days')], rows);
   },

@@ -87,8 +87,9 @@ async function compare(scope: Scope) {
     if (estimated) estimated[hour.hourOfDay] = at(estimated, hour.hourOfDay) + trips;
   });
   const unjoined = places.all.filter(({ station, isJoined }) => station !== undefined && !isJoined).length;
+  const [from, to] = [ends.from, ends.to].map((time) => time.slice(0, 16).replace('T', ' '));
   scope.notes.push(
-    `Trips and counts are compared from ${ends.from} to ${ends.to}, while each station was observed.`,
+    `Trips and counts are compared from ${from} to ${to}, while each station was observed.`,
     ...(warning ? [warning] : []),
     ...(unjoined > 0 ? [`Left out: ${plural(unjoined, 'station')} of the trips that could not be joined.`] : []),
   );

@@ -1,5 +1,6 @@
 'use client';
 
+import Link from 'next/link';
 import type { RowOf } from '@/app/types';
 import { BarChart } from '../charts/bar-chart';
 import { BALANCE } from '../data/colours';
@@ -75,7 +76,7 @@ function NetMap({ jump }: { jump: number }) {
   );
 }
 
-export function FlowsPage() {
+function EstimatedFlows() {
   const { all, area, areaName, time } = useScope();
   const { trips } = useSystem();
   const [jump, setJump] = useWhole('jump', 8, 2, 30);
@@ -93,53 +94,54 @@ export function FlowsPage() {
         and for vans. Against the operators' own trips in Chicago and Oslo, at polls 1 to 20 minutes apart, its total
         was within 10%, and the stations' errors summed to at most 18% of the trips.
       </p>
-      <Stats
-        items={[
-          [
-            'Estimated trips',
-            number(facts?.estimated_trips),
-            facts?.estimated_trips === null ? 'the polls are too far apart' : 'our best estimate',
-          ],
-          ['Departures', number(facts?.departures), 'falls in the counts'],
-          ['Arrivals', number(facts?.arrivals), 'rises in the counts'],
-          ['Taken in jumps', number(facts?.rebalanced_out), 'possible rebalancing'],
-          ['Brought in jumps', number(facts?.rebalanced_in), 'possible rebalancing'],
-        ]}
-      />
+      {facts?.stations !== 0 && (
+        <Stats
+          items={[
+            [
+              'Estimated trips',
+              number(facts?.estimated_trips),
+              facts?.estimated_trips === null ? 'the polls are too far apart' : 'our best estimate',
+            ],
+            ['Departures', number(facts?.departures), 'falls in the counts'],
+            ['Arrivals', number(facts?.arrivals), 'rises in the counts'],
+            ['Taken in jumps', number(facts?.rebalanced_out), 'possible rebalancing'],
+            ['Brought in jumps', number(facts?.rebalanced_in), 'possible rebalancing'],
+          ]}
+        />
+      )}
       {trips.count > 0 && <TruthCards />}
       <div className="columns even">
-        <div className="stack">
-          <ReportCard
-            title="Net flow by hour"
-            subtitle="Arrivals less departures, over all the chosen days"
-            report={hourly}
-            offers={[]}
-            empty={NEEDS_TWO_POLLS}
-          >
-            {({ rows }) => (
-              <BarChart
-                label="Net flow by hour of the day"
-                series={zoneSeries(area, areaName)}
-                format={signed}
-                categories={HOURS.map((hour) => ({
-                  name: clock(hour),
-                  values: Object.fromEntries(rows.filter((row) => row.hour === hour).map((row) => [row.zone, row.net])),
-                }))}
-              />
-            )}
-          </ReportCard>
-          <ReportCard title="By zone" report={zones} offers={[]} empty={NEEDS_TWO_POLLS}>
-            {({ rows }) => (
-              <Table
-                label="Flows by zone"
-                rows={rows}
-                columns={[{ title: 'Zone', cell: ({ zone }) => zone }, ...AMOUNTS]}
-              />
-            )}
-          </ReportCard>
-        </div>
+        <ReportCard
+          title="Net flow by hour"
+          subtitle="Arrivals less departures, over all the chosen days"
+          report={hourly}
+          offers={[]}
+          empty={NEEDS_TWO_POLLS}
+        >
+          {({ rows }) => (
+            <BarChart
+              label="Net flow by hour of the day"
+              series={zoneSeries(area, areaName)}
+              format={signed}
+              height={400}
+              categories={HOURS.map((hour) => ({
+                name: clock(hour),
+                values: Object.fromEntries(rows.filter((row) => row.hour === hour).map((row) => [row.zone, row.net])),
+              }))}
+            />
+          )}
+        </ReportCard>
         <NetMap jump={jump} />
       </div>
+      <ReportCard title="By zone" report={zones} offers={[]} empty={NEEDS_TWO_POLLS}>
+        {({ rows }) => (
+          <Table
+            label="Flows by zone"
+            rows={rows}
+            columns={[{ title: 'Zone', cell: ({ zone }) => zone }, ...AMOUNTS]}
+          />
+        )}
+      </ReportCard>
       <ReportTable
         name="flows"
         title="By station"
@@ -148,6 +150,21 @@ export function FlowsPage() {
         defaultSort="-departures"
         empty={NEEDS_TWO_POLLS}
       />
+    </>
+  );
+}
+
+export function FlowsPage() {
+  const { observations, trips } = useSystem();
+  const { link } = useScope();
+  if (observations > 0 || trips.count === 0) return <EstimatedFlows />;
+  return (
+    <>
+      <PageHead title="Flows" filters="none" />
+      <p className="notice">
+        Flows are estimated from counts of bikes, and this system has none. It has the{' '}
+        <Link href={link('/trips')}>trips themselves</Link>.
+      </p>
     </>
   );
 }

@@ -84,11 +84,13 @@ function PairsMap({ pairs, stations }: { pairs: Row[]; stations: Row[] }) {
         onArea={setArea}
         onStation={(station) => setOrigin(station === origin ? null : station)}
       />
-      <Legend>
-        <Key colour={css(start)}>Start</Key>
-        <Key colour={css(end)}>End</Key>
-        <li>A wider arc has more trips</li>
-      </Legend>
+      {arcs.length > 0 && (
+        <Legend>
+          <Key colour={css(start)}>Start</Key>
+          <Key colour={css(end)}>End</Key>
+          <li>A wider arc has more trips</li>
+        </Legend>
+      )}
     </div>
   );
 }

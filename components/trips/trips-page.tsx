@@ -1,9 +1,11 @@
 'use client';
 
 import './trips.css';
+import Link from 'next/link';
 import type { RowOf } from '@/app/types';
 import { BarChart } from '../charts/bar-chart';
 import { HeatMap } from '../charts/heat-map';
+import { useSystem } from '../data/contexts';
 import { clock, counted, dateText, dayText, number, signed, weekdayName } from '../data/format';
 import { type ReportState, useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
@@ -20,9 +22,15 @@ type Row = RowOf<'trips'>;
 
 const mean = (value: number) => number(value, value < 10 ? 1 : 0);
 
+const perDay = (row: Row, name: 'trips' | 'inbound' | 'outbound') => (row.days > 0 ? row[name] / row.days : null);
+
 function peakOf(hours: Row[], way: 'inbound' | 'outbound'): string {
-  const peak = hours.reduce((best, row) => (row[way] > best[way] ? row : best));
-  return `${clock(peak.hour)}–${clock(peak.hour + 1)}, with ${mean(peak[way] / peak.days)} on an average day`;
+  const size = (row: Row) => perDay(row, way) ?? 0;
+  const peak = hours.reduce((best, row) => (size(row) > size(best) ? row : best));
+  const riding = way === 'inbound' ? 'in' : 'out';
+  return size(peak) === 0
+    ? `Nobody rides ${riding}.`
+    : `Riding ${riding} peaks at ${clock(peak.hour)}–${clock(peak.hour + 1)}, with ${mean(size(peak))} on an average day.`;
 }
 
 function CrossingsCard({ report }: { report: ReportState<'trips'> }) {
@@ -43,22 +51,22 @@ function CrossingsCard({ report }: { report: ReportState<'trips'> }) {
         rows.some(({ inbound, outbound }) => inbound + outbound > 0) ? (
           <>
             <p>
-              Riding in peaks at {peakOf(rows, 'inbound')}. Riding out peaks at {peakOf(rows, 'outbound')}.
+              {peakOf(rows, 'inbound')} {peakOf(rows, 'outbound')}
             </p>
             <BarChart
-              label="Trips into and out of the centre by hour of the day"
+              label={`Trips into and out of ${zone} by hour of the day`}
               series={series}
               format={mean}
-              categories={rows.map(({ hour, inbound, outbound, days }) => ({
-                name: clock(hour),
-                values: { inbound: inbound / days, outbound: outbound / days },
+              categories={rows.map((row) => ({
+                name: clock(row.hour),
+                values: { inbound: perDay(row, 'inbound'), outbound: perDay(row, 'outbound') },
               }))}
             />
           </>
         ) : (
           <div className="placeholder">
             <p>
-              {facts.unlocated === facts.stations
+              {facts.stations > 0 && facts.unlocated === facts.stations
                 ? 'These stations have no locations, so there is no centre. Importing again with a station list adds them.'
                 : 'No trip crosses the edge of the zone. Move it, or change its size, on the map below.'}
             </p>
@@ -80,7 +88,7 @@ function Rhythms() {
           <HeatMap
             label="Trips by hour of the week"
             format={mean}
-            cells={rows.map(({ weekday, hour, trips, days }) => ({ weekday, hour, value: trips / days }))}
+            cells={rows.map((row) => ({ weekday: row.weekday, hour: row.hour, value: perDay(row, 'trips') }))}
           />
         )}
       </ReportCard>
@@ -123,7 +131,7 @@ const STATION_COLUMNS: TableColumn<Row>[] = [
   MEDIAN_COLUMN,
 ];
 
-export function TripsPage() {
+function RecordedTrips() {
   const { parameters, rider, setRider, isTrimmed, setTrimmed } = useTrips();
   const { areaName: zone = 'the centre' } = useScope();
   const hourly = useReport('trips', { ...parameters, by: 'hour' });
@@ -131,7 +139,7 @@ export function TripsPage() {
   const daily = (name: 'trips' | 'inbound' | 'outbound') =>
     !facts?.days || (name !== 'trips' && facts.stations > 0 && facts.unlocated === facts.stations)
       ? '–'
-      : mean(rows.reduce((sum, row) => sum + row[name], 0) / facts.days);
+      : mean(rows.reduce((sum, row) => sum + (perDay(row, name) ?? 0), 0));
   return (
     <>
       <PageHead title="Trips" lead="The operator's own record of each ride: where it began and ended, and when.">
@@ -145,7 +153,7 @@ export function TripsPage() {
       <Stats
         items={[
           ['Trips', number(facts?.trips), facts && `at ${counted(facts.stations, 'station')}`],
-          ['A day', daily('trips'), facts && `over ${counted(facts.days, 'day')}`],
+          ['An average day', daily('trips'), facts && `over ${counted(facts.days, 'day')}`],
           [`Into ${zone}`, daily('inbound'), 'a day'],
           [`Out of ${zone}`, daily('outbound'), 'a day'],
         ]}
@@ -161,6 +169,20 @@ export function TripsPage() {
         defaultSort="-departures"
         empty={NO_TRIPS}
       />
+    </>
+  );
+}
+
+export function TripsPage() {
+  const { id, trips } = useSystem();
+  if (trips.count > 0) return <RecordedTrips />;
+  return (
+    <>
+      <PageHead title="Trips" filters="none" />
+      <p className="notice">
+        This system has no trips. Many operators publish a file of them each month:{' '}
+        <Link href={`/systems/import?system=${id}`}>import one</Link>.
+      </p>
     </>
   );
 }

@@ -1,6 +1,6 @@
 import type { RowOf } from '@/app/types';
 import { BarChart } from '../charts/bar-chart';
-import { clock, number, percent } from '../data/format';
+import { clock, counted, number, percent } from '../data/format';
 import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
 import { ReportCard } from '../ui/card';
@@ -16,10 +16,10 @@ const SERIES = [
 
 const COLUMNS: TableColumn<RowOf<'vans'>>[] = [
   STATION_COLUMN,
-  { title: 'Recorded trips', sort: 'recorded_trips', kind: 'number', cell: (row) => number(row.recorded_trips) },
-  { title: 'Estimated trips', sort: 'estimated_trips', kind: 'number', cell: (row) => number(row.estimated_trips) },
   { title: 'Vans took', sort: 'vans_out', kind: 'number', cell: (row) => number(row.vans_out) },
   { title: 'Vans brought', sort: 'vans_in', kind: 'number', cell: (row) => number(row.vans_in) },
+  { title: 'Recorded trips', sort: 'recorded_trips', kind: 'number', cell: (row) => number(row.recorded_trips) },
+  { title: 'Estimated trips', sort: 'estimated_trips', kind: 'number', cell: (row) => number(row.estimated_trips) },
 ];
 
 /** For a system that has both trips and counts. */
@@ -38,7 +38,7 @@ export function TruthCards() {
         {({ rows, facts: { recorded_trips, estimated_trips, stationError } }) => (
           <>
             <p>
-              The operator recorded {number(recorded_trips)} trips.
+              While the racks were observed, the operator recorded {counted(recorded_trips, 'trip')}.
               {estimated_trips !== null &&
                 ` The counts alone suggest ${number(estimated_trips)}, and the stations' errors sum to ${percent(stationError)} of the truth.`}
             </p>
@@ -66,7 +66,7 @@ export function TruthCards() {
           empty={NO_OVERLAP}
           summary={({ facts }) => (
             <p>
-              Vans took away {number(facts.vans_out)} bikes and brought {number(facts.vans_in)}.
+              Vans took away {counted(facts.vans_out, 'bike')} and brought {number(facts.vans_in)}.
             </p>
           )}
         />

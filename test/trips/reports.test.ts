@@ -35,6 +35,17 @@ describe('the trips report', () => {
     expect((await report(store, 'city', 'trips', { by: 'pair', top: 2 })).notes.join()).toContain('2 pairs of 5');
   });
 
+  test('a day counts only for those of its hours that the record and the range cover', async () => {
+    const lines = ['02T08:05', '03T08:05', '04T00:20'].map((start) => trip(`2024-09-${start}`, 5, 'x', 'a'));
+    const { store } = await importTrips([HEADER, ...lines]);
+    const daysAt = async (more) =>
+      (await rowsOf(store, 'city', 'trips', { by: 'hour', ...more })).flatMap(({ hour, days }) =>
+        [0, 7, 8, 23].includes(hour) ? days : [],
+      );
+    expect(await daysAt({})).toEqual([2, 1, 2, 2]);
+    expect(await daysAt({ to: '2024-09-03T09:00' })).toEqual([1, 1, 2, 1]);
+  });
+
   test("by the city's days and hours, into the zone and out of it", async () => {
     const store = await smallCity();
     expect(await lines(store, 'city', 'trips', { by: 'day' })).toEqual([
