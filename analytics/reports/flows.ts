@@ -2,6 +2,7 @@ import * as z from 'zod';
 import { at, obtain } from '@/lib/arrays';
 import { oneOf, plural } from '@/lib/values';
 import { SMALL_MOVE } from '../digest/digest';
+import { tallySpans } from '../digest/monthly';
 import { type HourVisitor, inStationOrder, readHours } from '../digest/read';
 import { noteSparse } from '../notes';
 import { wholeBetween } from '../parameters';
@@ -54,6 +55,8 @@ export const flows = defineReport({
           flow[came > limit ? 'rebalanced_in' : 'arrivals'] += came;
         };
       };
+    // A station that was watched and never changed has a row of zeros.
+    for (const station of (await tallySpans(scope, 'observed')).keys()) dayOf(station);
     await readHours(scope, 'moves', counter(Number.POSITIVE_INFINITY));
     await readHours(scope, 'jumps', counter(jump));
     const { isReliable, warning } = await readEstimatedTrips(scope, (station) => {
