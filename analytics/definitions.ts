@@ -50,7 +50,6 @@ export function conditionsFor({ overflow }: { overflow: boolean }) {
   return {
     usable,
     closed,
-    /** Only then does a change in the count of bikes mean that any came or went. */
     rents,
     empty: allOf(rents, isZero('bicycles')),
     full: allOf(takesReturns, noRoom),

@@ -17,6 +17,9 @@ const OUTSIDE = -1;
 /** Beside the bits of `IS`: no free dock, and more bikes than the rack is listed to hold. */
 const CROWDED = 1 << 16;
 
+/** Some feeds report no bikes while a station is not renting, however many stand there. */
+const hidesBikes = (bicycles: number, is: number) => bicycles === 0 && !(is & IS.rents);
+
 /** Where the amounts of this hour lie, in a record of `width` numbers that is started if need be. */
 function amountsAt(records: number[], hour: number, width: number): number {
   if (records.length === 0 || records[records.length - width] !== hour) {
@@ -65,8 +68,7 @@ class StationDigester {
     if (isHeld) this.hold(this.time, first, this.is);
     else this.lapse();
     if (count > 1) this.hold(first, last, is);
-    if (isHeld && bicycles !== this.bicycles && this.is & is & IS.rents)
-      this.move(first, hour, bicycles - this.bicycles);
+    if (isHeld && bicycles !== this.bicycles && this.is & is & IS.usable) this.move(first, hour, bicycles, is);
     if (hour !== OUTSIDE && is & IS.usable) this.tally(hour, count, bicycles, locks, is);
     this.time = last;
     this.hour = hour;
@@ -92,8 +94,9 @@ class StationDigester {
     if (is & CROWDED) appendSpan(records.crowded, start, end);
   }
 
-  private move(time: number, hour: number, change: number): void {
-    this.riding.add(time, time - this.time, change, hour === OUTSIDE ? undefined : hour);
+  private move(time: number, hour: number, bicycles: number, is: number): void {
+    const change = hidesBikes(this.bicycles, this.is) || hidesBikes(bicycles, is) ? 0 : bicycles - this.bicycles;
+    if (this.is & is & IS.rents) this.riding.add(time, time - this.time, change, hour === OUTSIDE ? undefined : hour);
     if (hour === OUTSIDE) return;
     const { moves, jumps } = this.records;
     if (Math.abs(change) > SMALL_MOVE) jumps.push(hour, Math.max(0, -change), Math.max(0, change));

@@ -21,7 +21,7 @@ export const WIDTHS: Record<HourKind, number> = {
   chances: 5,
   /** hour, observations that know their locks, the sum of their fill ratios in `FILL_UNITS`. */
   fills: 3,
-  /** hour, bikes that left, bikes that came, in steps of at most `SMALL_MOVE`. */
+  /** hour, bikes that left, bikes that came, in steps of at most `SMALL_MOVE`. Any change in the count makes a record. */
   moves: 3,
   /** hour, bikes that left, bikes that came, in one larger step: kept apart so that any size can be called rebalancing. */
   jumps: 3,

@@ -6,7 +6,7 @@ import type { PackedDigest } from '@/store/cache/digests';
 import { type Digest, isSpanKind, KINDS, type Kind, type Records, recordsOf, WIDTHS } from './digest';
 
 /** Raise this when the packing or a definition changes: days are then digested again as they are asked for. */
-export const DIGEST_FORMAT = 3;
+export const DIGEST_FORMAT = 4;
 
 /** The part that lists a day's stations. The others follow its order. */
 export const ROSTER = 'stations';

@@ -108,6 +108,18 @@ export function itGivesRightFigures(open) {
       expect((await rows('fill', { ...day, closed: 'exclude' }))[0].fill_ratio).toBeCloseTo(1.4 / 3, 9);
     });
 
+    it('hides no van that comes while a station is closed, and makes no station seem frozen', async () => {
+      const { rows } = await city([
+        ...hourly('a', '2024-09-02T08:00Z', [1, 1, 10, 10], { renting: false }),
+        ...hourly('b', '2024-09-02T08:00Z', [0, 0, 5, 5], { renting: false }),
+      ]);
+      expect((await rows('flows')).map(({ arrivals, rebalanced_in }) => [arrivals, rebalanced_in])).toEqual([
+        [0, 9],
+        [0, 0],
+      ]);
+      expect((await rows('quality')).map(({ longest_still_hours }) => longest_still_hours)).toEqual([2, 2]);
+    });
+
     it('is no gap before the first observation of a range', async () => {
       const { rows } = await city([
         seen('a', '2024-09-01T10:00Z', 1, 1),
