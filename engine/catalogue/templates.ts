@@ -38,6 +38,7 @@ const SCHEMAS = {
     priority: count.default(0),
     template: blueprint.prefault({}),
     _meta: jsonObject.optional(),
+    data_stream: z.strictObject({}).optional(),
     composed_of: z.array(z.never('component templates are not supported')).optional(),
   }),
   legacy: blueprint
@@ -58,6 +59,7 @@ export interface Template {
   priority: number;
   version?: number;
   _meta?: JsonObject;
+  data_stream?: JsonObject;
   template: Blueprint;
 }
 
@@ -73,6 +75,12 @@ const layOver = (under: Blueprint, over: Blueprint): Blueprint => ({
   mappings: mergeDefinitions(under.mappings, over.mappings),
   aliases: { ...under.aliases, ...over.aliases },
 });
+
+/** Those that fit an index, from the lowest priority to the highest. */
+export const templatesFor = (index: string, all: Template[]) =>
+  all
+    .filter((each) => each.index_patterns.some((pattern) => matchesWildcard(pattern, index)))
+    .sort((a, b) => a.priority - b.priority);
 
 /** Index templates. Every method runs inside the caller's transaction. */
 export class Templates {
@@ -125,10 +133,7 @@ export class Templates {
 
   /** Lays a create request over the matching composable template of the highest priority, or else over all legacy ones. */
   complete(index: string, request: Blueprint): Blueprint {
-    const matching = (kind: TemplateKind) =>
-      this.all(kind)
-        .filter((each) => each.index_patterns.some((pattern) => matchesWildcard(pattern, index)))
-        .sort((a, b) => a.priority - b.priority);
+    const matching = (kind: TemplateKind) => templatesFor(index, this.all(kind));
     const best = matching('composable').slice(-1);
     const layers = (best.length > 0 ? best : matching('legacy')).map(({ template }) => {
       const aliases = Object.entries(template.aliases).map(

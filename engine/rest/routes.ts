@@ -3,6 +3,7 @@ import { bulk } from './handlers/bulk';
 import * as byQuery from './handlers/by-query';
 import * as cat from './handlers/cat';
 import * as cluster from './handlers/cluster';
+import * as dataStreams from './handlers/data-streams';
 import { fieldCaps } from './handlers/field-caps';
 import * as get from './handlers/get';
 import * as indices from './handlers/indices';
@@ -15,5 +16,7 @@ import * as write from './handlers/write';
 export const ROUTES = [
   bulk,
   fieldCaps,
-  ...[aliases, byQuery, cat, cluster, get, indices, scroll, search, templates, write].flatMap(({ routes }) => routes),
+  ...[aliases, byQuery, cat, cluster, dataStreams, get, indices, scroll, search, templates, write].flatMap(
+    ({ routes }) => routes,
+  ),
 ];

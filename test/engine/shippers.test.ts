@@ -54,7 +54,7 @@ it('Logstash finds a server that it accepts, with no lifecycle management, puts 
     (await send('PUT /_template/logstash', template)).status,
     (await send('HEAD /_template/logstash')).status,
   ]).toEqual([200, 200]);
-  const action = { index: { _id: null, _index: 'logstash-2024.09.02', routing: null } };
+  const action = { index: { _id: null, _index: 'logstash-2024.09.02', _type: '_doc', routing: null } };
   const event = {
     '@timestamp': NOON,
     '@version': '1',
@@ -67,7 +67,7 @@ it('Logstash finds a server that it accepts, with no lifecycle management, puts 
   expect((await send('GET /logstash-*/_count?q=message.keyword:A*')).json.count).toBe(1);
 });
 
-it('Filebeat does too, with a template of thousands of fields', async () => {
+it('Filebeat 7 does too, with a template of thousands of fields', async () => {
   const send = await connect();
   const name = 'filebeat-7.17.0';
   expect((await send('GET /_license?human=false')).json.license).toMatchObject({ type: 'basic', status: 'active' });
@@ -119,6 +119,31 @@ it('Filebeat does too, with a template of thousands of fields', async () => {
   expect((await send(`POST /${name}-2024.09.02/_doc`, { agent: { hostname: 'other' } })).status).toBe(400);
 });
 
+it('Filebeat 8 puts its template, makes its data stream and writes', async () => {
+  const send = await connect();
+  const name = 'filebeat-8.15.0';
+  const template = {
+    mappings: { date_detection: false, properties: { '@timestamp': { type: 'date' }, code: keyword } },
+  };
+  const steps = [
+    [`HEAD /_index_template/${name}`, 404],
+    [`PUT /_data_stream/${name}`, 400],
+    [`PUT /_index_template/${name}`, 200, { index_patterns: [name], priority: 150, data_stream: {}, template }],
+    [`GET /_data_stream/${name}`, 404],
+    [`PUT /_data_stream/${name}`, 200],
+    ['PUT /plain', 200],
+    ['GET /_data_stream/plain', 404],
+  ];
+  for (const [line, status, body] of steps) expect([line, (await send(line, body)).status]).toEqual([line, status]);
+  expect((await send('GET /_data_stream')).json.data_streams).toMatchObject([
+    { name, template: name, indices: [{ index_name: name }] },
+  ]);
+  const lines = [{ create: { _index: name } }, { '@timestamp': NOON, code: 'A b' }];
+  const written = await send('POST /_bulk?refresh&filter_path=errors,items.*.error,items.*.status', lines, true);
+  expect(written.json).toEqual({ errors: false, items: [{ create: { status: 201 } }] });
+  expect((await send('POST /filebeat-*/_count', { query: { term: { code: 'A b' } } })).json.count).toBe(1);
+});
+
 it("Grafana's graphs, raw data and logs are answered", async () => {
   const send = await connect();
   const start = Date.parse(NOON);
@@ -132,6 +157,8 @@ it("Grafana's graphs, raw data and logs are answered", async () => {
     'POST /racks/_bulk?refresh',
     rows.flatMap((row) => [{ index: {} }, row]),
   );
+  expect((await send('GET /_cluster/health?wait_for_status=yellow')).json.status).toBe('green');
+  expect((await send('GET /racks/_field_caps?fields=timestamp')).json.fields.timestamp).toHaveProperty('date');
   const [min, max] = [start - 60_000, start + 120_000];
   const query = {
     bool: {

@@ -47,7 +47,7 @@ const features: Route = {
   handle: () =>
     ok({
       license: LICENSE,
-      features: { ilm: ABSENT, data_streams: ABSENT, monitoring: ABSENT, ml: ABSENT },
+      features: { ilm: ABSENT, monitoring: ABSENT, ml: ABSENT },
       description: DESCRIPTION,
     }),
 };
