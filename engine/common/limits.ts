@@ -20,7 +20,7 @@ export const LIMITS = {
   patternProgram: 2000,
   /** In the text of one reply to a request that only reads. */
   replyCharacters: 100 * 2 ** 20,
-  /** In the aggregations and inner hits of one search. A hit counts as ten. */
+  /** In the aggregations, inner hits, script fields, highlights and explanations of one search. A hit counts as ten. */
   replyValues: 2_000_000,
   requestBytes: 100 * 2 ** 20,
   resultWindow: 10_000,

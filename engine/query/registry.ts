@@ -11,7 +11,7 @@ import { functionScore } from './function-score';
 import { geoBoundingBox, geoDistance, geoPolygon } from './geo';
 import { ids } from './ids';
 import { nested } from './nested';
-import { MATCH_ALL, MATCH_NONE, type Query, type QueryContext, type QueryParser } from './query';
+import { MATCH_ALL, MATCH_NONE, planned, type Query, type QueryContext, type QueryParser } from './query';
 import { range } from './range';
 import { rankFeature } from './rank-feature';
 import { boosted } from './scoring';
@@ -97,6 +97,26 @@ const QUERIES = new Map<string, QueryParser>(
   }),
 );
 
+/** A query of no more clauses than this is soon through a segment, and is asked to stop only between segments. */
+const FEW_CLAUSES = 16;
+
+/** Passes a checkpoint each time that it is matched, or planned in order to be scored. */
+function stoppable(query: Query, checkpoint: () => void): Query {
+  if (query === MATCH_NONE) return query;
+  return {
+    ...query,
+    plan(segment) {
+      checkpoint();
+      const plan = planned(query, segment);
+      return plan === MATCH_ALL ? plan : stoppable(plan, checkpoint);
+    },
+    match(segment) {
+      checkpoint();
+      return query.match(segment);
+    },
+  };
+}
+
 export function compileQuery(root: unknown, outermost: Omit<QueryContext, 'compile'>): Query {
   let clauses = 0;
   function compile(json: unknown, context: Omit<QueryContext, 'compile'>, depth: number): Query {
@@ -109,7 +129,8 @@ export function compileQuery(root: unknown, outermost: Omit<QueryContext, 'compi
     if (!parser) throw parsingError(`unknown query [${name}]`);
     const parse = () =>
       parser(body, { ...context, compile: (inner, change) => compile(inner, { ...context, ...change }, depth + 1) });
-    return context.observe ? context.observe(name, body, parse) : parse();
+    const query = context.observe ? context.observe(name, body, parse) : parse();
+    return clauses > FEW_CLAUSES ? stoppable(query, context.checkpoint) : query;
   }
   return compile(root, outermost, 0);
 }

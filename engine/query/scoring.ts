@@ -55,7 +55,7 @@ function forEachMatch(query: Query, target: Target, rows: RowSet, visit: (index:
   matched.forEachRun((start, end) => {
     for (; at(bounds, run + 1) <= start; run += 2) before += at(bounds, run + 1) - at(bounds, run);
     const shift = before - at(bounds, run);
-    for (let row = start; row < end; row++) visit(row + shift, at(scores, next++));
+    for (let row = start; row < end; row++) visit(row + shift, scores[next++] ?? 0);
   });
 }
 
@@ -66,8 +66,8 @@ export function bestPlusShare(queries: Query[], share: number): Scorer {
       const [sums, bests] = [new Float64Array(rows.size), new Float64Array(rows.size)];
       for (const query of queries) {
         forEachMatch(query, target, rows, (i, score) => {
-          sums[i] = at(sums, i) + score;
-          bests[i] = Math.max(at(bests, i), score);
+          sums[i] = (sums[i] ?? 0) + score;
+          bests[i] = Math.max(bests[i] ?? 0, score);
         });
       }
       return Float32Array.from(bests, (best, i) => best + (at(sums, i) - best) * share);

@@ -25,6 +25,13 @@ export interface Hits {
 /** What a hit inside an aggregation or another hit counts as, against the limit on a reply's values. */
 export const HIT_VALUES = 10;
 
+/** A text counts as one value for each fifty characters. */
+function valuesIn(json: unknown): number {
+  if (typeof json === 'string') return 1 + Math.floor(json.length / 50);
+  if (typeof json !== 'object' || json === null) return 1;
+  return Object.values(json).reduce<number>((sum, item) => sum + valuesIn(item), 0);
+}
+
 export const hitOptions = fetchOptions.extend({
   sort: z.unknown().optional(),
   track_scores: flag.optional(),
@@ -96,7 +103,9 @@ export class HitList {
   private hitOf({ leaf, row, values }: Candidate): Hit {
     const { index, segment } = leaf;
     const { script_fields, explain } = this.options;
-    if (script_fields || explain || this.highlighter) this.context.checkpoint();
+    // These parts are made, not stored, so nothing else bounds their size.
+    const hasMadeParts = script_fields || explain || this.highlighter;
+    if (hasMadeParts) this.context.checkpoint();
     else this.context.step();
     const hit = this.fetcher.fetch(index, segment, row);
     if (this.showsScores) hit._score = this.scores.at(leaf, row);
@@ -109,6 +118,7 @@ export class HitList {
       : [];
     if (names.length > 0) hit.matched_queries = names.map(([name]) => name);
     if (explain) hit._explanation = explainRow(this.scores.queryFor(leaf), leaf, row);
+    if (hasMadeParts) this.context.replyValues(valuesIn([hit.fields, hit.highlight, hit._explanation]));
     return hit;
   }
 

@@ -47,3 +47,24 @@ it('so many searches that their replies pass the limit together are refused, unl
     responses: Array(26).fill({ status: 200 }),
   });
 });
+
+it('script fields count against the limit on a reply as they are made', () => {
+  const script = 'def row = []; def all = []; for (int i = 0; i < 300; i++) { row.add(i); all.add(row) } all';
+  const rest = restOf(grid());
+  expect(rest('POST /docs/_search', { size: 30, script_fields: { it: { script } } }).json.error.reason).toContain(
+    'more than [2000000] values',
+  );
+});
+
+it('a query of many clauses is asked to stop between them, while it matches and while it scores', () => {
+  const engine = grid();
+  const asks = (query) => {
+    let asked = 0;
+    engine.search('docs', { size: 1, query }, { isCancelled: () => ++asked < 0 });
+    return asked;
+  };
+  const should = Array.from({ length: 500 }, (_, i) => ({ terms: { a: [1, 2 + i] } }));
+  // Each is compiled and planned. Then it is matched, which is cached; or else planned again, to be scored.
+  const [matching, cached] = [0, 1].map(() => asks({ bool: { filter: { bool: { should } } } }));
+  expect([matching - cached > 400, asks({ bool: { should } }) - cached > 400]).toEqual([true, true]);
+});
