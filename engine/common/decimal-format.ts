@@ -6,19 +6,21 @@ const PATTERN = new RegExp(String.raw`^(${TEXT})(#*(?:#,##)?#*)(0{0,21})(?:\.(0{
 /** A printer for the common patterns of Java's DecimalFormat: `0.00`, `#,##0.#`, `0.0%`, and text around them. */
 export function decimalPrinter(pattern: string): (value: number) => string {
   const [, prefix, optional = '', whole = '', least = '', more = '', percent, suffix] = PATTERN.exec(pattern) ?? [];
-  if (optional + whole + least + more === '' || least.length + more.length > 20)
+  const decimals = least.length + more.length;
+  if (optional + whole + least + more === '' || decimals > 20)
     throw illegalArgument(`the number format [${pattern}] is not supported`);
   const format = new Intl.NumberFormat('en-US', {
-    style: percent ? 'percent' : 'decimal',
     useGrouping: optional.includes(','),
     minimumIntegerDigits: Math.max(1, whole.length),
     minimumFractionDigits: least.length,
-    maximumFractionDigits: least.length + more.length,
+    maximumFractionDigits: decimals,
     roundingMode: 'halfEven',
   });
   const dropsZero = whole === '' && least !== '';
   return (value) => {
-    const digits = format.format(Math.abs(value));
-    return `${value < 0 ? '-' : ''}${prefix}${dropsZero ? digits.replace(/^0\./, '.') : digits}${suffix}`;
+    const size = Math.abs(percent ? value * 100 : value);
+    // 2.675 is a little less in binary, and Java sees that. Only a true half goes to the even digit.
+    const digits = format.format(Number.isInteger(size * 2 ** (decimals + 1)) ? size : Number(size.toFixed(decimals)));
+    return `${value < 0 || Object.is(value, -0) ? '-' : ''}${prefix}${dropsZero ? digits.replace(/^0\./, '.') : digits}${percent}${suffix}`;
   };
 }

@@ -224,15 +224,13 @@ export class DocumentParser<Mark> {
 
 const isNumber = (value: unknown) => typeof value === 'number' || value instanceof Double;
 
-/** The term for a value of a source. */
-export function parseGiven(field: Field, value: unknown): Term {
-  if (!(value instanceof Double)) return field.parse(value);
-  return field.parse(field.kind === 'text' ? doubleText(value.value) : value.value);
-}
-
-function termOf(field: Field, value: unknown): Term | undefined {
+/** The term for a value of a source. An empty text, as a CSV file has, is no number. */
+export function termOf(field: Field, value: unknown): Term | undefined {
+  const isBlank = value === '' && field.kind === 'number' && !field.format && field.type !== 'boolean';
+  if (value === null || isBlank) return field.nullValue;
   try {
-    return value === null ? field.nullValue : parseGiven(field, value);
+    if (!(value instanceof Double)) return field.parse(value);
+    return field.parse(field.kind === 'text' ? doubleText(value.value) : value.value);
   } catch (error) {
     if (!(error instanceof CodedError)) throw error;
     throw mapperError(`failed to parse field [${field.path}] of type [${field.type}]: ${error.message}`);

@@ -38,6 +38,9 @@ const STRING: Detected = {
   definition: { type: 'text', fields: { keyword: { type: 'keyword', ignore_above: 256 } } },
 };
 
+const isFraction = (value: unknown) =>
+  value instanceof Double || (typeof value === 'number' && !Number.isInteger(value));
+
 const SLASHED_DATE = new DateFormat('yyyy/MM/dd HH:mm:ss||yyyy/MM/dd||epoch_millis');
 
 function parseTemplate(json: unknown) {
@@ -75,7 +78,9 @@ export class DynamicRules {
 
   /** Undefined for a value that says nothing of its type. */
   definitionOf(path: string, json: unknown): JsonObject | undefined {
-    const value: unknown = [json].flat(LIMITS.objectDepth).find((item) => item !== null);
+    const items: unknown[] = [json].flat(LIMITS.objectDepth).filter((item) => item !== null);
+    // The first item decides, but `[1, 2.5]` must not be cut to whole numbers.
+    const value = (Number.isInteger(items[0]) ? items.find(isFraction) : undefined) ?? items[0];
     if (value === undefined) return undefined;
     const name = path.slice(path.lastIndexOf('.') + 1);
     const found = this.detect(value);
@@ -90,7 +95,7 @@ export class DynamicRules {
     if (isObject(value)) return detected('object');
     if (typeof value === 'boolean') return detected('boolean');
     if (Number.isInteger(value)) return detected('long');
-    if (typeof value === 'number' || value instanceof Double) return detected('double', 'float');
+    if (isFraction(value)) return detected('double', 'float');
     if (!Number.isNaN(toNumber(value))) {
       if (!this.options.numeric_detection) return STRING;
       return /^[+-]?\d+$/.test(String(value)) ? detected('long') : detected('double', 'float');

@@ -4,9 +4,10 @@ import { METHOD_NAMES } from './methods';
 import { promoted } from './promotion';
 import { SCORE_HELPERS } from './score-helpers';
 import { CLASS_NAMES, STATIC_CONSTANTS, STATIC_FUNCTIONS } from './statics';
+import { DecimalFormat } from './string-format';
 import { type Token, TokenStream } from './tokens';
 import type { Expression, Place } from './tree';
-import { StringBuilder, TYPE_NAMES, type Value } from './values';
+import { asString, StringBuilder, TYPE_NAMES, type Value } from './values';
 
 /** Loosest first. */
 const PRECEDENCE = [['?:'], ['||'], ['&&'], ['==', '!='], ['<', '<=', '>', '>='], ['+', '-'], ['*', '/', '%']];
@@ -224,7 +225,10 @@ export class ExpressionParser {
       this.tokens.expect(']');
       return { kind: 'list', items: this.listOf('{', '}') };
     }
-    const isEmpty = this.listOf('(', ')').length === 0;
+    const args = this.listOf('(', ')');
+    const isEmpty = args.length === 0;
+    if (args.length === 1 && token.text === 'DecimalFormat')
+      return { kind: 'function', apply: ([pattern = null]) => new DecimalFormat(asString(pattern)), args };
     if (isEmpty && token.text === 'ArrayList') return { kind: 'list', items: [] };
     if (isEmpty && token.text === 'HashMap') return { kind: 'map', entries: [] };
     if (isEmpty && token.text === 'StringBuilder')

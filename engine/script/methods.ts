@@ -2,6 +2,7 @@ import { haversineMetres } from '@/lib/geo/distance';
 import { runtimeError } from './errors';
 import { table } from './method-table';
 import { areEqual, boundedText } from './operators';
+import { DecimalFormat } from './string-format';
 import { Duration, Formatter, Time, Zone } from './time';
 import { CONSTANT, DURATION, FORMATTER, TIME, ZONE } from './time-methods';
 import {
@@ -119,12 +120,14 @@ const BUILDER = table<StringBuilder>({
   'append/1': (self, more) => Object.assign(self, { text: boundedText(self.text + toText(more)) }),
 });
 
+const DECIMALS = table<DecimalFormat>({ 'format/1': (self, number) => self.print(toDouble(number)) });
+
 const ANY = table<Value>({ 'toString/0': toText, 'equals/1': (self, other) => isSame(self, other) });
 
 export const METHOD_NAMES = new Set(
-  [NUMBER, STRING, LIST, MAP, TIME, ZONE, FORMATTER, DURATION, CONSTANT, POINT, BUILDER, ANY].flatMap((each) => [
-    ...each.keys(),
-  ]),
+  [NUMBER, STRING, LIST, MAP, TIME, ZONE, FORMATTER, DURATION, CONSTANT, POINT, BUILDER, DECIMALS, ANY].flatMap(
+    (each) => [...each.keys()],
+  ),
 );
 
 function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Value | undefined {
@@ -138,6 +141,7 @@ function tryCall(self: Value, name: string, [a = null, b = null]: Value[]): Valu
   if (self instanceof Duration) return DURATION.get(name)?.(self, a, b);
   if (self instanceof Constant) return CONSTANT.get(name)?.(self, a, b);
   if (self instanceof StringBuilder) return BUILDER.get(name)?.(self, a, b);
+  if (self instanceof DecimalFormat) return DECIMALS.get(name)?.(self, a, b);
   return self instanceof Point ? POINT.get(name)?.(self, a, b) : undefined;
 }
 

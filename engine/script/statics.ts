@@ -3,12 +3,26 @@ import { toNumber } from '@/lib/json';
 import { DateFormat } from '@/lib/time/date-format';
 import { wallTimeFrom } from '@/lib/time/date-pattern';
 import { SECOND } from '@/lib/time/duration';
+import { wallTimeOf } from '@/lib/time/wall-time';
 import { parseOffset } from '@/lib/time/zone';
 import { runtimeError } from './errors';
 import { MATH_FUNCTIONS, type ScriptFunction } from './math';
 import { MOVING } from './moving';
+import { boundedText } from './operators';
 import { formatString } from './string-format';
-import { asFormatter, asTime, asZone, Duration, Formatter, MONTHS, Time, UNITS, WEEKDAYS, Zone } from './time';
+import {
+  asFormatter,
+  asTime,
+  asZone,
+  Duration,
+  Formatter,
+  instanceOf,
+  MONTHS,
+  Time,
+  UNITS,
+  WEEKDAYS,
+  Zone,
+} from './time';
 import { TIME_FIELDS } from './time-methods';
 import { asString, asWhole, Constant, cannotCast, toDouble, toText, type Value } from './values';
 
@@ -38,10 +52,11 @@ function parseZoned(value: Value): Time {
   return new Time(millis, 'ZonedDateTime', region ? new Zone(region) : Zone.ofOffset(shift));
 }
 
+const MIDNIGHT = { hour: 0, minute: 0, second: 0, millisecond: 0 };
+
 function parseLocal(type: 'LocalDate' | 'LocalDateTime', value: Value, formatter: Value): Time {
   const found = asFormatter(formatter).pattern.read(asString(value));
-  const wall =
-    found && wallTimeFrom(type === 'LocalDate' ? { ...found, hour: 0, minute: 0, second: 0, millisecond: 0 } : found);
+  const wall = found && wallTimeFrom(type === 'LocalDate' ? { ...found, ...MIDNIGHT } : found);
   if (wall === undefined) throw notA(`a ${type}`, asString(value));
   return new Time(wall, type);
 }
@@ -51,10 +66,22 @@ function asList(value: Value): Value[] {
   return value;
 }
 
+const asLocale = instanceOf(Constant, 'Locale');
+
+/** Java starts a week on the day that the locale does, which for `Locale.ROOT` alone is Monday. */
+function formatterOf(value: Value, locale?: string): Formatter {
+  const pattern = asString(value);
+  if (locale !== 'ROOT' && /[Yw]|(?<!e)ee?(?!e)/.test(pattern.replace(/'[^']*'/g, '')))
+    throw runtimeError(
+      `the weeks of [${pattern}] depend on a locale: give Locale.ROOT for ISO weeks, and write yyyy for the year`,
+    );
+  return new Formatter(pattern);
+}
+
 const ISO_DATE = new Formatter('yyyy-MM-dd');
 const ISO_DATE_TIME = new Formatter("yyyy-MM-dd'T'HH:mm[:ss[.SSS]]");
 
-const FUNCTIONS: Record<`${string}.${string}/${number}`, (a: Value, b: Value) => Value> = {
+const FUNCTIONS: Record<`${string}.${string}/${number}`, (a: Value, b: Value, c: Value) => Value> = {
   'Boolean.parseBoolean/1': (text) => text !== null && asString(text).toLowerCase() === 'true',
   'Integer.parseInt/1': (text) => parseWhole(text, 32),
   'Long.parseLong/1': (text) => parseWhole(text, 64),
@@ -67,6 +94,11 @@ const FUNCTIONS: Record<`${string}.${string}/${number}`, (a: Value, b: Value) =>
   'Double.isFinite/1': (number) => Number.isFinite(toDouble(number)),
   'Double.isInfinite/1': (number) => Math.abs(toDouble(number)) === Number.POSITIVE_INFINITY,
   'String.valueOf/1': toText,
+  'String.join/2': (separator, parts) =>
+    asList(parts).reduce<string>(
+      (text, part, i) => boundedText(text + (i ? asString(separator) : '') + asString(part)),
+      '',
+    ),
   'String.format/2': (pattern, values) => formatString(asString(pattern), asList(values)),
   'ZoneId.of/1': (id) => new Zone(asString(id)),
   'ZoneOffset.of/1': (id) => new Zone(asString(id)),
@@ -81,8 +113,14 @@ const FUNCTIONS: Record<`${string}.${string}/${number}`, (a: Value, b: Value) =>
   'LocalDateTime.parse/2': (text, formatter) => parseLocal('LocalDateTime', text, formatter),
   'LocalDate.parse/1': (text) => parseLocal('LocalDate', text, ISO_DATE),
   'LocalDate.parse/2': (text, formatter) => parseLocal('LocalDate', text, formatter),
-  'DateTimeFormatter.ofPattern/1': (pattern) => new Formatter(asString(pattern)),
-  'DateTimeFormatter.ofPattern/2': (pattern) => new Formatter(asString(pattern)),
+  'LocalDate.of/3': (year, month, day) => {
+    const date = { year: asWhole(year), month: asWhole(month), day: asWhole(day) };
+    const wall = wallTimeOf({ ...date, ...MIDNIGHT });
+    if (wall === undefined) throw notA('a date', Object.values(date).join('-'));
+    return new Time(wall, 'LocalDate');
+  },
+  'DateTimeFormatter.ofPattern/1': (pattern) => formatterOf(pattern),
+  'DateTimeFormatter.ofPattern/2': (pattern, locale) => formatterOf(pattern, asLocale(locale).text),
   'Duration.between/2': (start, end) => new Duration(asTime(end).millis - asTime(start).millis),
 };
 
@@ -92,7 +130,7 @@ const MOVING_ARITIES = new Map(Object.entries({ stdDev: 2, ewma: 2, holt: 3 }));
 export const STATIC_FUNCTIONS = new Map<string, Omit<ScriptFunction, 'arity'>>([
   ...[...MATH_FUNCTIONS].map(([name, each]) => [`Math.${name}/${each.arity}`, each] as const),
   ...Object.entries(FUNCTIONS).map(([name, call]) => {
-    const apply = ([a = null, b = null]: Value[]) => call(a, b);
+    const apply = ([a = null, b = null, c = null]: Value[]) => call(a, b, c);
     return [name, { apply, givesDouble: /parse(Double|Float)/.test(name) }] as const;
   }),
   ...Object.entries(MOVING).map(([name, compute]) => {

@@ -1,7 +1,8 @@
 import { at } from '@/lib/arrays';
+import { decimalPrinter } from '../common/decimal-format';
 import { runtimeError } from './errors';
 import { checkTextLength } from './operators';
-import { cannotCast, toText, type Value } from './values';
+import { cannotCast, JavaObject, toText, type Value } from './values';
 
 /** Java rounds the shortest spelling of a double half up, so 1.005 is 1.01, where `toFixed` gives 1.00. */
 function fixed(size: number, decimals: number): string {
@@ -42,4 +43,14 @@ export function formatString(pattern: string, values: Value[]): string {
     checkTextLength(length);
     return flags.includes('-') ? text.padEnd(Number(width)) : text.padStart(Number(width));
   });
+}
+
+export class DecimalFormat extends JavaObject {
+  readonly type = 'DecimalFormat';
+  readonly print: (value: number) => string;
+
+  constructor(readonly text: string) {
+    super();
+    this.print = decimalPrinter(text);
+  }
 }

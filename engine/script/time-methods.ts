@@ -45,6 +45,8 @@ const FIELDS: [field: string, getters: string[], read: (wall: number) => number]
 export const TIME_FIELDS = FIELDS.map(([name], i) => new Constant('TemporalField', name, i));
 const asField = instanceOf(Constant, 'TemporalField');
 
+const asWeekday = instanceOf(Constant, 'DayOfWeek');
+
 const weekdayOf = ({ wall }: Time) => at(WEEKDAYS, isoWeekday(wall) - 1);
 const epochSecond = ({ millis }: Time) => BigInt(Math.floor(millis / SECOND));
 const inZone = (time: Time, zone: Zone) =>
@@ -87,6 +89,11 @@ export const TIME = table<Time>({
   'toEpochSecond/0': epochSecond,
   'getEpochSecond/0': epochSecond,
   'toEpochDay/0': ({ wall }) => BigInt(Math.floor(wall / DAY)),
+  'toSecondOfDay/0': ({ wall }) => BigInt(ofDay(SECOND)(wall)),
+  'lengthOfMonth/0': ({ wall }) => {
+    const { year, month } = partsOf(wall);
+    return BigInt(new Date(Date.UTC(year, month, 0)).getUTCDate());
+  },
   'getZone/0': ({ zone }) => zone,
   'getOffset/0': ({ wall, millis }) => Zone.ofOffset(wall - millis),
   'toInstant/0': ({ millis }) => new Time(millis, 'Instant'),
@@ -94,8 +101,11 @@ export const TIME = table<Time>({
   'toLocalDate/0': ({ wall }) => new Time(floorTo(wall, DAY), 'LocalDate'),
   'toLocalTime/0': ({ wall }) => new Time(wall - floorTo(wall, DAY), 'LocalTime'),
   'withZoneSameInstant/1': (self, zone) => inZone(self, asZone(zone)),
+  'withZoneSameLocal/1': ({ wall }, zone) => inZone(new Time(wall, 'LocalDateTime'), asZone(zone)),
+  'atStartOfDay/0': ({ wall }) => new Time(floorTo(wall, DAY), 'LocalDateTime'),
   'atZone/1': (self, zone) => inZone(self, asZone(zone)),
   'atStartOfDay/1': (self, zone) => inZone(self, asZone(zone)),
+  'with/1': (self, weekday) => self.showing(self.wall + (asWeekday(weekday).number - isoWeekday(self.wall)) * DAY),
   'withYear/1': setter('year'),
   'withMonth/1': setter('month'),
   'withDayOfMonth/1': setter('day'),
@@ -141,6 +151,7 @@ export const DURATION = table<Duration>({
 
 export const CONSTANT = table<Constant>({
   'getValue/0': ({ number }) => BigInt(number),
+  'name/0': ({ text }) => text.replace(/.*\./, '').toUpperCase(),
   'between/2': (self, start, end) => BigInt(asTime(start).until(asTime(end), asUnit(self))),
   'getDisplayName/2': ({ text }, style) => {
     const name = text.charAt(0) + text.slice(1).toLowerCase();

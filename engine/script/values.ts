@@ -92,7 +92,7 @@ export const TYPE_NAMES = new Set([
   ...WHOLE_BITS.keys(),
   ...['float', 'double', 'boolean', 'String', 'def', 'Object', 'List', 'ArrayList', 'Map', 'HashMap', 'StringBuilder'],
   ...['ZonedDateTime', 'Instant', 'LocalDateTime', 'LocalDate', 'LocalTime', 'DayOfWeek', 'Month'],
-  ...['ZoneId', 'Duration', 'DateTimeFormatter'],
+  ...['ZoneId', 'Duration', 'DateTimeFormatter', 'DecimalFormat'],
 ]);
 
 /** Without `explicit`, as in an assignment, a double is not cut to a whole number. */

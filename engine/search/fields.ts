@@ -9,7 +9,7 @@ import { decimalPrinter } from '../common/decimal-format';
 import { doubleText } from '../common/json-text';
 import type { Term } from '../common/term';
 import { pointsIn } from '../mapping/completion-field';
-import { parseGiven } from '../mapping/document';
+import { termOf } from '../mapping/document';
 import type { DocumentReader } from '../mapping/document-reader';
 import { checkDocValues, type Field } from '../mapping/field';
 import { tokensOf } from '../mapping/postings';
@@ -37,6 +37,8 @@ const scriptField = z.strictObject({ script: z.unknown(), ignore_failure: z.lite
 /** Gives one entry of `fields` for a row. The reader must not filter sources. */
 export type FieldFetcher = [name: string, fetch: (reader: DocumentReader, row: number) => unknown[]];
 
+const ID: FieldFetcher = ['_id', (reader, row) => [reader.id(row)]];
+
 function printer(field: Field, format?: string, isGiven = false): (term: Term) => unknown {
   const isOwn = format === undefined || format === 'use_field_mapping';
   if (!isOwn && !field.format && field.kind === 'number' && field.type !== 'boolean') {
@@ -63,25 +65,26 @@ function pointPrinter(format = 'geojson'): (term: Term) => unknown {
   };
 }
 
+function sourceValues(field: Field, reader: DocumentReader, row: number): Term[] {
+  const given = valuesAt(reader.source(row), field.sourcePath);
+  if (field.kind === 'point') return given.flatMap(pointsIn).flatMap((each) => (each === null ? [] : parsePoint(each)));
+  const isKept = (value: unknown) =>
+    value === null || String(value).length <= (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
+  return given
+    .flat(Number.POSITIVE_INFINITY)
+    .filter(isKept)
+    .flatMap((value) => termOf(field, value) ?? []);
+}
+
 /** A field's values in the order of the document, or, where that is not kept, of its column. */
 export function givenValues(field: Field, { mapping }: IndexView, reader: DocumentReader, row: number): Term[] {
   const indexed = reader.values(field.path, row);
   if (field.text) return indexed.flatMap(unpackSequence);
   if (!mapping.storesSource || indexed.length === 0 || field.completion) return indexed;
-  if (field.kind === 'point') {
-    const given = valuesAt(reader.source(row), field.sourcePath)
-      .flatMap(pointsIn)
-      .filter((each) => each !== null);
-    return given.length < indexed.length ? indexed : given.map(parsePoint);
-  }
-  const raw = valuesAt(reader.source(row), field.sourcePath).flat(Number.POSITIVE_INFINITY);
-  const isKept = (value: unknown) =>
-    value === null || String(value).length <= (field.ignoreAbove ?? Number.POSITIVE_INFINITY);
-  const terms = raw
-    .filter(isKept)
-    .flatMap((value) => (value === null ? (field.nullValue ?? []) : parseGiven(field, value)));
+  const terms = sourceValues(field, reader, row);
   // The column has more where other fields are copied to it.
-  return terms.length < indexed.length ? indexed : terms.filter((term) => indexed.includes(term));
+  if (terms.length < indexed.length) return indexed;
+  return field.kind === 'point' ? terms : terms.filter((term) => indexed.includes(term));
 }
 
 function checkCount(option: string, count: number, limit: number, setting: string): void {
@@ -107,6 +110,9 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
   function asGiven(field: Field, format?: string, isStored = false): FieldFetcher {
     if (field.completion) throw illegalArgument(`[fields] does not support the completion field [${field.path}]`);
     const print = field.kind === 'point' && !isStored ? pointPrinter(format) : printer(field, format, true);
+    // The fields of nested objects have no column in the document's own row.
+    if (!isStored && mapping.nestingOf(field.path).length > 0)
+      return [field.path, (reader, row) => sourceValues(field, reader, row).map(print)];
     return [field.path, (reader, row) => givenValues(field, index, reader, row).map(print)];
   }
 
@@ -128,7 +134,9 @@ export function fieldFetchers(options: z.infer<typeof fieldOptions>, index: Inde
     ...stored_fields
       .flatMap((name) => mapping.fieldsLike(name).filter(({ isStored }) => isStored))
       .map((field) => asGiven(field, undefined, true)),
-    ...docvalue_fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asIndexed(each, format))),
+    ...docvalue_fields.flatMap(({ field, format }) =>
+      field === '_id' ? [ID] : mapping.fieldsLike(field).map((each) => asIndexed(each, format)),
+    ),
     ...fields.flatMap(({ field, format }) => mapping.fieldsLike(field).map((each) => asGiven(each, format))),
     ...Object.entries(script_fields).map(scripted),
   ];

@@ -52,6 +52,23 @@ describe('a whole double', () => {
   });
 });
 
+it('a new field takes a list of whole numbers and fractions as floats, and an empty text as no number', () => {
+  const rest = restOf();
+  for (const n of [[1, 2.5], '', ['', 3]]) rest('POST /docs/_doc?refresh', { n });
+  const { hits, aggregations } = rest('POST /docs/_search', {
+    fields: ['n'],
+    aggs: { it: { stats: { field: 'n' } } },
+  }).json;
+  expect(hits.hits.map(({ fields }) => fields?.n)).toEqual([[1, 2.5], undefined, [3]]);
+  expect(aggregations.it).toMatchObject({ count: 3, sum: 6.5 });
+});
+
+it("a script's pattern of weeks is refused unless it says whose weeks", () => {
+  const script = "doc.t.value.format(DateTimeFormatter.ofPattern('ww', Locale.US))";
+  const rest = restOf(engineWith({ t: 'date' }, [{ t: '2024-03-31' }]));
+  expect(rest('POST /docs/_search', { script_fields: { it: { script } } }).text).toContain('give Locale.ROOT');
+});
+
 it('a key that is given twice is refused, and nothing is deleted', () => {
   const rest = restOf(
     engineWith({ a: 'long', b: 'long' }, [

@@ -1,5 +1,6 @@
 import * as z from 'zod';
 import { at } from '@/lib/arrays';
+import { illegalArgument } from '@/lib/errors';
 import type { JsonObject } from '@/lib/json';
 import { parseDuration } from '@/lib/time/duration';
 import { count, flag, numeric, read } from '../../common/clause';
@@ -119,14 +120,17 @@ const weight = numeric.pipe(z.number().min(0).max(1));
 const averageSchema = onePath.extend({
   window: positive.default(5),
   model: z.enum(['simple', 'linear', 'ewma', 'holt']).default('simple'),
-  settings: z.strictObject({ alpha: weight.default(0.3), beta: weight.default(0.1) }).prefault({}),
+  settings: z.strictObject({ alpha: weight.optional(), beta: weight.optional() }).default({}),
   minimize: flag.pipe(z.literal(false, 'fitting a model is not supported')).optional(),
   predict: count.pipe(z.literal(0, 'predictions are not supported')).optional(),
 });
 
-const movingAvg = series('moving_avg', averageSchema, ({ window, model, settings: { alpha, beta } }, context) =>
-  moving(window, 0, context, (values) => (values.length === 0 ? undefined : MODELS[model](values, alpha, beta))),
-);
+const movingAvg = series('moving_avg', averageSchema, ({ window, model, settings }, context) => {
+  const { alpha = 0.3, beta = 0.1 } = settings;
+  const idle = Object.keys(settings).find((name) => model !== 'holt' && !(model === 'ewma' && name === 'alpha'));
+  if (idle) throw illegalArgument(`the model [${model}] has no setting [${idle}]`);
+  return moving(window, 0, context, (values) => (values.length === 0 ? undefined : MODELS[model](values, alpha, beta)));
+});
 
 export const SERIES = {
   cumulative_sum: cumulativeSum,

@@ -53,9 +53,10 @@ export const simpleQueryString: QueryParser = (json, context) => {
   if (options.query.length > MAX_QUERY_LENGTH)
     throw queryError(`a query string may be ${MAX_QUERY_LENGTH} characters at most`);
 
-  // A word scores in all the fields that hold it, and a phrase in the best one.
+  // A word scores in all the fields that hold it, and a phrase in the best one. A stop word is dropped, unless it is a prefix.
   const queryOf = (atom: Atom) =>
-    atomQuery(atom, options.fields, { ...options, tie_breaker: atom.kind === 'phrase' ? 0 : 1 }, context);
+    atomQuery(atom, options.fields, { ...options, tie_breaker: atom.kind === 'phrase' ? 0 : 1 }, context) ??
+    (atom.kind === 'wildcard' ? MATCH_NONE : undefined);
 
   function parse(text: string, depth: number, minimum?: string): Query | undefined {
     if (depth > LIMITS.nestingDepth) throw illegalArgument(`groups may be nested ${LIMITS.nestingDepth} deep at most`);

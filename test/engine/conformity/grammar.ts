@@ -64,6 +64,8 @@ const text = fc.oneof(
   code`'' + (${number})`,
   code`'' + ${time}`,
   code`String.format('%.2f', new def[] {1.0 * ${number}})`,
+  code`new DecimalFormat('${any('0.00', '#.#', '0.0%', '#,##0')}').format(doc['bikes'].value * ${any('0.005', '0.125', '-250.5')})`,
+  code`'' + ${time}.${any('with(DayOfWeek.MONDAY)', 'truncatedTo(ChronoUnit.DAYS)', 'withHour(2)', 'withDayOfMonth(1)')}`,
 );
 
 const word = any(...WORDS);
@@ -95,7 +97,29 @@ const textOptions = {
   analyze_wildcard: fc.boolean(),
 };
 
+const moment = code`2024-${any('03-29', '03-31', '04-01T02', '03-31T01:30', '04')}${any('', '||/d', '||+1d/d', '||-1w/w', '||+90m', '||/M')}`;
+const syntax = fc
+  .array(
+    code`${any('', '', '-', '+', 'NOT ')}${fc.oneof(
+      any(
+        'tags:a',
+        'tags:(b OR c)',
+        'open:true',
+        '_exists_:locks',
+        'station:gr*',
+        'note:"old bridge"~1',
+        'title:runs^2',
+      ),
+      code`bikes:${any('>', '<=', '')}${upTo(9)}`,
+      code`time:${any('[', '{')}2024-03-29 TO ${any('2024-03-31', '*')}${any(']', '}')}`,
+    )} ${any('', 'AND ', 'OR ')}`,
+    { minLength: 1, maxLength: 4 },
+  )
+  .map((parts) => parts.join('').replace(/ (AND |OR )?$/, ''));
+
 const clause = fc.oneof(
+  ...['gt', 'gte', 'lt', 'lte'].map((side) => onField('range', 'time', { [side]: moment, time_zone: zone })),
+  named('query_string', { query: syntax, default_operator: textOptions.default_operator, time_zone: zone }),
   onField('term', 'station', { value: any(...STATIONS), case_insensitive: fc.boolean() }),
   onField('regexp', 'station', { value: pattern, case_insensitive: fc.boolean() }),
   onField('wildcard', 'station', { value: any('a*', '*ø*', '?L*'), case_insensitive: fc.boolean() }),
@@ -225,6 +249,10 @@ const histogram = fc.oneof(
     },
     instant,
   ).map((body) => ({ date_histogram: body })),
+  bounded(
+    { field: any('time'), calendar_interval: any('day', 'week', 'month'), time_zone: zone, format: maybe(dateFormat) },
+    instant,
+  ).map((body) => ({ date_histogram: body })),
   named('auto_date_histogram', { field: any('time'), buckets: upTo(30), time_zone: zone }),
 );
 const listed = fc.oneof(
@@ -234,6 +262,12 @@ const listed = fc.oneof(
     shard_size: any(100),
     min_doc_count: upTo(2, 0),
     order: fc.tuple(orderPath, way).map(([by, order]) => ({ [by]: order })),
+  }),
+  named('terms', { field: any('tags'), missing: maybe(any('none')), exclude: any(['b'], '[ab]'), size: upTo(4) }),
+  named('date_range', {
+    field: any('time'),
+    time_zone: zone,
+    ranges: fc.tuple(fc.record({ to: moment }), fc.record({ from: moment })),
   }),
   named('range', {
     field: numberField,

@@ -49,6 +49,15 @@ const SCRIPTS = [
   [
     "[doc['time'].value.hourOfDay, doc['time'].value.dayOfWeek, doc['time'].value.dayOfWeekEnum == DayOfWeek.MONDAY, '' + doc['time'].value]",
   ],
+  [
+    `def t = ${OSLO}; ['' + t.with(DayOfWeek.MONDAY), t.month.name(), t.toLocalDate().lengthOfMonth(), t.toLocalTime().toSecondOfDay(), '' + t.withZoneSameLocal(ZoneId.of('Asia/Tokyo'))]`,
+  ],
+  [`${OSLO}.format(DateTimeFormatter.ofPattern('e ww YYYY', Locale.ROOT))`],
+  ["String.join(' ', ['' + LocalDate.of(2024, 2, 29).atStartOfDay(), doc['station'].value])"],
+  ['LocalDate.of(2023, 2, 29).year'],
+  [
+    "def f = new DecimalFormat('0.00'); [f.format(2.675), f.format(0.025), f.format(0.125), new DecimalFormat('0.0%').format(0.1235)]",
+  ],
   ["doc['time'].value.withZoneSameInstant(ZoneId.of('Mars/Olympus'))"],
 ];
 
@@ -78,6 +87,7 @@ export const REQUESTS = [
   ...['simple', 'linear', 'ewma', 'holt'].map((model) =>
     daily({ moving_avg: { buckets_path: 'mean', window: 3, model, minimize: false } }),
   ),
+  daily({ moving_avg: { buckets_path: 'mean', model: 'simple', settings: { alpha: 0.5 } } }),
   daily({
     moving_fn: {
       buckets_path: '_count',
@@ -131,6 +141,7 @@ export const REQUESTS = [
 
   hits({ size: 2, fields: ['place', 'share', 'fill'] }),
   hits({ size: 1, fields: [{ field: 'place', format: 'wkt' }] }),
+  hits({ size: 2, fields: ['docks.*'], docvalue_fields: ['_id'] }),
   { size: 1, sort: ['serial'], script_fields: {} },
   hits({ sort: [{ bikes: 'desc', serial: 'asc' }] }),
   hits({ sort: [{ wheels: { unmapped_type: 'wheel' } }] }),
@@ -164,5 +175,6 @@ export const REQUESTS = [
   matching({ query_string: { query: 'note:running*' } }),
   matching({ query_string: { query: 'station:/[a-z]+/' } }),
   matching({ simple_query_string: { query: '"old bridge" | (brok* + -runs) lokcs~1', fields: ['title^2', 'note'] } }),
+  matching({ simple_query_string: { query: 'locks + the*', fields: ['note'], analyze_wildcard: true } }),
   matching({ term: { heavy: 'x' } }),
 ];
