@@ -1,9 +1,11 @@
 import * as z from 'zod';
+import { at } from '@/lib/arrays';
 import { metresPerUnit } from '@/lib/geo/distance';
 import { parsePoint } from '@/lib/geo/point';
 import { parseDateMath } from '@/lib/time/date-math';
 import { flag, read } from '../common/clause';
 import { doubleText } from '../common/json-text';
+import type { Term } from '../common/term';
 import { parseNumber } from '../mapping/field';
 import type { SearchContext } from '../query/context';
 import { distanceType } from '../query/geo';
@@ -24,6 +26,7 @@ function bucketsOf(
   context: SearchContext,
   children: Children,
   openStart = Number.NEGATIVE_INFINITY,
+  measure: (term: Term) => number = Number,
 ): Aggregation<Share[]> {
   const { format, zone, printNumber } = values.about;
   const parse = (value: string | number | null | undefined, open: number) => {
@@ -35,9 +38,12 @@ function bucketsOf(
   const ranges = options.ranges
     .map(({ key, from, to }) => ({ key, from: parse(from, openStart), to: parse(to, Number.POSITIVE_INFINITY) }))
     .sort((a, b) => a.from - b.from || a.to - b.to);
-  const keys = values.derive((terms) =>
-    ranges.flatMap(({ from, to }, i) => (terms.some((term) => Number(term) >= from && Number(term) < to) ? [i] : [])),
-  );
+  const places = ranges.map((_, i) => i);
+  const holds = ({ from, to }: { from: number; to: number }, value: number) => value >= from && value < to;
+  const keys = values.derive((terms) => {
+    const measures = terms.map((term) => measure(term));
+    return places.filter((i) => measures.some((value) => holds(at(ranges, i), value)));
+  });
   const label = (value: number) =>
     !Number.isFinite(value) || value === openStart
       ? '*'
@@ -88,8 +94,7 @@ const geoSchema = shared.extend({
 export const geoDistance: BucketParser = (json, context, children) => {
   const options = read('geo_distance', geoSchema, json);
   const unit = metresPerUnit(options.unit);
-  const distances = parseValues('geo_distance', options, ['point'], context).derive((points) =>
-    points.flatMap((point) => (typeof point === 'object' ? options.distance_type(options.origin, point) / unit : [])),
-  );
-  return bucketsOf(options, distances, context, children, 0);
+  const distanceOf = (point: Term) =>
+    typeof point === 'object' ? options.distance_type(options.origin, point) / unit : Number.NaN;
+  return bucketsOf(options, parseValues('geo_distance', options, ['point'], context), context, children, 0, distanceOf);
 };

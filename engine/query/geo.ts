@@ -14,6 +14,8 @@ interface Area {
   contains(point: GeoPoint): boolean;
 }
 
+const strictOnly = z.enum(['STRICT', 'strict']).optional();
+
 /** A geo clause holds its options beside one more key, which is the field's name. */
 function geoQuery<Shape extends z.ZodRawShape>(
   clause: string,
@@ -23,7 +25,7 @@ function geoQuery<Shape extends z.ZodRawShape>(
   const schema = z.object(shape);
   return (json, context) => {
     const { ignore_unmapped = false, validation_method, ...rest } = read(clause, jsonObject, json);
-    read(clause, z.enum(['STRICT', 'strict']).optional(), validation_method);
+    read(clause, strictOnly, validation_method);
     const [path, body] = soleEntry(
       clause,
       Object.fromEntries(Object.entries(rest).filter(([key]) => !Object.hasOwn(shape, key))),

@@ -183,8 +183,10 @@ function parseKey(path: string, body: unknown, context: SearchContext, scores: S
   };
 }
 
+const sortEntries = oneOrMany(z.union([z.string(), jsonObject]));
+
 export const parseSort = (json: unknown, context: SearchContext, scores: Scores): SortKey[] =>
-  read('sort', oneOrMany(z.union([z.string(), jsonObject])), json ?? [])
+  read('sort', sortEntries, json ?? [])
     .flatMap((each) => Object.entries(typeof each === 'string' ? { [each]: {} } : each))
     .map(([path, body]) => parseKey(path, body, context, scores));
 

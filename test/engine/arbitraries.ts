@@ -188,6 +188,8 @@ export const SCRIPTS = {
   "doc['small'].size() * 100 + doc['medium'].size()": (of) => of('small').length * 100 + of('medium').length,
   "doc['small'].empty ? -1 : doc['small'].value / 2": (of) =>
     of('small').length === 0 ? -1 : Math.trunc(of('small')[0] / 2) + 0,
+  "doc['small'].empty || doc['medium'].empty ? 0.5 : doc['small'].value * doc['medium'].value": (of) =>
+    of('small').length === 0 || of('medium').length === 0 ? 0.5 : of('small')[0] * of('medium')[0] + 0,
   "double sum = 0; for (def each : doc['ratio']) { sum += each } return sum * params.factor": (of) =>
     of('ratio').reduce((sum, each) => sum + each, 0) * 3,
 };
