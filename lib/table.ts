@@ -86,6 +86,22 @@ export function scratch(): (length: number) => Int32Array {
   };
 }
 
+/** Lends memory for batch after batch. It is new each time, unless the last was released; then it is not zeroed. */
+export class Pool {
+  private numbers = new Int32Array(0);
+  private isLent = false;
+
+  lend(length: number): Int32Array {
+    if (this.isLent || this.numbers.length < length) this.numbers = new Int32Array(length);
+    this.isLent = true;
+    return this.numbers.subarray(0, length);
+  }
+
+  release(): void {
+    this.isLent = false;
+  }
+}
+
 /** 0, 1, 2 and so on. */
 export function rowNumbers(rowCount: number): Int32Array {
   const rows = new Int32Array(rowCount);

@@ -121,6 +121,7 @@ export class Loader {
       for (const [row, fault] of [...batch.faults].sort(([a], [b]) => a - b))
         troubles.reject(fault, `${file} line ${batch.lineOf(row)}`);
       await this.pass(batch, reading.history);
+      rows.release?.();
     }
   }
 

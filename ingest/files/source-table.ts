@@ -24,6 +24,8 @@ export interface RowBatch {
   lineOf(row: number): number;
   /** Rows that the format could not cut into cells. They are not among the `rowCount`. */
   broken: { line: number; fault: Fault }[];
+  /** Says, before the next batch is asked for, that nothing holds on to these codes, so that their memory can serve it. */
+  release?(): void;
 }
 
 /** What every format yields. It knows nothing of what its columns mean. */

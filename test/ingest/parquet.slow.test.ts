@@ -8,6 +8,7 @@ import { expect, it } from 'vitest';
 import { FORMATS } from '@/analytics/formats';
 import { runReport } from '@/analytics/registry';
 import { importFiles } from '@/ingest/files/import-files';
+import { HybridReader } from '@/ingest/files/parquet/hybrid';
 import { readParquet } from '@/ingest/files/parquet/parquet';
 import { cellsAt } from '@/ingest/files/source-table';
 import { scratchFile, scratchFolder } from '../support/scratch';
@@ -21,8 +22,10 @@ const typesOf = async (file) =>
 async function cellsOf(path) {
   const table = await readParquet({ name: path }, path);
   const rows = [];
-  for await (const batch of table.batches([...table.headers.keys()]))
+  for await (const batch of table.batches([...table.headers.keys()])) {
     for (let row = 0; row < batch.rowCount; row++) rows.push(cellsAt(batch, row));
+    batch.release();
+  }
   return rows;
 }
 
@@ -31,10 +34,17 @@ async function exported(store, name, parameters = {}) {
   return scratchFile(`${name}.parquet`, await buffer(pieces));
 }
 
-it.each(['v1', 'v2'])("DuckDB's Parquet %s is read with its nulls, lists and zoneless times", async (version) => {
+it.each([
+  ['v1', 'zstd'],
+  ['v2', 'zstd'],
+  ['v1', 'gzip'],
+  ['v2', 'brotli'],
+  ['v1', 'lz4'],
+  ['v1', 'snappy'],
+])("DuckDB's Parquet %s in %s is read with its nulls, lists and zoneless times", async (version, codec) => {
   const path = join(scratchFolder(), 'rows.parquet');
   const columns = `timestamp '2024-01-01' + to_minutes(n // 9), if(n % 7 > 0, 's' || n % 9, null), n / 4, n % 2 = 0, [n % 3, 1]::int[], null::int`;
-  const options = `compression zstd, row_group_size 2048, parquet_version ${version}`;
+  const options = `compression ${codec}, row_group_size 2048, parquet_version ${version}`;
   await ask(`copy (select ${columns} from range(5000) t(n)) to '${path}' (${options})`);
   const wanted = Array.from({ length: 5000 }, (_, n) => [
     new Date(Date.parse('2024-01-01') + Math.floor(n / 9) * 60_000).toISOString().slice(0, -1),
@@ -59,6 +69,31 @@ it("columns in many pages of the second kind are read as hyparquet's own reader 
   writeFileSync(path, Buffer.from(file));
   const wanted = (await parquetReadObjects({ file })).map(({ a, b, c }) => [a ?? undefined, b, c]);
   expect(await cellsOf(path)).toEqual(wanted);
+});
+
+it('a row group is cut into batches in the middle of a page, each with only the values that its rows hold', async () => {
+  const path = join(scratchFolder(), 'long.parquet');
+  const columns = 'n // 1000, if(n % 7 > 0, n * n % 300, null)';
+  await ask(`copy (select ${columns} from range(140000) t(n)) to '${path}' (row_group_size 1000000)`);
+  const cells = (await cellsOf(path)).map(String);
+  expect(cells.length).toBe(140_000);
+  expect(cells.findIndex((row, n) => row !== `${Math.floor(n / 1000)},${n % 7 > 0 ? (n * n) % 300 : ''}`)).toBe(-1);
+  expect((await readParquet({ name: path }, path)).sample.columns[0].values).toHaveLength(21);
+});
+
+it.each([
+  ['a run that is cut short', [3, 0b11100100], 2, 8],
+  ['a repeated code beyond the dictionary', [16, 4], 3, 8],
+  ['a packed code beyond the dictionary', [3, 0, 0, 0b10000000], 3, 8],
+  ['fewer codes than rows', [8, 1], 2, 5],
+])('a page with %s is refused', (_, bytes, width, count) => {
+  const reader = new HybridReader(Uint8Array.from(bytes), width, 0, 3);
+  expect(() => reader.read(new Int32Array(count))).toThrow('damaged');
+});
+
+it('codes may be 32 bits wide, and the last group of eight cut short', () => {
+  const reader = new HybridReader(Uint8Array.of(4, 1, 1, 0, 0, 3, 7, 0, 0, 0, 0, 0, 1, 0), 32, 1, 70_000);
+  expect([...reader.read(new Int32Array(4))]).toEqual([258, 258, 8, 65_537]);
 });
 
 const city = () =>

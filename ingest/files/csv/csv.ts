@@ -55,6 +55,17 @@ function findShape(bytes: Buffer, overrides: Overrides): Shape | undefined {
   return shapes.sort((a, b) => b.score - a.score || b.width - a.width)[0];
 }
 
+/** The column that tells one snapshot from the next: of those that change and seldom go back, the one that changes most. */
+function clockOf({ columns, rowCount }: RowBatch, wanted: readonly number[]): number | undefined {
+  const steady = wanted.flatMap((position) => {
+    const { values, codes } = at(columns, position);
+    let changes = 0;
+    for (let row = 1; row < rowCount; row++) if (codes[row] !== codes[row - 1]) changes++;
+    return changes < Math.min(2 * values.length, rowCount / 4) ? { position, changes } : [];
+  });
+  return steady.sort((a, b) => b.changes - a.changes)[0]?.position;
+}
+
 /** CSV and its kin in UTF-8, with or without a header, under any titles and among any empty rows. */
 export async function readCsv(entry: SourceTable['entry'], bytes: Bytes, overrides: Overrides): Promise<SourceTable> {
   const window = new LineWindow(bytes);
@@ -69,7 +80,7 @@ export async function readCsv(entry: SourceTable['entry'], bytes: Bytes, overrid
   const sample = new RowReader(dialect, headers, [...headers.keys()], { ...body }).read(window.lines, SAMPLE_ROWS);
 
   async function* batches(wanted: readonly number[], uncoded?: readonly number[]): AsyncGenerator<RowBatch> {
-    const reader = new RowReader(dialect, headers, wanted, { ...body }, uncoded);
+    const reader = new RowReader(dialect, headers, wanted, { ...body }, uncoded, clockOf(sample, wanted));
     const { place } = reader;
     for (;;) {
       while (place.offset < window.lines.length) {

@@ -1,5 +1,5 @@
 import { at } from '@/lib/arrays';
-import { emptyColumn, pickRows, rowNumbers } from '@/lib/table';
+import { emptyColumn, Pool, pickRows, rowNumbers } from '@/lib/table';
 import { Fault } from '../../common/reading';
 import type { RowBatch } from '../source-table';
 import { type Dialect, linesIn } from './cells';
@@ -22,6 +22,7 @@ export class RowReader {
   isOpen = false;
   private readonly wanted: boolean[];
   private readonly needed: number;
+  private readonly pool = new Pool();
   private isRagged = false;
 
   constructor(
@@ -30,6 +31,7 @@ export class RowReader {
     positions: readonly number[],
     readonly place: Place,
     private readonly uncoded: readonly number[] = [],
+    private readonly clock?: number,
   ) {
     const chosen = new Set(positions);
     this.wanted = headers.map((_, position) => chosen.has(position) && !uncoded.includes(position));
@@ -38,8 +40,9 @@ export class RowReader {
 
   /** Reads on from `place`, and moves it. */
   read(bytes: Buffer, maxRows: number): RowBatch {
-    const { place } = this;
-    const scanned = scan(bytes, place.offset, this.dialect, this.wanted, maxRows, this.uncoded.length > 0);
+    const { place, clock, pool } = this;
+    const keepsEdges = this.uncoded.length > 0;
+    const scanned = scan(bytes, place.offset, this.dialect, this.wanted, { maxRows, keepsEdges, clock, pool });
     const { rowCount, starts } = scanned;
     const lineOf = lineFinder(bytes, scanned, place.line);
     place.offset = at(starts, rowCount);
@@ -56,6 +59,7 @@ export class RowReader {
       raw: scanned.edges && rawCellsOf(bytes, this.dialect, scanned.edges, this.headers.length, kept),
       lineOf: kept ? (row) => lineOf(at(kept, row)) : lineOf,
       broken,
+      release: () => pool.release(),
     };
   }
 

@@ -25,6 +25,12 @@ export class Values {
     const key = keyOf(this.field, value);
     return this.codes.get(key) ?? obtain(this.codes, key, () => this.list.push(value) - 1);
   }
+
+  codesOf(values: readonly unknown[]): Int32Array {
+    const codes = new Int32Array(values.length);
+    for (let i = 0; i < values.length; i++) codes[i] = this.codeOf(values[i]);
+    return codes;
+  }
 }
 
 /** A day's rows in order, and what became of those that shared a station and a second. */

@@ -1,32 +1,28 @@
 import { at, obtain } from '@/lib/arrays';
-import { scratch } from '@/lib/table';
+import type { TableColumn } from '@/lib/table';
 import { dayOf, STATE_FIELDS, toSecond } from '@/store/observations/observation';
+import { lacks } from '@/store/observations/observation-table';
 import type { TimeRange } from '@/store/observations/observations';
 import type { ObservationBatch } from '../observation-batch';
+import { findRuns, NO_SLOT } from './find-runs';
 import { FIELDS, LENGTH, type SortedDay, START, StagedDay, Values } from './staged-day';
 
 /** Records, moments and values that are held at most: some 60 MB. */
 const BUDGET = 800_000;
 const MAX_VALUES = 200_000;
+/** More than a day has moments, so that one day's slots never run into the next's. */
+const SLOTS_A_DAY = 2 ** 17;
 
-const [beforeFor, changedFor] = [scratch(), scratch()];
-
-/** For each row, the one before it with the same station; or itself. */
-function rowsBefore(stationCodes: Int32Array, stationOf: Int32Array, stationCount: number): Int32Array {
-  const last = new Int32Array(stationCount).fill(-1);
-  const before = beforeFor(stationCodes.length);
-  for (let row = 0; row < before.length; row++) {
-    const station = stationOf[stationCodes[row] ?? 0] ?? 0;
-    const earlier = last[station] ?? -1;
-    before[row] = earlier < 0 ? row : earlier;
-    last[station] = row;
+function inOrderOfUse(codes: Int32Array, codeCount: number): Int32Array {
+  const [isUsed, used] = [new Uint8Array(codeCount), new Int32Array(codeCount)];
+  let count = 0;
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row] ?? 0;
+    if (isUsed[code] === 1) continue;
+    isUsed[code] = 1;
+    used[count++] = code;
   }
-  return before;
-}
-
-function markChanges(codes: Int32Array, before: Int32Array, changed: Int32Array): void {
-  for (let row = 0; row < codes.length; row++)
-    changed[row] = (changed[row] ?? 0) | ((codes[row] ?? 0) ^ (codes[before[row] ?? 0] ?? 0));
+  return used.subarray(0, count);
 }
 
 /**
@@ -54,64 +50,34 @@ export class Staging {
     this.batches++;
     const fields = this.values.flatMap((values, i) => {
       const column = columns[values.field];
-      const codeOf = column && Int32Array.from<unknown>(column.values, (value) => values.codeOf(value));
+      const codeOf = column && values.codesOf(column.values);
       return column && codeOf?.some(Boolean) ? { offset: FIELDS + i, codes: column.codes, codeOf } : [];
     });
     const stationOf = at(fields, 0).codeOf;
-    const stationCount = at(this.values, 0).list.length;
-    const before = rowsBefore(station.codes, stationOf, stationCount);
-    const changed = changedFor(rowCount);
     const varying = new Set(fields.map((field) => field.codes));
     // What follows from the station's code cannot change, unless two codes are one station.
     if (new Set(stationOf).size === stationOf.length) varying.delete(station.codes);
-    for (const codes of varying) markChanges(codes, before, changed);
 
-    // A row with a fault gets the time code -1, which is passed over.
+    // A row with a fault gets a time code of its own, which has no slot.
     const times = faults.size > 0 ? timestamp.codes.slice() : timestamp.codes;
-    for (const row of faults.keys()) times[row] = -1;
-    const { from = Number.NEGATIVE_INFINITY, to = Number.POSITIVE_INFINITY } = this.range;
-    /** By time code, once a row has it: its day, or null outside the range; and its number in that day. */
-    const dayAt = new Array<StagedDay | null | undefined>(timestamp.values.length).fill(undefined);
-    const numberAt = new Int32Array(dayAt.length);
-    /** By station: the day and the moment's number that would go on with its last record, and where that lies. */
-    const [nextDay, nextNumber, open] = [
-      new Int32Array(stationCount),
-      new Int32Array(stationCount),
-      new Int32Array(stationCount),
-    ];
-    let outside = 0;
+    for (const row of faults.keys()) times[row] = timestamp.values.length;
+    const { dayAt, slotAt } = this.place({ values: timestamp.values, codes: times });
+    const stationCount = at(this.values, 0).list.length;
+    const runs = findRuns({ times, slotAt, stations: station.codes, stationOf, stationCount, varying });
 
-    for (let row = 0; row < rowCount; row++) {
+    let kept = 0;
+    for (let run = 0; run < runs.firstRows.length; run++) {
+      const row = runs.firstRows[run] ?? 0;
       const time = times[row] ?? 0;
-      const code = stationOf[station.codes[row] ?? 0] ?? 0;
-      let day = time < 0 ? null : dayAt[time];
-      if (day === undefined) {
-        const instant = toSecond(timestamp.values[time] ?? Number.NaN);
-        day = instant >= from && instant < to ? this.dayFor(instant) : null;
-        dayAt[time] = day;
-        numberAt[time] = day?.numberOf(instant) ?? 0;
-      }
-      if (day === null) {
-        if (time >= 0) outside++;
-        nextDay[code] = 0;
-        continue;
-      }
-      const number = numberAt[time] ?? 0;
-      if (changed[row] === 0 && nextNumber[code] === number && nextDay[code] === day.day) {
-        const length = (open[code] ?? 0) + LENGTH;
-        day.records[length] = (day.records[length] ?? 0) + 1;
-      } else {
-        const offset = day.append();
-        const { records } = day;
-        records[offset + START] = number;
-        records[offset + LENGTH] = 1;
-        for (const field of fields) records[offset + field.offset] = field.codeOf[field.codes[row] ?? 0] ?? 0;
-        open[code] = offset;
-        nextDay[code] = day.day;
-      }
-      nextNumber[code] = number + 1;
+      const day = at(dayAt, time);
+      const offset = day.append();
+      const { records } = day;
+      records[offset + START] = (slotAt[time] ?? 0) - day.day * SLOTS_A_DAY;
+      records[offset + LENGTH] = runs.lengths[run] ?? 0;
+      kept += runs.lengths[run] ?? 0;
+      for (const field of fields) records[offset + field.offset] = field.codeOf[field.codes[row] ?? 0] ?? 0;
     }
-    return outside;
+    return rowCount - faults.size - kept;
   }
 
   /** The days that should be written now: those that the rows have left behind, and any that there is no room for. */
@@ -131,6 +97,21 @@ export class Staging {
   *takeAll(): Generator<SortedDay> {
     for (const day of [...this.days.values()].sort((a, b) => a.day - b.day)) yield this.take(day);
     this.values = STATE_FIELDS.map((field) => new Values(field));
+  }
+
+  /** By time code, for those in the range that some row has: its day, and its slot, which is its number in that day. */
+  private place({ values, codes }: TableColumn<number>) {
+    const { from = Number.NEGATIVE_INFINITY, to = Number.POSITIVE_INFINITY } = this.range;
+    const dayAt = new Array<StagedDay>(values.length);
+    const slotAt = new Float64Array(values.length + 1).fill(NO_SLOT);
+    for (const time of inOrderOfUse(codes, slotAt.length)) {
+      const instant = time < values.length ? toSecond(values[time] ?? lacks('timestamp')) : Number.NaN;
+      if (!(instant >= from && instant < to)) continue;
+      const day = this.dayFor(instant);
+      dayAt[time] = day;
+      slotAt[time] = day.day * SLOTS_A_DAY + day.numberOf(instant);
+    }
+    return { dayAt, slotAt };
   }
 
   private take(day: StagedDay): SortedDay {

@@ -8,11 +8,10 @@ import {
   type SchemaElement,
   type SchemaTree,
 } from 'hyparquet';
-import { compressors } from 'hyparquet-compressors';
-import { at } from '@/lib/arrays';
-import { emptyColumn, mapColumn, pickRows, rowNumbers, type TableColumn } from '@/lib/table';
+import { emptyColumn, mapColumn, Pool, type TableColumn } from '@/lib/table';
 import { batchOfRows, type RowBatch, SAMPLE_ROWS, type SourceTable } from '../source-table';
-import { codeValues, readPages } from './pages';
+import { codecsFor } from './codecs';
+import { type Page, plainPage, readPages } from './pages';
 
 const BATCH_ROWS = 2 ** 17;
 
@@ -25,65 +24,76 @@ const wallText = (value: unknown) =>
 
 /** Cuts a column's pages, whose edges are its own, into the rows of batches. */
 class PageCursor {
-  private page: TableColumn = { values: [undefined], codes: new Int32Array(0) };
-  private used = 0;
+  private page = plainPage([]);
+  private left = 0;
 
-  constructor(private readonly pages: Iterator<TableColumn>) {}
+  constructor(private readonly pages: Iterator<Page>) {}
 
-  take(rowCount: number): TableColumn {
-    const parts: TableColumn[] = [];
-    for (let left = rowCount; left > 0; ) {
-      if (this.used === this.page.codes.length) {
-        const next = this.pages.next();
-        if (next.done) throw new Error('one of its columns has fewer rows than it says');
-        [this.page, this.used] = [next.value, 0];
+  take(codes: Int32Array): TableColumn {
+    let values: unknown[] = [undefined];
+    let [dictionary, shift] = [values, 0];
+    for (let row = 0; row < codes.length; ) {
+      while (this.left === 0) this.turnPage();
+      if (this.page.values !== dictionary) {
+        [dictionary, shift] = [this.page.values, values.length - 1];
+        values = values.concat(dictionary.slice(1));
       }
-      const codes = this.page.codes.subarray(this.used, this.used + left);
-      parts.push({ values: this.page.values, codes });
-      this.used += codes.length;
-      left -= codes.length;
+      const part = codes.subarray(row, row + this.left);
+      this.page.read(part);
+      if (shift > 0) shiftCodes(part, shift);
+      this.left -= part.length;
+      row += part.length;
     }
-    return parts.length === 1 ? at(parts, 0) : joinParts(parts, rowCount);
+    return { values, codes };
+  }
+
+  private turnPage(): void {
+    const next = this.pages.next();
+    if (next.done) throw new Error('one of its columns has fewer rows than it says');
+    [this.page, this.left] = [next.value, next.value.rowCount];
   }
 }
 
-function joinParts(parts: TableColumn[], rowCount: number): TableColumn {
-  const joined: TableColumn = { values: [undefined], codes: new Int32Array(rowCount) };
-  let [row, shift] = [0, 0];
-  for (const [i, { values, codes }] of parts.entries()) {
-    if (values !== parts[i - 1]?.values) {
-      shift = joined.values.length - 1;
-      joined.values = joined.values.concat(values.slice(1));
-    }
-    joined.codes.set(shift === 0 ? codes : codes.map((code) => code && code + shift), row);
-    row += codes.length;
+function shiftCodes(codes: Int32Array, shift: number): void {
+  for (let row = 0; row < codes.length; row++) if (codes[row] !== 0) codes[row] = (codes[row] ?? 0) + shift;
+}
+
+/** Renumbers a column's codes in place, leaving out the values that no row holds. */
+function withoutUnused({ values, codes }: TableColumn): TableColumn {
+  const [used, renumbered] = [[values[0]], new Int32Array(values.length)];
+  for (let row = 0; row < codes.length; row++) {
+    const code = codes[row] ?? 0;
+    if (renumbered[code] === 0 && code !== 0) renumbered[code] = used.push(values[code]) - 1;
+    codes[row] = renumbered[code] ?? 0;
   }
-  return joined;
+  return { values: used, codes };
 }
 
 /** Reads a row group at a time, and of it only the columns that are wanted. */
 export async function readParquet(entry: SourceTable['entry'], path: string): Promise<SourceTable> {
   const file = await asyncBufferFromFile(path);
   const metadata = await parquetMetadataAsync(file);
+  const compressors = await codecsFor(metadata);
   const root = parquetSchema(metadata);
   const headers = root.children.map(({ element }) => element.name);
 
-  async function pagesOf(field: SchemaTree, group: RowGroup, rowStart: number): Promise<Iterator<TableColumn>> {
+  async function pagesOf(field: SchemaTree, group: RowGroup, rowStart: number): Promise<Iterator<Page>> {
     const { name, repetition_type } = field.element;
     const meta = group.columns.find(({ meta_data }) => meta_data?.path_in_schema[0] === name)?.meta_data;
     if (meta && field.children.length === 0 && repetition_type !== 'REPEATED')
-      return readPages(file, meta, [root, field]);
+      return readPages(file, meta, [root, field], compressors);
     const chunks: ColumnData[] = [];
     const rowEnd = rowStart + Number(group.num_rows);
     const onChunk = (chunk: ColumnData) => void chunks.push(chunk);
     await parquetRead({ file, metadata, compressors, columns: [name], rowStart, rowEnd, onChunk });
     return chunks
       .sort((a, b) => a.rowStart - b.rowStart)
-      .map(({ columnData }) => codeValues(columnData))
+      .map(({ columnData }) => plainPage(columnData))
       .values();
   }
 
   async function* batches(wanted: readonly number[], batchRows = BATCH_ROWS): AsyncGenerator<RowBatch> {
+    const pool = new Pool();
     let rowsRead = 0;
     for (const group of metadata.row_groups) {
       const open = async (field: SchemaTree, position: number) =>
@@ -91,15 +101,17 @@ export async function readParquet(entry: SourceTable['entry'], path: string): Pr
       const cursors = await Promise.all(root.children.map(open));
       for (const end = rowsRead + Number(group.num_rows); rowsRead < end; ) {
         const [first, rowCount] = [rowsRead, Math.min(batchRows, end - rowsRead)];
-        const none = emptyColumn(rowCount);
+        const memory = pool.lend(rowCount * wanted.length);
+        let used = 0;
         const columns = root.children.map(({ element }, position) => {
-          const taken = cursors[position]?.take(rowCount) ?? none;
+          const taken = cursors[position]?.take(memory.subarray(used * rowCount, ++used * rowCount));
+          if (!taken) return emptyColumn(rowCount);
           // A page's dictionary serves its whole row group, of which this batch may be a small part.
-          const column = rowCount < group.num_rows ? pickRows(taken, rowNumbers(rowCount)) : taken;
+          const column = rowCount < group.num_rows ? withoutUnused(taken) : taken;
           return isZoneless(element) ? mapColumn(column, wallText) : column;
         });
         rowsRead += rowCount;
-        yield { rowCount, columns, lineOf: (row) => first + row + 1, broken: [] };
+        yield { rowCount, columns, lineOf: (row) => first + row + 1, broken: [], release: () => pool.release() };
       }
     }
   }
