@@ -37,6 +37,7 @@ const REPORTS = [
 function naive(observations, station, from, to) {
   const own = observations.filter((each) => each.station === station).sort((a, b) => a.timestamp - b.timestamp);
   const isUsable = ({ bicycles, locks }) => bicycles > 0 || locks !== 0;
+  const showsBikes = ({ bicycles, renting }) => renting || bicycles > 0;
   const sums = { observed_minutes: 0, empty_minutes: 0, full_minutes: 0, departures: 0 };
   for (const [i, next] of own.slice(1).entries()) {
     const held = own[i];
@@ -45,7 +46,7 @@ function naive(observations, station, from, to) {
     sums.observed_minutes += length;
     if (held.renting && held.bicycles === 0) sums.empty_minutes += length;
     if (held.locks === 0) sums.full_minutes += length;
-    if (isUsable(next) && held.renting && next.renting && next.timestamp >= from && next.timestamp < to)
+    if (isUsable(next) && showsBikes(held) && showsBikes(next) && next.timestamp >= from && next.timestamp < to)
       sums.departures += Math.max(0, held.bicycles - next.bicycles);
   }
   return sums;
