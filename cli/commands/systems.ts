@@ -17,7 +17,9 @@ function pollCells({ at, outcome, stations, message }: Poll, { timezone }: Syste
 }
 
 function systemCells(system: SystemOverview): string[] {
-  const { id, name, timezone, health, stations, observations, bytes, first, last, lastPoll, feedHost } = system;
+  const { id, name, timezone, health, stations, observations, trips, bytes, lastPoll, feedHost } = system;
+  const times = [system.first, system.last, trips.first, trips.last].flatMap((time) => time ?? []).sort();
+  const [first, last] = [times[0], times.at(-1)];
   const span = first && last ? `${first.slice(0, 10)} to ${last.slice(0, 10)}` : '-';
   const feed = feedHost ? `${feedHost} every ${system.every}` : '-';
   const poll = lastPoll ? pollCells(lastPoll, system).join(' ') : '-';
@@ -33,6 +35,7 @@ function systemCells(system: SystemOverview): string[] {
     system.keep,
     feed,
     poll,
+    trips.count.toLocaleString('en'),
   ];
 }
 
@@ -48,6 +51,7 @@ const HEADINGS = [
   'KEEP',
   'FEED',
   'LAST POLL',
+  'TRIPS',
 ];
 
 export function systemsCommand(program: Command): void {

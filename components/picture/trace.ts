@@ -20,6 +20,11 @@ function copyDrawing(drawing: SVGSVGElement): Node {
   for (const [i, shape] of drawing.querySelectorAll('*').entries()) {
     const style = getComputedStyle(shape);
     for (const name of PAINT) copies[i]?.setAttribute(name, style.getPropertyValue(name));
+    // The file has none of the page's variables.
+    for (const { name, value } of shape.attributes) {
+      const resolved = value.replace(/var\((--[\w-]+)\)/g, (_, variable) => style.getPropertyValue(variable));
+      if (resolved !== value && !PAINT.includes(name)) copies[i]?.setAttribute(name, resolved);
+    }
   }
   copy.removeAttribute('style');
   for (const [name, value] of Object.entries(boxOf(drawing.getBoundingClientRect())))

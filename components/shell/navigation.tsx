@@ -17,7 +17,7 @@ type Page = [path: string, title: string, need: Need];
 
 /** A section with no name stands for its one page. */
 const SECTIONS: [name: string, ...Page[]][] = [
-  ['', ['', 'Overview', always]],
+  ['', ['', 'Overview', counts]],
   ['', ['/map', 'Map', places]],
   ['', ['/stations', 'Stations', counts]],
   [

@@ -1,24 +1,15 @@
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { addressOf, card, downloadRows, drawnLines, seriousFindings, settled, startDashboard } from './support';
 
 const site = startDashboard();
 
-const PAGES = [
-  '',
-  '/map',
-  '/stations',
-  '/station?id=3',
-  '/outages',
-  '/service-level',
-  '/flows',
-  '/types',
-  '/availability',
-  '/quality',
-  '/console',
-  '/settings',
-];
+const PAGES = readdirSync(join(import.meta.dirname, '../../app/s/[system]'), { withFileTypes: true })
+  .filter((entry) => entry.isDirectory())
+  .map(({ name }) => (name === 'station' ? '/station?id=3' : `/${name}`));
 
-it.each([...PAGES.map((page) => `/s/demo${page}`), '/systems'])(
+it.each(['/s/demo', ...PAGES.map((page) => `/s/demo${page}`), '/systems', '/systems/import'])(
   '%s has no serious finding, no failure and no overflow, at 390 px and dark as when wide and light',
   async (path) => {
     const page = await site.open(path, { width: 390, colorScheme: 'dark' });

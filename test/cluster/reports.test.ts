@@ -1,11 +1,12 @@
 import { expect, it } from 'vitest';
 import { REPORTS_BY_NAME } from '@/analytics/registry';
+import { loadDistricts } from '@/ingest/districts/load-districts';
 import { importFiles } from '@/ingest/files/import-files';
 import { moveSystem } from '@/store/upkeep/reindex/move';
 import { rebuildSystem } from '@/store/upkeep/reindex/rebuild';
 import { rackwatch } from '../support/command';
 import { expectClose } from '../support/compare';
-import { csvRows, describeReal, OSLO_2024 } from '../support/real-data';
+import { csvRows, describeReal, OSLO_2024, realPath } from '../support/real-data';
 import { scratchFile, scratchFolder } from '../support/scratch';
 import { openStore, report, reportText } from '../support/store';
 import { CLUSTER, call, openClusterStore, uniqueName } from './support';
@@ -30,17 +31,29 @@ const CASES = [
   ['availability'],
   ['quality'],
   ['gaps'],
+  ['centre'],
+  ['districts'],
+  ['fill', { district: 'Frogner', by: 'hour-of-day' }],
+  ['compare'],
+  ['compare', { by: 'system' }],
 ];
+
+/** These are compared in forecast.test.ts and trips.test.ts. */
+const ELSEWHERE = ['forecast', 'forecast-accuracy', 'lost-demand', 'moves', 'trips', 'vans'];
 
 /** OpenSearch takes minutes over the whole month, so a run that is short of time may take only five of its days. */
 const IS_BRIEF = process.env.RACKWATCH_TEST_BRIEF === 'true';
 
 describeReal(IS_BRIEF ? 'five days of the Oslo month' : 'the Oslo month', () => {
   it('moves to the cluster in two goes, and every report then gives the same answer on both', async () => {
-    expect(new Set(['observations', ...CASES.map(([name]) => name)])).toEqual(new Set(REPORTS_BY_NAME.keys()));
+    expect(new Set(['observations', ...ELSEWHERE, ...CASES.map(([name]) => name)])).toEqual(
+      new Set(REPORTS_BY_NAME.keys()),
+    );
     const [system, embedded] = [uniqueName(), openStore()];
     const cluster = openClusterStore(embedded.folder);
     await importFiles(embedded, { ...OSLO_2024, system });
+    const shapes = { path: realPath('districts/oslo-districts-utm.geojson'), name: 'oslo.geojson' };
+    await loadDistricts(embedded, system, { shapes }, { crs: '25833' });
     const names = (await embedded.observations.days(system)).map(({ name }) => name);
     // The day that is left out between them gives `gaps` something to find.
     if (IS_BRIEF) await embedded.backend.deleteIndices(names.filter((name) => !/09\.2[45689]$/.test(name)));
