@@ -97,9 +97,9 @@ export class Engine {
     const { scroll, ...reply } = this.searching(expression, options, (context) =>
       runSearch(context, body, keepAlive !== undefined),
     );
-    if (!scroll) return reply;
+    if (!scroll || keepAlive === undefined) return reply;
     const hits = options.holdFirstPage ? reply.hits : scroll.nextPage();
-    return { _scroll_id: this.scrolls.add(scroll, keepAlive ?? 0), ...reply, hits };
+    return { _scroll_id: this.scrolls.add(scroll, keepAlive), ...reply, hits };
   }
 
   get(index: string, id: string, options: GetOptions = {}) {

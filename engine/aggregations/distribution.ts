@@ -64,7 +64,9 @@ class Ranked {
     let total = 0;
     this.sorted = Float64Array.from(tally.keys(), Number).sort();
     this.ends = this.sorted.map((value) => {
-      total += tally.get(value) ?? 0;
+      const count = tally.get(value);
+      if (count === undefined) throw new RangeError(`${value} was not counted`);
+      total += count;
       return total;
     });
     this.total = total;

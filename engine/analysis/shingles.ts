@@ -1,4 +1,5 @@
 import * as z from 'zod';
+import { at } from '@/lib/arrays';
 import { illegalArgument } from '@/lib/errors';
 import { count, flag } from '../common/clause';
 import { emit, factory, type Token, type TokenFilter } from './token';
@@ -43,7 +44,7 @@ export const shingle = factory(
           if (parts.every(({ type }) => type === 'filler')) continue;
           const term = parts.map((part) => part.term).join(options.token_separator);
           const span = options.output_unigrams ? length : length - min + 1;
-          emit(result, { term, start: first.start, end: parts.at(-1)?.end ?? 0, position, type: 'shingle', span });
+          emit(result, { term, start: first.start, end: at(parts, length - 1).end, position, type: 'shingle', span });
         }
       });
       return result.length === 0 && options.output_unigrams_if_no_shingles ? tokens : result;
