@@ -74,8 +74,14 @@ const YES = words(
 const NO = words(
   '0 0.0 0,0 false f no n non não faux falso nein falsch nei usann nee nej onwaar nie ne нет ложь 否 아니오',
 );
-const CLOSED =
-  /^(closed?|cls|out.of.(service|order)|not.in.service|maintenance|inactive|planned|end.of.life|d[eé]connect[eé]e?|ferm[eé]e?|hors.service|cerrad[ao]|fuera.de.servicio|tanca(t|da)|fechad[ao]|chius[ao]|geschlossen|gesloten|stengt|stängd|lukket|zamknięta|закрыта?|暫停營運)$/i;
+/** A dot stands for a space, an underscore or a hyphen. */
+const CLOSED_WORDS = `closed? cls out.?of.?(service|order) not.?(in.?service|operational|installed|working) (in.|under.)?(maintenance|repair)
+  inactive (station.)?off offline unavailable disabled suspended planned removed decommissioned end.of.life coming.?soon
+  d[eé]connect[eé]e? ferm[eé]e? hors.service en.(panne|maintenance|travaux) indisponible cerrad[ao] fuera.de.servicio ina[ct]+iv[ao]
+  (en.)?mantenimiento no.(disponible|operativa) tanca(t|da) fechad[ao] em.manutenção chius[ao] non.(attiva|operativa) fuori.servizio
+  geschlossen gesperrt inaktiv (nicht.in|au(ß|ss)er).betrieb gesloten buiten.(gebruik|dienst) stengt stängd lukket suljettu zamknięta
+  nieaktywna mimo.provoz kapalı закрыта? не.работает 暫停營運 停止營運 暂停运营 停用 休止中? 운영.?중지 폐쇄`;
+const CLOSED = new RegExp(`^(?:${CLOSED_WORDS.split(/\s+/).join('|')})$`, 'i');
 
 export const isClosed = (status: unknown) => typeof status === 'string' && CLOSED.test(status.trim());
 

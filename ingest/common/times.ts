@@ -2,6 +2,7 @@ import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { wallTimeOf } from '@/lib/time/wall-time';
 import { parseOffset } from '@/lib/time/zone';
 import { isPlausible } from '@/store/observations/rules';
+import { monthNumber } from './month-names';
 import { looseNumber } from './reading';
 
 /** A time as it was written: a moment, or what some clock showed. */
@@ -24,24 +25,7 @@ function fromNumber(number: number): WrittenTime | undefined {
   return { instant: Math.floor(instant) };
 }
 
-const MONTHS = [
-  /^(jan|ene|gen)/,
-  /^f[eé][bv]/,
-  /^(m[aä]r|mrt|mrz|maa)/,
-  /^(apr|avr|abr)/,
-  /^(ma[iyjg]|mei)/,
-  /^(jun|juin|giu)/,
-  /^(jul|juil|lug)/,
-  /^(aug|ao[uû]|ago)/,
-  /^se[pt]/,
-  /^o[cktu]t/,
-  /^nov/,
-  /^(d[eé][csz]|dic)/,
-];
-
-const monthNumber = (text: string) => Number(text) || MONTHS.findIndex((name) => name.test(text.toLowerCase())) + 1;
-
-const CLOCK = String.raw`(?:(?:[T_,\s-]+|\s+(?:at|kl\.?)\s+)(?<hour>\d\d?)[:.h_-]?(?<minute>\d\d)(?:[:._-]?(?<second>\d\d)(?:[.,]?\d+)?)?\s*(?<half>[ap]\.?\s?m\.?)?\s*(?<offset>Z|[A-Z]{2,3}T|UTC|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?(?:Z|\s*[A-Z]{3,4}|\[.*\]|\s*\(.*\))?)?`;
+const CLOCK = String.raw`(?:(?:[T_,\s-]+|\s+(?:at|kl\.?)\s+)(?<hour>\d\d?)[:.h_-]?(?<minute>\d\d)(?:[:._-]?(?<second>\d\d)(?:[.,]?\d+)?)?\s*(?<half>[ap]\.?\s?m\.?)?\s*(?<offset>Z|[A-Z]{2,3}T|UTC|MSK|(?:UTC|GMT)?[+-]\d\d?(?::?\d\d)?)?(?:Z|\s*[A-Z]{3,4}|\[.*\]|\s*\(.*\))?)?`;
 const WEEKDAY = String.raw`(?:\p{L}+\.?,?\s+)?`;
 const layout = (date: string) => new RegExp(`^${date}${CLOCK}$`, 'iu');
 
@@ -60,10 +44,17 @@ const UNORDERED = /^\s*(\d\d?[/-]\d\d?[/-](?:\d{4}|\d\d)|\d\d?\.\d\d?\.\d\d)(?!\
 /** The date in a time such as "03/04/2024 08:00", which cannot be read without its order; undefined for any other. */
 export const unorderedDate = (value: unknown) => (typeof value === 'string' ? UNORDERED.exec(value)?.[1] : undefined);
 
-/** Rewrites the ways of East Asia, of C's `ctime` and of an hour with no minutes into those that `LAYOUTS` has. */
+/** Rewrites the ways of other languages and of programs, such as C's `ctime`, into those that `LAYOUTS` has. */
 const respell = (text: string) =>
   text
     .normalize('NFKC')
+    .replace(/\s*\(\p{L}\)|\s*uhr$| m=[+-][\d.]+$|(?<=\d{4}),? (?:[гr]\.,?|@|à|um|às|alle|a las)(?= )/iu, ' ')
+    .replace(/^X?(20\d\d)[.:](\d\d)[.:](\d\d)[.:](?=\d)/, '$1-$2-$3 ')
+    .replace(/^(\d\d?)\/?(\p{L}{3})\/?(\d{4})[: ]/u, '$1 $2 $3 ')
+    .replace(/^(\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?),? (\d{4}-\d\d-\d\d|\d\d?\.\d\d?\.\d{4})$/i, '$2 $1')
+    .replace(/^\p{L}{3} (\d\d? \p{L}{3}) ([\d:]+(?: \S+)?) (\d{4})$/u, '$1 $3 $2')
+    .replace(/^(\d\d?)\. (\d\d?)\. (?=\d{4})/, '$1.$2.')
+    .replace(/([πμ])\.?μ\.?$/, (_, half) => (half === 'π' ? 'am' : 'pm'))
     .replace(/^(\d{4})\s*[年년.]\s*(\d\d?)\s*[月월.]\s*(\d\d?)\s*[日일.]?\s*/, '$1-$2-$3 ')
     .replace(
       /(\d\d?)\s*[時时시点]\s*(?:(\d\d?)\s*[分분]\s*(?:(\d\d?)\s*[秒초])?)?$/,
@@ -74,9 +65,9 @@ const respell = (text: string) =>
       (_, morning, clock) => `${clock} ${morning ? 'am' : 'pm'}`,
     )
     .replace(/^(\p{L}{3} \p{L}{3}) +(\d\d?) ([\d:]+(?: \S+)?) (\d{4})$/u, '$1 $2 $4 $3')
+    .trim()
     .replace(/(?<=\d[T ]\d\d?)h?(?=(\s*[ap]m)?$)/i, ':00')
-    .replace(/(?<=[T ]\d\d?:(?:\d\d?:)?)(\d)(?!\d)/g, '0$1')
-    .trim();
+    .replace(/(?<=[T ]\d\d?:(?:\d\d?:)?)(\d)(?!\d)/g, '0$1');
 
 function partsOf(text: string, order: DateOrder): Record<string, string | undefined> | undefined {
   for (const each of LAYOUTS) {
@@ -100,6 +91,14 @@ const ABBREVIATIONS = new Map(
     CEST: 2,
     EET: 2,
     EEST: 3,
+    MSK: 3,
+    HKT: 8,
+    SGT: 8,
+    AEST: 10,
+    AEDT: 11,
+    NZST: 12,
+    NZDT: 13,
+    BRT: -3,
     JST: 9,
     KST: 9,
     EST: -5,
@@ -174,7 +173,7 @@ export function parseTime(value: unknown, order: DateOrder = 'dmy'): WrittenTime
 
 export const isTimeOfDay = (value: unknown) =>
   typeof value === 'string' &&
-  /^\s*(?:(?:오전|오후|上午|下午|午前|午後)\s*)?[012]?\d(?:[:h][0-5]\d(?::\d\d(?:[.,]\d+)?)?(?:\s*[ap]\.?\s?m\.?)?|\s*[ap]m|[h時时시])\s*(?:Z|[+-]\d\d:?\d\d)?\s*$/i.test(
+  /^\s*(?:(?:오전|오후|上午|下午|午前|午後)\s*)?[012]?\d(?:[:h][0-5]\d(?::\d\d(?:[.,]\d+)?)?(?:\s*(?:[ap]\.?\s?m\.?|[πμ]\.?μ\.?|uhr))?|\s*[ap]m|[h時时시])\s*(?:Z|[+-]\d\d:?\d\d)?\s*$/i.test(
     value,
   );
 
@@ -196,15 +195,4 @@ export function feedTime(value: unknown, now: number): number | undefined {
   const time = parseTime(value);
   const instant = time && ('instant' in time ? time.instant : typeof value === 'string' ? time.wall : undefined);
   return instant !== undefined && isPlausible(instant, now) ? instant : undefined;
-}
-
-const DATE_IN_NAME =
-  /(?<!\d)(20\d\d)[-_./]?(\d\d)[-_./]?(\d\d)(?:[T_\s/-]?(\d\d)[-:_.h]?(\d\d)(?:[-:_.]?(\d\d))?(Z|_?UTC|\+\d\d:?\d\d)?)?(?!\d)/gi;
-
-/** The date in a file's name or folders, as YYYY-MM-DD, and the time if there is one. The last one counts. */
-export function timeInName(name: string): { date?: string; time?: WrittenTime } {
-  const [, year, month, day, hour, minute, second = '00', offset = ''] = [...name.matchAll(DATE_IN_NAME)].at(-1) ?? [];
-  const date = `${year}-${month}-${day}`;
-  if (!parseTime(date)) return { time: parseTime(/(?<!\d)1\d{9}(\d{3})?(?!\d)/.exec(name)?.[0]) };
-  return { date, time: hour ? parseTime(`${date}T${hour}:${minute}:${second}${offset.replace('_', '')}`) : undefined };
 }

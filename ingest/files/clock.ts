@@ -2,8 +2,9 @@ import { mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { HOUR, MINUTE } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
 import { Fault, isBlank } from '../common/reading';
-import { type DateOrder, feedTime, isPlausible, parseTime, timeInName } from '../common/times';
+import { type DateOrder, feedTime, isPlausible, parseTime } from '../common/times';
 import type { FeedReply } from '../feeds/adapter';
+import { timeInName } from './file-names';
 import { RepeatedHours, regularStep, type Twice } from './repeated-hour';
 
 /** How a table writes its times. */
@@ -74,12 +75,12 @@ export class Clock {
   }
 
   /** When a saved reply was taken: by its own time, else its commit's, else its file's name, else its newest station. */
-  ofReply(reply: FeedReply, fileName: string, takenAt?: number): number | undefined {
+  ofReply(reply: FeedReply, fileName: string, takenAt?: number, order?: DateOrder): number | undefined {
     const own = feedTime(reply.time, this.now) ?? takenAt;
     if (own !== undefined) return own;
     const reports = (reply.reported ?? []).flatMap((each) => feedTime(each, this.now) ?? []);
     const newest = reports.length > 0 ? reports.reduce((a, b) => Math.max(a, b)) : undefined;
-    const named = timeInName(fileName).time;
+    const named = parseTime(timeInName(fileName).time, order);
     if (!named) return newest;
     // A name seldom says its zone; the stations' own times show which reading of it is right.
     const readings = 'instant' in named ? [named.instant] : [...this.zoneFor(false).instantsAt(named.wall), named.wall];

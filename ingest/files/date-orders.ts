@@ -38,6 +38,8 @@ export class DateOrders {
   private readonly dates = new Map<string, Set<string>>();
   private readonly settled = new Map<string, DateOrder>();
 
+  private shared: DateOrder[] | undefined;
+
   constructor(private readonly given: DateOrder | undefined) {}
 
   /** Takes the distinct values of a file's time column. Returns whether the rest of the file needs weighing too. */
@@ -49,6 +51,7 @@ export class DateOrders {
       if (date !== undefined && dates && dates.size < DATES_KEPT) dates.add(date);
     }
     this.settled.clear();
+    this.shared = undefined;
     return this.dates.has(file);
   }
 
@@ -76,8 +79,8 @@ export class DateOrders {
     // One date alone, such as 13/09/24, is read by custom, which the other files may overrule.
     const [alone] = orders;
     if (alone && orders.length === 1 && own.length > 1) return alone;
-    const all = new Set([...this.dates.values()].flatMap((dates) => [...dates]));
-    const [shared, ...rivals] = alone ? ordersOf([...all]) : [];
+    this.shared ??= ordersOf([...new Set([...this.dates.values()].flatMap((dates) => [...dates]))]);
+    const [shared, ...rivals] = alone ? this.shared : [];
     if (shared && rivals.length === 0) return shared;
     if (alone && orders.length === 1) return alone;
     const example = own.find((date) => ordersOf([date]).length > 1) ?? own[0];

@@ -3,9 +3,12 @@ import { peek } from './bytes';
 import type { Content } from './content';
 import { readCsv } from './csv/csv';
 import { type Entry, onDisk } from './entry';
+import { xmlAsJson } from './json/from-xml';
+import { cellsAsJson, isTimedLog, jsonColumnOf, logAsJson } from './json/in-cells';
 import { readJson } from './json/json';
 import { openText, type TextOptions } from './open-text';
 import type { ColumnField } from './roles/column-names';
+import type { SourceTable } from './source-table';
 
 export interface ReadOptions extends TextOptions {
   /** From `--column`. */
@@ -18,7 +21,7 @@ export async function* readContents(entry: Entry, options: ReadOptions): AsyncGe
   if (entry.head.toString('latin1', 0, 4) === 'PAR1') {
     const { readParquet } = await import('./parquet/parquet');
     return yield* onDisk(entry, async function* (path): AsyncGenerator<Content> {
-      yield { kind: 'table', table: await readParquet(entry, path) };
+      yield* contentsOf(await readParquet(entry, path));
     });
   }
   const { head, all } = await peek(openText(entry.bytes, entry.head, options), 1024);
@@ -26,7 +29,15 @@ export async function* readContents(entry: Entry, options: ReadOptions): AsyncGe
     .toString()
     .trimStart();
   if (start === '') throw new Error('it is empty');
-  if (start.startsWith('<')) throw new Error('it is a web page or XML');
-  if (/^(\{|\[\s*[{[\]])/.test(start)) yield* readJson(entry, all, options.ebikeTypes);
-  else yield { kind: 'table', table: await readCsv(entry, all, options.overrides) };
+  if (/^(<\?xml[^>]*>\s*)?<(!doctype html|html|head|body|h1)\b/i.test(start)) throw new Error('it is a web page');
+  if (start.startsWith('<')) yield* readJson(entry, xmlAsJson(all));
+  else if (/^(\{|\[\s*[{[\]])/.test(start)) yield* readJson(entry, all, options.ebikeTypes);
+  else if (isTimedLog(start)) yield* readJson(entry, logAsJson(all));
+  else yield* contentsOf(await readCsv(entry, all, options.overrides));
+}
+
+async function* contentsOf(table: SourceTable): AsyncGenerator<Content> {
+  const position = jsonColumnOf(table);
+  if (position === undefined) yield { kind: 'table', table };
+  else yield* readJson(table.entry, cellsAsJson(table, position));
 }

@@ -115,7 +115,7 @@ it('a file that only grows is read once, and a version that is broken spoils no 
   const { counts, summary } = await imported(broken);
   expect([counts, summary.skipped]).toEqual([
     ['12:00 1', '12:20 2'],
-    [{ name: expect.stringMatching(/status.json@\w{7}$/), reason: 'it is a web page or XML' }],
+    [{ name: expect.stringMatching(/status.json@\w{7}$/), reason: 'it is a web page' }],
   ]);
 });
 

@@ -16,7 +16,7 @@ type Tell = (note: string) => void;
 /** The files of a GBFS feed that describe its stations, and those that say nothing of racks. */
 const DESCRIBES = /(^|\/)(station_information|system_information|vehicle_types)\.json$/;
 const IS_ASIDE = /(^|\/)(gbfs\w*|free_bike_status|vehicle_status|system_\w+|geofencing_zones|package(-lock)?)\.json$/;
-const MAY_HOLD_ROWS = /\.((geo|nd)?jsonl?|[ct]sv|txt|parquet|xlsx|db|sqlite3?|gz|zst|xz|bz2|zip)$/i;
+const MAY_HOLD_ROWS = /\.((geo|nd)?jsonl?|[ct]sv|txt|xml|parquet|xlsx|db|sqlite3?|gz|zst|xz|bz2|zip)$/i;
 const NOTES_KEPT = 5;
 
 /** A list changes with every commit if it has a time in it. One a week finds stations that have since gone. */
@@ -51,7 +51,7 @@ export async function namedVersions(repository: string, name: string, pattern: s
 /** How a file has changed: `overwritten` by new snapshots, `appended` to, or `edited` as a data set is corrected. */
 function changeBetween(oldest: Buffer, newest: Buffer): 'overwritten' | 'appended' | 'edited' {
   if (extendsLines(oldest, newest)) return 'appended';
-  if (/^\W{0,3}\s*[{[]/.test(newest.toString('latin1', 0, 100))) return 'overwritten';
+  if (/^\W{0,3}\s*[{[<]/.test(newest.toString('latin1', 0, 100))) return 'overwritten';
   const linesOf = (content: Buffer) => content.toString('latin1', 0, 2 ** 20).split(/\r?\n/);
   const [old, kept] = [linesOf(oldest).slice(1).filter(Boolean), new Set(linesOf(newest))];
   return old.filter((line) => kept.has(line)).length * 2 < old.length ? 'overwritten' : 'edited';

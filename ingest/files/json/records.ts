@@ -38,11 +38,11 @@ function unbox(value: unknown): unknown {
   return entry?.[0].startsWith('$') && !other ? unbox(entry[1]) : value;
 }
 
-function flatten(record: JsonObject, prefix: string, depth: number, into: Fields, except?: unknown): Fields {
+function flatten(record: JsonObject, prefix: string, depth: number, into: Fields, except?: unknown[]): Fields {
   for (const key of Object.keys(record)) {
     const value = record[key];
     if (typeof value !== 'object' || value === null) into.push([prefix + key, value]);
-    else if (value !== except) {
+    else if (!except?.includes(value)) {
       const plain = unbox(value);
       if (isObject(plain) && depth < MAX_DEPTH) flatten(plain, `${prefix}${key}.`, depth + 1, into, except);
       else into.push([prefix + key, plain]);
@@ -60,7 +60,7 @@ function namesCount(header: string): boolean {
   return meaning.rank < BY_WORDS || wordsOf(header).has('available') || wordsOf(header).has('free');
 }
 
-const hasCounts = (fields: Fields) => fields.some(([header, cell]) => isScalar(cell) && namesCount(header));
+export const hasCounts = (fields: Fields) => fields.some(([header, cell]) => isScalar(cell) && namesCount(header));
 const hasPlace = (fields: Fields) =>
   fields.some(([header]) => meaningOf(header)?.field === 'lat' || header === 'geometry');
 
@@ -106,15 +106,20 @@ function transposed(object: JsonObject): JsonObject[] | undefined {
       ]),
     );
   }
+  const isPair = (each: unknown): each is [unknown, unknown] => Array.isArray(each) && each.length === 2;
   const columns = Object.entries(object).flatMap(([name, value]) =>
-    (Array.isArray(value) || (isObject(value) && /^\d/.test(Object.keys(value)[0] ?? ''))) &&
-    Object.values(value).every(isScalar)
-      ? { name, cells: new Map(Object.entries(value)), isList: Array.isArray(value) }
-      : [],
+    Array.isArray(value) && value.every(isPair) && timeShape(value[0]?.[0])
+      ? { name, cells: new Map(value.map(([time, cell]) => [String(time), cell])), isList: false }
+      : (Array.isArray(value) || (isObject(value) && /^\d/.test(Object.keys(value)[0] ?? ''))) &&
+          Object.values(value).every(isScalar)
+        ? { name, cells: new Map(Object.entries(value)), isList: Array.isArray(value) }
+        : [],
   );
   const counts = columns.find(({ name }) => namesCount(name));
   const alike = columns.filter(({ cells }) => cells.size === counts?.cells.size);
-  if (!counts || alike.length < 2 || !(alike.some(({ name }) => !namesCount(name)) || !counts.isList)) return undefined;
+  if (!counts) return undefined;
+  const isSeries = !counts.isList && (alike.length >= 2 || isTime([...counts.cells.keys()][0]));
+  if (!isSeries && !alike.some(({ name }) => !namesCount(name))) return undefined;
   const own = Object.entries(object).filter(([, value]) => isScalar(value));
   return [...counts.cells.keys()].map((key) =>
     Object.fromEntries([
@@ -154,8 +159,7 @@ function collectionsIn(object: JsonObject, nesting: number): Collection[] {
 }
 
 /** The collection that holds an object's records; undefined if the object is itself a record, whose lists are details. */
-function recordsUnder(object: JsonObject, own: Fields, nesting: number): Collection | undefined {
-  const collections = collectionsIn(object, nesting).sort((a, b) => b.size - a.size);
+function chooseCollection(collections: Collection[], own: Fields, nesting: number): Collection | undefined {
   const isSeries = ({ first }: Collection) => first.some(([, cell]) => isTime(cell));
   const counted = collections.find((each) => hasCounts(each.first));
   if (counted)
@@ -165,6 +169,15 @@ function recordsUnder(object: JsonObject, own: Fields, nesting: number): Collect
   if (located && !(hasPlace(own) && nesting > 0 && located.size < 3)) return located;
   const isStation = hasPlace(own) || (nesting > 0 && !own.some(([, cell]) => isTime(cell)));
   return collections.find((each) => each.first.length > 1 && (!isStation || (isSeries(each) && each.size > 1)));
+}
+
+/** That collection, and any others of the same records, as when there is one for each district. */
+function recordsUnder(object: JsonObject, own: Fields, nesting: number): Collection[] {
+  const collections = collectionsIn(object, nesting).sort((a, b) => b.size - a.size);
+  const chosen = chooseCollection(collections, own, nesting);
+  const headersOf = ({ first }: Collection) => first.map(([header]) => header).join();
+  if (!chosen || !hasCounts(chosen.first)) return chosen ? [chosen] : [];
+  return collections.filter((each) => headersOf(each) === headersOf(chosen));
 }
 
 function* walk(json: unknown, inherited: Fields, name: string, nesting: number): Generator<Fields> {
@@ -202,13 +215,17 @@ function* walk(json: unknown, inherited: Fields, name: string, nesting: number):
     for (const [key, value] of keyed) yield* walk(value, [...outer, [keyHeader(key, outer), key]], name, nesting + 1);
     return;
   }
-  const inner = isFlat ? undefined : recordsUnder(record, own, nesting);
-  if (!inner) return yield [...inherited, ...own];
+  const inner = isFlat ? [] : recordsUnder(record, own, nesting);
+  if (!inner[0]) return yield [...inherited, ...own];
   // Totals and other lists belong to the whole, not to each record.
-  const shared = flatten(record, 'outer.', 0, [], inner.value).filter(
-    ([header, cell]) => (isScalar(cell) || header === 'outer.geometry') && !namesCount(header),
-  );
-  yield* walk(inner.value, [...inherited, ...shared.slice(0, 50)], inner.name, nesting + 1);
+  const shared = flatten(
+    record,
+    'outer.',
+    0,
+    [],
+    inner.map(({ value }) => value),
+  ).filter(([header, cell]) => (isScalar(cell) || header === 'outer.geometry') && !namesCount(header));
+  for (const each of inner) yield* walk(each.value, [...inherited, ...shared.slice(0, 50)], each.name, nesting + 1);
 }
 
 /** The records in a JSON value, wherever they lie: in lists under any key, or in objects keyed by station or by time. */

@@ -4,7 +4,7 @@ import { peek } from '../bytes';
 export type JsonValue = { line: number; json: unknown } | { line: number; broken: string };
 
 /** A document up to this size is parsed in one go. A larger one is a list of records, and is streamed. */
-const WHOLE_LIMIT = 12 * 2 ** 20;
+export const WHOLE_LIMIT = 12 * 2 ** 20;
 
 /** The keys under which APIs and exports wrap a list of records. */
 export const LIST_KEYS = [
@@ -25,11 +25,23 @@ const KEYED_START = /^\s*(\{\s*"[^"\d]*"\s*:\s*)?\{(?=\s*"[^"]*\d[^"]*"\s*:\s*[{
 /** What may follow a list of records: a count, or the address of the next page. */
 const LONGEST_TAIL = 64 * 1024;
 
-function parse(text: string, line: number): JsonValue {
+const PYTHON_TOKEN = /"(?:[^"\\]|\\.)*"|u?'((?:[^'\\]|\\.)*)'|\b(True|False|None|NaN|nan)\b/g;
+
+/** What Python prints of a dictionary, and the NaN that it writes into JSON. */
+const fromPython = (text: string) =>
+  text.replace(PYTHON_TOKEN, (token, quoted?: string, word?: string) => {
+    if (word) return word === 'True' || word === 'False' ? word.toLowerCase() : 'null';
+    if (quoted === undefined) return token;
+    const escapes: Record<string, string> = { '"': '\\"', "\\'": "'", '\\x': '\\u00' };
+    return `"${quoted.replace(/\\.|"/g, (each) => escapes[each] ?? each)}"`;
+  });
+
+function parse(text: string, line: number, isMended = false): JsonValue {
   try {
     return { line, json: JSON.parse(text) };
   } catch {
-    return { line, broken: text.trim().slice(0, 40) };
+    const mended = !isMended && /^\W*'|: ?NaN\b/.test(text) && parse(fromPython(text), line, true);
+    return mended && 'json' in mended ? mended : { line, broken: text.trim().slice(0, 40) };
   }
 }
 
@@ -39,7 +51,7 @@ const tooLong = (line: number) =>
 async function* byLines(text: AsyncIterable<string>, lineEnd: string): AsyncGenerator<JsonValue[]> {
   let rest = '';
   let line = 0;
-  const read = (each: string) => (++line && each.trim() !== '' ? [parse(each, line)] : []);
+  const read = (each: string) => (++line && each.trim() !== '' ? [parse(each.replace(/\},\r?$/, '}'), line)] : []);
   for await (const chunk of text) {
     const lines = chunk.split(lineEnd);
     lines[0] = rest + lines[0];
@@ -102,7 +114,9 @@ export async function* jsonValues(text: AsyncIterable<string>): AsyncGenerator<J
   const lineEnd = start.includes('\n') ? '\n' : '\r';
   const firstLines = start.trimStart().split(lineEnd, 2);
   const isValue = (line: string) => /^[{[].*[}\]]\s*$/s.test(line) && 'json' in parse(line, 1);
-  if (firstLines.some(isValue) && !/^\[\s*$/.test(firstLines[0] ?? '')) return yield* byLines(all, lineEnd);
+  const isListed = isValue(firstLines[0]?.replace(/,\r?$/, '') ?? '');
+  if ((isListed || firstLines.some(isValue)) && !/^\[\s*$/.test(firstLines[0] ?? ''))
+    return yield* byLines(all, lineEnd);
   const isJoined = /^\}\s*\{|\}\{"/m.test(start);
   const opening = start.slice(0, 4096);
   const keyed = isJoined ? null : KEYED_START.exec(opening);

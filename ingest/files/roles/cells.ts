@@ -1,13 +1,13 @@
 import { at } from '@/lib/arrays';
 import { combineColumns, mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { isBlank, type LooseReading, looseNumber, looseText } from '../../common/reading';
-import { timeInName } from '../../common/times';
 import { overfullAsFull } from '../../feeds/adapter';
+import { stationInName, timeInName } from '../file-names';
 import type { RowBatch, SourceTable } from '../source-table';
 import { EXTRA_FIELDS, readExtra } from './archives';
 import type { ColumnField } from './column-names';
 import { pointIn } from './points';
-import { type Layout, stemOf } from './table-meaning';
+import type { Layout } from './table-meaning';
 import { joinTime } from './time-cells';
 import { unpivot } from './unpivot';
 
@@ -43,11 +43,8 @@ function addCounts(a: unknown, b: unknown): unknown {
 
 const joinIds = (a: unknown, b: unknown) => (isBlank(a) || isBlank(b) ? undefined : `${looseText(a)}-${looseText(b)}`);
 
-function fileTime({ takenAt, name, modified }: SourceTable['entry']): Date | string {
-  const named = timeInName(name).time;
-  if (takenAt !== undefined || !named) return new Date(takenAt ?? modified);
-  return 'instant' in named ? new Date(named.instant) : new Date(named.wall).toISOString().slice(0, -1);
-}
+const fileTime = ({ takenAt, name, modified }: SourceTable['entry']) =>
+  takenAt === undefined ? (timeInName(name).time ?? new Date(modified)) : new Date(takenAt);
 
 /** Whether a table is one committed snapshot, whose stations' own times may be days old. */
 function isCommittedSnapshot({ entry, sample }: SourceTable, { isReportTime, positions, wide }: Layout): boolean {
@@ -67,6 +64,11 @@ export function cellsOf(table: SourceTable, layout: Layout, source: RowBatch): C
     found[field] = each.map((position) => at(columns, position)).reduce((a, b) => combineColumns(a, b, join));
   }
   if (isGuarded) for (const field of ['station', 'name'] as const) found[field] &&= mapColumn(found[field], unguard);
+  for (const field of layout.blankIsZero ?? [])
+    found[field] &&= mapColumn(found[field], (cell) => (isBlank(cell) ? 0 : cell));
+  if (layout.sumStation !== undefined)
+    for (const field of ['station', 'name'] as const)
+      found[field] &&= mapColumn(found[field], (cell) => (cell === layout.sumStation ? undefined : cell));
 
   const otherId = columns[headers.indexOf(archive?.otherId ?? '\n')];
   if (otherId) found.station = orElse(found.station, otherId, isBlank);
@@ -91,7 +93,7 @@ export function cellsOf(table: SourceTable, layout: Layout, source: RowBatch): C
     fields: {
       ...found,
       timestamp: written ?? constant(fileTime(entry)),
-      station: found.station ?? found.name ?? constant(stemOf(entry.name)),
+      station: found.station ?? found.name ?? constant(stationInName(entry.name)),
       bicycles: found.bicycles ?? constant(undefined),
     },
     otherTime: otherTime && columns[otherTime.position],

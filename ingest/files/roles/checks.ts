@@ -30,16 +30,40 @@ export function refuseMissing(draft: Draft, missing: string[]): never {
   );
 }
 
-/** Keeping only the rows whose average happens to be whole would give figures of nothing. */
+/** Keeping only the rows whose average happens to be whole, or whose count is below "5+", would give figures of nothing. */
 export function checkCounts(draft: Draft): void {
   for (const field of ['bicycles', 'locks'] as const) {
     const counts = draft.get(field);
-    if (!counts || counts.filled < 10 || counts.share.number - counts.share.whole <= 0.2) continue;
+    if (!counts || counts.filled < 10) continue;
+    const bound = counts.column.values.find((value) => /^\s*([<>]=?\s*\d+|\d+\s*\+)\s*$/.test(String(value)));
+    const isBounded = bound !== undefined && counts.share.number < 0.95;
+    if (!isBounded && counts.share.number - counts.share.whole <= 0.2) continue;
     const other = field === 'locks' ? ', or leave it out with --column locks=' : '';
     throw new Error(
-      `${labelOf(counts)} holds averages or ratios, not counts; name the column of counts with --column ${field}=<header or position>${other}`,
+      `${labelOf(counts)} holds ${isBounded ? `bounds such as "${bound}"` : 'averages or ratios'}, not counts; name the column of counts with --column ${field}=<header or position>${other}`,
     );
   }
+}
+
+/** A spreadsheet with merged cells has the time, or the station, only in the first row of each group. */
+export function checkKeysFilled(draft: Draft, station: Profile[]): void {
+  const counted = draft.get('bicycles')?.filled ?? 0;
+  const keys = [...station, ...TIME_FIELDS.flatMap((field) => draft.get(field) ?? [])];
+  const sparse = keys.find(({ filled }) => counted >= 50 && filled > 0 && filled < counted / 2);
+  if (sparse)
+    throw new Error(
+      `${labelOf(sparse)} is blank in most rows, as when cells are merged; fill it in, or name another column with --column`,
+    );
+}
+
+/** With no column for the station, the same header again and again is many stations under a row of their names. */
+export function checkOneStation(draft: Draft): void {
+  const bikes = draft.get('bicycles');
+  if (!bikes?.header || draft.isGiven('bicycles') || !draft.unused.some(({ header }) => header === bikes.header))
+    return;
+  throw new Error(
+    `several columns are headed ${bikes.header}; give each a header with its station, as in 17_${bikes.header}, or read one with --column bicycles=${bikes.position + 1}`,
+  );
 }
 
 /** Rows of one station and time replace one another. Where many do so with other counts, part of the station or the time was missed. */

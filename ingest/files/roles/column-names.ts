@@ -25,18 +25,18 @@ const NAMES = {
     iddelaestacion codigoestacion stationsid stationsnummer stationsnr stasjonsid stasjonid stasjonsnummer stativid stationnumber
     rackid dockid placeid nuid sno ident identifiant number numero nummer station estacion stasjon uid id code codigo gid key`,
   name: `name stationname nomstation nomdelastation nom nombre nombreestacion nombredelaestacion nombredeestacion stationsname
-    bezeichnung navn stasjonsnavn commonname libelle dockname sna`,
-  bicycles: `numbikesavailable numvehiclesavailable bicycles bikesavailable availablebikes freebikes numbikes nbbikes bikes
+    bezeichnung navn stasjonsnavn commonname libelle dockname sna desigcomercial`,
+  bicycles: `numbikesavailable numvehiclesavailable bicycles bikesavailable availablebikes bikesavailabletorent freebikes numbikes nbbikes bikes
     nombretotalvelosdisponibles nombredevelosdisponibles nombrevelosdisponibles velosdisponibles velosdispo nbvelos nbvelosdispo
     nombredevelos velos bicicletasdisponibles bicisdisponibles bicicletas bicis verfugbarefahrrader verfuegbarefahrraeder
     verfugbarerader freiefahrrader fahrraderverfugbar anzahlfahrrader anzahlrader fahrrader fahrraeder rader ledigesykler
-    tilgjengeligesykler antallsykler sykler dockbikes sbi availablerentbikes rentcount 거치대수량 거치수량`,
+    tilgjengeligesykler antallsykler sykler dockbikes sbi av ba availablerentbikes rentcount 거치대수량 거치수량`,
   locks: `numdocksavailable locks docksavailable availabledocks availablebikestands availablestands availablelocks freedocks
     freelocks emptydocks nbemptydocks emptyslots freeslots freeracks docks nombrebornetteslibres nombredebornetteslibres
     bornetteslibres borneslibres placeslibres placesdisponibles emplacementslibres emplacementsdisponibles nbbornes nbplaces
     bornettes bornes places anclajeslibres anclajesdisponibles baseslibres espacioslibres espaciosdisponibles plazaslibres
     huecoslibres anclajes freiestellplatze freiestellplaetze freieplatze freieplaetze freiedocks verfugbarestellplatze ledigelaser
-    ledigelaaser ledigeplasser tilgjengeligelaser laser bemp availablereturnbikes restorecount`,
+    ledigelaaser ledigeplasser tilgjengeligelaser laser bemp da availablereturnbikes restorecount`,
   ebikes: `ebikes numebikesavailable ebikesavailable numbikesavailabletypesebike ebike electricbikes veloselectriquesdisponibles
     veloselectriques bicicletaselectricas pedelecs elsykler nbelec`,
   mechanical: 'mechanical numbikesavailabletypesmechanical normalbikes generalbikes nbclassiq',
@@ -49,7 +49,7 @@ const NAMES = {
   returning: 'returning isreturning retourvelibpossible retourpossible',
   inStreet: 'isbike isfloating freefloating',
   status: 'status statusvalue state etat statut estado estat stato zustand tilstand stan статус 状态 狀態 状態 상태',
-  open: 'open isopen inservice active isactive activate act operative operational ouvert abierta activa aktiv',
+  open: 'open isopen inservice active isactive activate act operative operational ouvert abierta activa activo ativa attiva aktiv aktif',
   closed: 'closed isclosed locked islocked outofservice notinservice noavailable',
   virtual: 'virtual isvirtualstation isvirtual isvaletstation',
   lat: 'lat latitude latitud breitengrad breddegrad stationlat stationlatitude',

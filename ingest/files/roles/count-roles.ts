@@ -9,6 +9,11 @@ const says = ({ header }: Profile, ...concepts: Concept[]) => concepts.some((eac
 /** "Docks" or "places" may be the free ones or all of them. */
 const isVague = (profile: Profile) => says(profile, 'dock') && !says(profile, 'free', 'available');
 
+const whichIsWhich = (a: Profile, b: Profile) =>
+  new Error(
+    `${labelOf(a)} and ${labelOf(b)} are bikes and free docks, but nothing shows which is which; say --column bicycles=${flagValueOf(a)} or --column bicycles=${flagValueOf(b)}`,
+  );
+
 /** Chooses the columns of bikes, free docks and the other counts. `steps` go from row to row of each station. */
 export class CountRoles {
   constructor(
@@ -32,7 +37,12 @@ export class CountRoles {
     const bikes = draft.roles.get('bicycles');
     if (!bikes) return;
     if (draft.wants('locks')) draft.offer('locks', this.complementOf(bikes) ?? this.bareFreeDocks());
-    if (!draft.isGiven('bicycles')) this.addOtherBikes();
+    this.checkDocks(bikes);
+    if (!draft.isGiven('bicycles')) {
+      this.addEbikes();
+      this.addOtherDocks();
+      this.addOtherBikes();
+    }
     if (draft.wants('capacity')) draft.offer('capacity', this.capacityByValues());
   }
 
@@ -50,9 +60,26 @@ export class CountRoles {
 
   private named(field: ColumnField): Profile[] {
     const fits = (each: Profile) =>
-      rankOf(each) < BY_WORDS ? each.filled === 0 || each.share.number > 0 : isMostly(each, 'number') && each.max < 1e5;
+      rankOf(each) < BY_WORDS
+        ? each.filled === 0 || each.share.number > 0
+        : isMostly(each, 'number') && each.max < 1e5 && (field !== 'capacity' || each.max > 0);
     const named = this.draft.named(field).filter(fits);
     return [...named.filter(({ filled }) => filled > 0), ...named.filter(({ filled }) => filled === 0)];
+  }
+
+  /** A header may call the free docks the capacity, or the other way round; the values tell. */
+  private checkDocks(bikes: Profile[]): void {
+    const { draft, steps } = this;
+    const [capacity, locks] = [draft.get('capacity'), draft.get('locks')];
+    const changes = Math.max(...bikes.map((each) => countChanges(each, steps)));
+    const balances = (each: Profile) => changes >= 20 && imbalance(bikes, [each], steps) <= BALANCED / 2;
+    if (capacity && !draft.isGiven('capacity') && draft.wants('locks') && balances(capacity)) {
+      draft.roles.delete('capacity');
+      draft.give('locks', capacity);
+    }
+    if (!locks || draft.isGiven('locks') || balances(locks)) return;
+    const better = [...this.named('locks'), ...this.moving].find(balances);
+    if (better) draft.give('locks', better);
   }
 
   private bikesByHeader(): void {
@@ -67,11 +94,17 @@ export class CountRoles {
       if (parts.length === 2 || (parts.length === 1 && this.moving.length === 0)) draft.give('bicycles', ...parts);
       return;
     }
+    const opposite = others.find((each) => moves >= 20 && imbalance([best], [each], steps) <= BALANCED / 2);
+    if (opposite && rankOf(best) >= BY_WORDS && !locks) throw whichIsWhich(best, opposite);
     const tier = (each: Profile) => Math.floor(rankOf(each) / 100);
-    const rivals = [best, ...others.filter((each) => rankOf(best) >= BY_WORDS && tier(each) === tier(best))];
+    // Nested records may have the same count for a part of a station and for the whole.
+    const isRival = (each: Profile) =>
+      rankOf(best) >= BY_WORDS ? tier(each) === tier(best) : best.header.includes('.') && rankOf(each) === rankOf(best);
+    const rivals = [best, ...others.filter(isRival)];
     const balance = (each: Profile) => (locks ? imbalance([each], locks, steps) : 1);
     const whole = rivals.find((a) => rivals.every((b) => shareWhere(a, b, (x, y) => x < y) === 0));
-    const chosen = rivals.length === 1 ? best : (rivals.find((each) => balance(each) < 0.1) ?? whole);
+    const balanced = rivals.find((each) => balance(each) < 0.1);
+    const chosen = rankOf(best) < BY_WORDS ? (whole ?? best) : rivals.length === 1 ? best : (balanced ?? whole);
     if (!chosen)
       throw new Error(
         `${rivals.map(labelOf).join(' and ')} all count bikes; name one, or their sum as in --column bicycles=${rivals.map(flagValueOf).join('+')}`,
@@ -134,11 +167,7 @@ export class CountRoles {
       counts.find((each) => each !== whole && this.isPartOf(each, whole, other));
     const [ofA, ofB] = [partOf(a, b), partOf(b, a)];
     const part = ofA && ofB ? undefined : (ofA ?? ofB);
-    if (!part) {
-      throw new Error(
-        `${labelOf(a)} and ${labelOf(b)} are bikes and free docks, but nothing shows which is which; say --column bicycles=${flagValueOf(a)} or --column bicycles=${flagValueOf(b)}`,
-      );
-    }
+    if (!part) throw whichIsWhich(a, b);
     draft.give('bicycles', ofA ? a : b);
     draft.offer('locks', ofA ? b : a);
     draft.notes.push(
@@ -165,32 +194,61 @@ export class CountRoles {
     );
   }
 
-  /** Some sources count e-bikes apart from "bikes". Then they outnumber them at times, or the docks move with their sum. */
-  private addOtherBikes(): void {
+  /** Whether the free docks move with the sum of these and one more column, far better than with these alone. */
+  private fillsDocks(bikes: Profile[], more: Profile): boolean {
     const { draft, steps } = this;
+    const locks = draft.roles.get('locks');
+    if (!locks || countChanges(more, steps) < 10) return false;
+    const left = imbalance(bikes, locks, steps);
+    // Broken bikes blur the sum, so less is asked of a column whose header agrees.
+    const isNamed = says(more, 'bike', 'electric', 'dock');
+    return left > 0.05 && imbalance([...bikes, more], locks, steps) < left * (isNamed ? 0.7 : 1 / 3);
+  }
+
+  /** Some sources count e-bikes apart from "bikes". Then they outnumber them at times, or the docks move with their sum. */
+  private addEbikes(): void {
+    const { draft } = this;
     const [bikes, second] = draft.roles.get('bicycles') ?? [];
-    const [ebikes, locks] = [draft.get('ebikes'), draft.roles.get('locks')];
-    if (!bikes || second || bikes === ebikes) return;
-    const left = locks ? imbalance([bikes], locks, steps) : 0;
-    const explainsDocks = (each: Profile) =>
-      locks !== undefined &&
-      countChanges(each, steps) >= 10 &&
-      left > 0.05 &&
-      imbalance([bikes, each], locks, steps) < left / 3;
-    if (ebikes) {
-      const outnumbers = shareWhere(ebikes, bikes, (x, y) => x > y);
-      if (!explainsDocks(ebikes) && (outnumbers < 0.05 || outnumbers * draft.rowCount < 3)) return;
-      draft.give('bicycles', bikes, ebikes);
-      draft.notes.push(
-        `${labelOf(bikes)} leaves out the e-bikes, so ${labelOf(ebikes)} is added to it. --column bicycles=${flagValueOf(bikes)} prevents that.`,
-      );
+    const ebikes = draft.get('ebikes');
+    if (!bikes || second || !ebikes || bikes === ebikes) return;
+    const outnumbers = shareWhere(ebikes, bikes, (x, y) => x > y);
+    if (!this.fillsDocks([bikes], ebikes) && (outnumbers < 0.05 || outnumbers * draft.rowCount < 3)) return;
+    draft.give('bicycles', bikes, ebikes);
+    draft.notes.push(
+      `${labelOf(bikes)} leaves out the e-bikes, so ${labelOf(ebikes)} is added to it. --column bicycles=${flagValueOf(bikes)} prevents that.`,
+    );
+  }
+
+  /** Docks that charge may be counted apart from the others. */
+  private addOtherDocks(): void {
+    const { draft } = this;
+    const [bikes, locks] = [draft.roles.get('bicycles') ?? [], draft.roles.get('locks')];
+    if (!locks || draft.isGiven('locks')) return;
+    const isApart = (each: Profile) =>
+      each.max > 0 && locks.every((other) => shareWhere(each, other, (x, y) => x > 0 && y > 0) === 0);
+    const more = this.unclaimed
+      .filter((each) => says(each, 'dock') && says(each, 'free', 'available'))
+      .find((each) => this.fillsDocks(bikes, each) || (says(each, 'electric') && isApart(each)));
+    if (more) draft.give('locks', ...locks, more);
+  }
+
+  /** Another kind of bike, such as one with a child's seat, shows in the docks that it fills. */
+  private addOtherBikes(): void {
+    const { draft } = this;
+    const bikes = draft.roles.get('bicycles') ?? [];
+    const kind = [...this.named('ebikes'), ...this.named('bicycles')].find((each) => this.fillsDocks(bikes, each));
+    const isWhole = bikes.length === 1 && bikes.every((each) => rankOf(each) < BY_WORDS);
+    if (kind && !isWhole) {
+      draft.give('bicycles', ...bikes, kind);
+      if (fieldOf(kind) === 'ebikes' && !draft.isGiven('ebikes') && draft.roles.has('ebikes'))
+        draft.give('ebikes', ...(draft.roles.get('ebikes') ?? []), kind);
       return;
     }
-    const rest = rankOf(bikes) < BY_WORDS ? undefined : this.moving.find(explainsDocks);
+    const rest = isWhole ? undefined : this.moving.find((each) => this.fillsDocks(bikes, each));
     if (!rest) return;
-    const [one, other] = [flagValueOf(bikes), flagValueOf(rest)];
+    const [sum, other] = [bikes.map(flagValueOf).join('+'), flagValueOf(rest)];
     throw new Error(
-      `${labelOf(rest)} fills docks as ${labelOf(bikes)} does; say --column bicycles=${one}+${other} if those bikes can be rented, or --column bicycles=${one} if not`,
+      `${labelOf(rest)} fills docks as ${draft.label('bicycles')} does; say --column bicycles=${sum}+${other} if those bikes can be rented, or --column bicycles=${sum} if not`,
     );
   }
 
@@ -201,8 +259,8 @@ export class CountRoles {
       locks &&
       shareWhere(each, locks, (all, free, row) => all > 0 && Math.abs(all - free - sumAt(bikes, row)) <= all / 10) >
         0.7;
-    return this.unclaimed.find(
-      (each) => isStill(each) && (isSum(each) || (says(each, 'total') && this.steps.length > 0)),
-    );
+    const isTotal = (each: Profile) =>
+      says(each, 'total') && this.steps.length > 0 && !each.header.startsWith('outer.');
+    return this.unclaimed.find((each) => isStill(each) && (isSum(each) || isTotal(each)));
   }
 }

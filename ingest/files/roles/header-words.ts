@@ -5,26 +5,26 @@ import { fold } from '@/lib/fold';
  * with two any part of a header, as in German compounds. Those of scripts that have no spaces are always parts.
  */
 const VOCABULARY = {
-  bike: `*bike* *bicycle* cycles *vehicle* velo velos *velosdispo* nbvelo* velib* bici* bicy* *fahrrad* *fahrraed* rad rader raeder
+  bike: `*bike* *bicycle* cycles *vehicle* velo velos *velosdispo* nbvelo* velib* bici* *bicicleta* bicy* kolesa koles *fahrrad* *fahrraed* rad rader raeder
     *leihrad* *sykkel* *sykler* *cykel* *cyklar* *cykler* *fiets* rower* kola kol bicikl* *kerekpar* *pyor* *bisiklet* dvirac*
-    ratta* велосипед* ποδηλατ* xe sepeda 자전거 自転車 台数 车辆 車輛 单车 單車 自行车 自行車 车数 車數`,
+    ratta* велосипед* ποδηλατ* אופניים دراج* xe sepeda 자전거 自転車 台数 车辆 車輛 单车 單車 自行车 自行車 车数 車數`,
   dock: `dock *docks* *dockcount* edock* slot *slots* stand *stands* rack *racks* locks lockers spaces space spots places bases
     borne bornes *bornette* *emplacement* attaches socles anclaje* ancoratge* espacio* plazas places puestos hueco* vaga*
-    docas stalli posti *stellpl* *platze* *plaetze* stander boxen laser laaser *plasser* *platser* *pladser* plekken *plaatsen*
-    stojak* stojan* miejsc* mist mista mjesta helyek dokk* *paik* telin* yuva* мест* слот* замк* θεσ* 거치대 ラック 空位 车位 車位 车桩
+    *docas* stalli posti *stellpl* *platze* *plaetze* stander boxen laser laaser *plasser* *platser* *pladser* plekken *plaatsen*
+    stojak* stojan* miejsc* mist mista mesta mjesta helyek dokk* *paik* telin* yuva* мест* слот* замк* θεσ* עמדות 거치대 ラック 空位 车位 車位 车桩
     車柱 停車格 桩 駐輪`,
   free: `*free* *empty* vacant open libre* lliure* livre* liber* vide vides vacio* vacia* vazi* vuot* *frei* leer* ledig* vrij*
-    woln* voln* slobodn* szabad vapaa* ures bos свобод* вільн* 빈 空`,
+    woln* voln* slobodn* prost* szabad vapaa* ures bos свобод* вільн* 빈 空`,
   available: `*avail* avl dispo* *disponib* *verfugbar* *verfuegbar* tilgjengelig* tillganglig* beschikba* dostepn* dostupn*
     saatavilla elerheto musait доступ* διαθεσ* 가능 可`,
-  taken: 'used occupied taken filled docked occupe* ocupad* occupat* belegt* besetzt* bezet* zajet* занят*',
+  taken: 'used occupied taken filled docked parked occupe* ocupad* occupat* belegt* besetzt* bezet* zajet* dolu занят*',
   total: '*total* tot all *gesamt* totaal razem celkem toplam всего 총 전체 总 總 総 合計',
   capacity: '*capacit* capacidad* *kapazit* *kapasit* *kapacit* pojemnosc size max емкость вместимость 容量 収容',
   broken: `*disabled* broken defect* defekt* damaged faulty *unavailable* *indisponib* inoperative blocked reserved booked
     *reserv* *deshabilit* averiad* maintenance hs 고장 故障`,
   electric: '*ebike* *electri* *elektr* elettric* eletric* elec pedelec* elsyk* elcyk* электро* 전기 電動 电动 電輔',
   mechanical:
-    '*mechani* *mecani* meccanic* mech meca classic* clasic* normal* regular standard manual* convencional* 일반 一般',
+    '*mechani* *mecani* meccanic* mech meca classic* clasic* ordinary normal* regular standard manual* convencional* conventional 일반 一般',
   rent: 'rent rentable borrow 借 貸出 대여',
   return: 'return returns 還 还 返却 반납',
   station: `*station* *stacj* *stanic* *stazion* estaci* estaca* *stasjon* allomas* asema* istasyon* place stop hub kiosk
@@ -41,7 +41,7 @@ const VOCABULARY = {
     aika zaman время дата 일시 시간 시각 日時 時刻 時間 时间 日期`,
   poll: `poll* *fetch* scrap* collect* retriev* record* observ* captur* snapshot* crawl* commit* ingest* request* query* queried
     download* execution* harvest* extract* logged abfrage* abruf* 수집 取得`,
-  report: '*report* *updat* *modif* communicat* duedate actuali* aktuali* oppdatert maj mday seen 更新',
+  report: '*report* *updat* *modif* communicat* due duedate actuali* aktuali* oppdatert maj mday seen 更新',
   status: '*status* estado etat statut',
   derived: `ratio rate pct percent* perc share taux porcentaje prob* diff* delta change* lag lead prev* next pred* forecast* target
     std min rolling net in out has is type types list numbers ids trips rides rentals departures arrivals 율 率`,
@@ -69,7 +69,10 @@ const PATTERNS = Object.keys(VOCABULARY)
 export function wordsOf(header: string): Words {
   const read = (text: string) => {
     const spaced = text.replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2').replace(/%/g, ' pct ');
-    const folded = ` ${plain(spaced).replace(/(^| )e (?=bike|bici|velo|rad|dock)/g, '$1electric ')} `;
+    const folded = ` ${plain(spaced)} `
+      .replace(/ e ?(?=dock)| e (?=bike|bici|velo|rad)/g, ' electric ')
+      .replace(/ non? ?(electri\w*|ebikes?)/, ' classic')
+      .replace(/ bike parking/, ' spaces');
     return new Set(PATTERNS.filter(({ pattern }) => pattern.test(folded)).map(({ concept }) => concept));
   };
   const parts = header.split('.');

@@ -1,17 +1,28 @@
 import { at } from '@/lib/arrays';
-import { timeInName } from '../../common/times';
+import { DAY } from '@/lib/time/duration';
+import { parseTime } from '../../common/times';
+import { stemOf, timeInName } from '../file-names';
 import { type Archive, archiveOf } from './archives';
-import { checkCounts, checkOverrides, checkRowsDiffer, checkStationsStay, refuseMissing } from './checks';
+import {
+  checkCounts,
+  checkKeysFilled,
+  checkOneStation,
+  checkOverrides,
+  checkRowsDiffer,
+  checkStationsStay,
+  refuseMissing,
+} from './checks';
 import { COLUMN_FIELDS, type ColumnField } from './column-names';
 import { CountRoles } from './count-roles';
 import { Draft, type Hints } from './draft';
 import { chooseFlags } from './flag-roles';
+import { findBlankZeros, findSumStation } from './habits';
 import { wordsOf } from './header-words';
 import { choosePlace } from './place-roles';
 import { type Profile, profileTable } from './profile';
-import { keyOf, stepsWithin } from './relations';
+import { clashShare, keyOf, stepsWithin } from './relations';
 import { chooseStation } from './station-roles';
-import { describe, hasFileTime, type Layout, type Sampled, stemOf } from './table-meaning';
+import { describe, hasFileTime, type Layout, type Sampled } from './table-meaning';
 import { TIME_FIELDS } from './time-cells';
 import { chooseTime, findTimeOptions, isReportTime } from './time-roles';
 import { type Timing, timingOf } from './timing';
@@ -32,7 +43,7 @@ function applyArchive(draft: Draft, { roles, otherId, extra }: Archive): void {
 
 function wideLayout(table: Sampled, wide: Wide, hints: Hints): Layout {
   const words = wordsOf(stemOf(table.entry.name));
-  if (wide.fields.length === 1 && words.has('dock') && !words.has('bike'))
+  if (wide.fields.length === 1 && (words.has('dock') || words.has('free')) && !words.has('bike'))
     throw new Error(
       'its name says that it counts docks, and a table with a column for each station or time is read as bikes; rename it if it counts bikes',
     );
@@ -78,6 +89,15 @@ function isList(draft: Draft, counts: CountRoles, timing: Timing, station: Profi
   return timing.columns.length === 0 || (hasPlace && !isOneMoment);
 }
 
+/** Whether a table is one poll, whose time is in its name: its rows have only the stations' last reports, which may be old. */
+function hasOnlyReportTimes(draft: Draft, station: Profile[], name: string): boolean {
+  const [time, named] = [draft.get('timestamp'), timeInName(name).time];
+  if (!time || !named || draft.isGiven('timestamp') || !isReportTime(time)) return false;
+  if (station.length === 0 || clashShare(station, draft.rowCount) >= 0.02) return false;
+  const [own = 0, polled = 0] = [time.column.values[1], named].flatMap((each) => Object.values(parseTime(each) ?? {}));
+  return time.distinct >= 3 || polled - own > 360 * DAY;
+}
+
 function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
   const { entry } = table;
   const { hints, rowCount } = draft;
@@ -91,8 +111,13 @@ function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
 
   const isLonFirst = choosePlace(draft);
   const station = chooseStation(draft, timing);
-  const other = chooseTime(draft, options, station);
-  const counts = new CountRoles(draft, stepsWithin(keyOf(station, rowCount)));
+  let other = chooseTime(draft, options, station);
+  if (hasOnlyReportTimes(draft, station, entry.name)) {
+    other = draft.get('timestamp');
+    draft.roles.delete('timestamp');
+  }
+  const steps = stepsWithin(keyOf(station, rowCount));
+  const counts = new CountRoles(draft, steps);
   counts.choose();
   chooseFlags(draft);
   if (!draft.roles.has('bicycles') && isList(draft, counts, timing, station)) {
@@ -119,12 +144,16 @@ function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {
   if (missing.length > 0) refuseMissing(draft, missing);
   checkOverrides(draft);
   checkCounts(draft);
+  if (station.length === 0) checkOneStation(draft);
   // An archive's rows of one name may be two stations, which no flag could tell apart.
+  if (!archive) checkKeysFilled(draft, station);
   if (!archive) checkRowsDiffer(draft, station);
   if (!archive) checkStationsStay(draft, station);
   const layout = describe(draft, 'observations', {
     archive,
     isLonFirst,
+    blankIsZero: findBlankZeros(draft, steps),
+    sumStation: findSumStation(draft, station),
     otherTime: other && { position: other.position, isReport: isReportTime(other) },
   });
   if (station.length === 0) {

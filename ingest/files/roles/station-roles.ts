@@ -157,6 +157,7 @@ export function chooseStation(draft: Draft, timing: Timing): Profile[] {
       name.filled === draft.rowCount &&
       stations > 1
     );
-  draft.offer('name', isOwn ? name : freeKeys(draft).find(isOneToOne));
+  const isAddress = (each: Profile) => wordsOf(each.header).has('area') && isOneToOne(each);
+  draft.offer('name', isOwn ? name : (freeKeys(draft).find(isOneToOne) ?? draft.unnamed.find(isAddress)));
   return ids;
 }

@@ -1,4 +1,4 @@
-import { timeInName } from '../../common/times';
+import { timeInName } from '../file-names';
 import type { SourceTable } from '../source-table';
 import type { Archive } from './archives';
 import { COLUMN_FIELDS, type ColumnField, saysUtc } from './column-names';
@@ -26,6 +26,10 @@ export interface Layout {
   isReportTime: boolean;
   /** Whether the header, or the archive, says that times with no offset are UTC. */
   isUtc: boolean;
+  /** The counts whose blanks mean 0. */
+  blankIsZero?: ColumnField[];
+  /** What stands for the station in rows that sum the others. */
+  sumStation?: string;
   clockUnit: ClockUnit;
   isLonFirst: boolean;
   /** Whether stations go by their names. */
@@ -34,11 +38,13 @@ export interface Layout {
 
 export type Sampled = Pick<SourceTable, 'entry' | 'headers' | 'sample'>;
 
-export const stemOf = (path: string) => (path.split(/[/\\]/).at(-1) ?? '').replace(/(\.[a-z]\w{1,6})+$/i, '');
-
-/** A saved reply in JSON is one snapshot, so the time at which its file was changed is better than none. */
+/** A saved reply in JSON or XML is one snapshot, so the time at which its file was changed is better than none. */
 export const hasFileTime = ({ name, takenAt, head }: Sampled['entry']) =>
-  takenAt !== undefined || timeInName(name).time !== undefined || /^\W{0,3}[[{]/.test(head.toString('latin1', 0, 8));
+  takenAt !== undefined || timeInName(name).time !== undefined || /^\W{0,3}[[{<]/.test(head.toString('latin1', 0, 8));
+
+/** Whether nothing dates a table but the time at which its file was last changed. */
+export const isUndated = ({ positions }: Layout, { name, takenAt }: Sampled['entry']) =>
+  !TIME_FIELDS.some((field) => positions.has(field)) && takenAt === undefined && !timeInName(name).time;
 
 /** A column that says of every row that its time is UTC. */
 const namesUtc = ({ distinct, column }: Profile) =>

@@ -1,13 +1,15 @@
 import { combineColumns, mapColumn, type TableColumn } from '@/lib/table';
-import { DAY } from '@/lib/time/duration';
+import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { isBlank, looseFlag, looseNumber } from '../../common/reading';
 import { parseTime } from '../../common/times';
 import type { ColumnField } from './column-names';
 
 export const TIME_FIELDS = ['timestamp', 'date', 'year', 'month', 'day', 'hour', 'minute', 'second', 'pm'] as const;
 
-/** How a time of day is written, where it is a number: 8 and 17, 830 and 1700, or 0.354 as in a spreadsheet. */
-export type ClockUnit = 'hours' | 'hhmm' | 'days';
+/** How a time of day is written, where it is a number: 8 or 8.30, 8.5, 830, 83000, 510, or 0.354 as in a spreadsheet. */
+export type ClockUnit = 'hours' | 'decimal hours' | 'hhmm' | 'hhmmss' | 'minutes' | 'days';
+
+const LENGTHS: Partial<Record<ClockUnit, number>> = { 'decimal hours': HOUR, minutes: MINUTE, days: DAY };
 
 const pad = (value: unknown) => String(looseNumber(value)).padStart(2, '0');
 
@@ -23,9 +25,12 @@ function dateText(date: unknown): string {
 function clockText(clock: unknown, unit: ClockUnit): string {
   if (clock instanceof Date) return Number.isNaN(clock.getTime()) ? '' : clock.toISOString().slice(11, 19);
   const number = looseNumber(clock);
-  if (unit === 'days' && number >= 0 && number < 1)
-    return clockText(new Date(Math.round((number * DAY) / 1000) * 1000), unit);
-  if (!Number.isInteger(number) || /\.\d\d$/.test(String(clock))) return String(clock).trim();
+  const sinceMidnight = Math.round((number * (LENGTHS[unit] ?? Number.NaN)) / SECOND) * SECOND;
+  if (sinceMidnight >= 0 && sinceMidnight < DAY) return clockText(new Date(sinceMidnight), unit);
+  if (Number.isNaN(number)) return String(clock).trim();
+  if (!Number.isInteger(number)) return number.toFixed(2);
+  if (unit === 'hhmmss')
+    return `${Math.floor(number / 1e4)}:${pad(Math.floor(number / 100) % 100)}:${pad(number % 100)}`;
   return unit === 'hhmm' ? `${Math.floor(number / 100)}:${pad(number % 100)}` : `${number}:00`;
 }
 

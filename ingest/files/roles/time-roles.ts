@@ -1,10 +1,10 @@
-import { looseNumber } from '../../common/reading';
+import { valueAt } from '@/lib/table';
 import { parseTime } from '../../common/times';
 import { BY_WORDS, type ColumnField } from './column-names';
 import { type Draft, fieldOf, rankOf } from './draft';
 import { wordsOf } from './header-words';
 import { isMostly, type Profile } from './profile';
-import { clashShare, countDistinct, keyOf } from './relations';
+import { clashShare, countDistinct, keyOf, median, type Steps, stepsWithin } from './relations';
 import { type ClockUnit, TIME_FIELDS } from './time-cells';
 
 /** One way to read a row's time: a `timestamp`, or a date and a time of day in any number of parts. */
@@ -26,16 +26,23 @@ function isDate(profile: Profile): boolean {
 const isMoment = (profile: Profile) => profile.share.moment > 0 && profile.share.moment + profile.share.date >= 0.5;
 
 export function clockUnitOf(profile: Profile): ClockUnit {
-  if (profile.max > 24) return 'hhmm';
-  return profile.max < 1 && profile.share.whole < 1 ? 'days' : 'hours';
+  const numbers = [...profile.numbers].filter(Number.isFinite);
+  const hasMinutes = (part: (number: number) => number) => numbers.every((number) => part(number) % 100 < 60);
+  if (profile.max > 2400) return 'hhmmss';
+  if (profile.max > 24) return fieldOf(profile) !== 'minute' && hasMinutes((number) => number) ? 'hhmm' : 'minutes';
+  if (numbers.every(Number.isInteger)) return 'hours';
+  if (profile.max < 1) return 'days';
+  const isHalves = numbers.every((number) => Number.isInteger(number * 2));
+  return !isHalves && hasMinutes((number) => Math.round(number * 100)) ? 'hours' : 'decimal hours';
 }
 
 function isClock(profile: Profile): boolean {
   if (isMostly(profile, 'clock')) return true;
+  if (!isMostly(profile, 'number') || profile.min < 0) return false;
   const field = fieldOf(profile);
-  if ((field !== 'hour' && field !== 'timestamp') || !isMostly(profile, 'number') || profile.min < 0) return false;
-  const isHhmm = profile.column.values.every((value) => !(looseNumber(value) % 100 >= 60));
-  return profile.max <= 24 || (profile.max <= 2400 && isHhmm);
+  if (field === 'minute') return profile.max >= 60 && profile.max <= 1440;
+  const isSixty = (number: number) => !(number % 100 >= 60 || (number > 2400 && number % 1e4 >= 6000));
+  return (field === 'hour' || field === 'timestamp') && profile.max <= 240_000 && profile.numbers.every(isSixty);
 }
 
 /** The date and the time of day, where they are in columns of their own. */
@@ -109,9 +116,18 @@ function standing(option: TimeOption): number {
   const whole = option.get('timestamp');
   const hour = option.get('hour');
   if (!whole) return hour && isMostly(hour, 'clock') ? 1.5 : 4;
+  if (/(^|[_ ])(to|end|until)($|[_ ])/i.test(whole.header)) return 3;
   if (wordsOf(whole.header).has('poll')) return 0;
   if (isReportTime(whole)) return 2;
   return fieldOf(whole) === 'timestamp' && rankOf(whole) < BY_WORDS ? 1 : 2;
+}
+
+/** How long a station usually goes from one row to the next, by a whole time. */
+function usualStep(time: Profile | undefined, steps: Steps): number {
+  if (!time) return Number.NaN;
+  const numberOf = (row: number) => Object.values(parseTime(valueAt(time.column, row)) ?? {})[0] ?? Number.NaN;
+  const gaps = steps.slice(0, 300).map(([before, row]) => Math.abs(numberOf(row) - numberOf(before)));
+  return median(gaps.filter(Number.isFinite));
 }
 
 /** An hour under a header that is not known: it takes most values from 0 to 23, and tells a day's rows apart. */
@@ -128,6 +144,7 @@ function findHour(draft: Draft, others: Profile[]): Profile | undefined {
 /** Gives the time's roles to the option that best tells a station's rows apart. Returns another time of each row, if there is one. */
 export function chooseTime(draft: Draft, options: TimeOption[], station: Profile[]): Profile | undefined {
   const { rowCount } = draft;
+  const steps = options.length > 1 ? stepsWithin(keyOf(station, rowCount)) : [];
   const weighed = options.map((option) => {
     const parts = [...option.values()];
     const blank = 1 - Math.min(...parts.map(({ filled }) => filled)) / (rowCount || 1);
@@ -135,6 +152,7 @@ export function chooseTime(draft: Draft, options: TimeOption[], station: Profile
     return {
       option,
       loss: isOnly ? 0 : Math.max(blank, clashShare([...station, ...parts], rowCount)),
+      step: usualStep(option.get('timestamp'), steps),
       distinct: isOnly ? 0 : countDistinct(keyOf(parts, rowCount)),
     };
   });
@@ -143,6 +161,8 @@ export function chooseTime(draft: Draft, options: TimeOption[], station: Profile
     Number('instant' in (parseTime(option.get('timestamp')?.column.values[1]) ?? {}));
   const [best] = weighed
     .filter(({ loss }) => loss <= least + 0.25)
+    // Rows that were loaded into a database afterwards follow one another far faster than they were polled.
+    .filter(({ step }) => steps.length < 20 || !weighed.some((each) => each.loss < 0.05 && each.step > step * 5))
     .sort(
       (a, b) =>
         standing(a.option) - standing(b.option) ||

@@ -2,6 +2,7 @@ import { at } from '@/lib/arrays';
 import { isTimeOfDay, timeShape } from '../../common/times';
 import { BY_WORDS, type ColumnField, meaningOf } from './column-names';
 import { type Draft, fieldOf, rankOf } from './draft';
+import { SUM } from './habits';
 import { wordsOf } from './header-words';
 import { isMostly, labelOf, numberAt, type Profile } from './profile';
 import { BALANCED, clashShare, imbalance, isRowNumber, stepsWithin } from './relations';
@@ -25,8 +26,10 @@ export interface Wide {
 
 const COUNT_FIELDS: ColumnField[] = ['bicycles', 'locks', 'ebikes', 'capacity'];
 const isCounts = (profile: Profile) => profile.filled === 0 || isMostly(profile, 'whole');
-const SUM =
-  /^\s*(grand )?(total[ets]?|totaal|sum|summe|suma|somme|gesamt|all|razem|итого|всего|합계|合計|合计|总计|總計)\s*$/i;
+
+/** The weather and the calendar, which analysts put beside the stations. */
+const CONTEXT =
+  /^(is.?)?(weekday|dow|day.?of.?week|week(end)?|working.?day|holiday|season|index|weather\w*|a?temp(erature)?|hum(idity)?|rain(fall)?|snow|precip\w*|pressure|visibility|wind.?(speed|direction)?|clouds?(.?cover)?)(.?\(.*\))?$/i;
 
 /** Which of `size` series is the sum of the others, at all but a few of `length` points. */
 function findSum(
@@ -124,9 +127,12 @@ function stationsAcross(draft: Draft, timing: Timing): Wide | undefined {
   if (split) return { across: 'station', kept, ...split, notes: [] };
   if (counts.length <= 12 && couldBeLong(draft, counts, timing)) return undefined;
 
+  // Where nearly all stations go by numbers, a column that goes by words is something else.
+  const isNumbered = counts.filter(({ header }) => /\d/.test(header)).length >= Math.max(10, counts.length * 0.8);
   const isOther = ({ header }: Profile) =>
-    /^(weekday|dow|week|temp(erature)?|humidity|rain|holiday|weekend|index)$/i.test(header);
-  const candidates = counts.filter((each) => !isOther(each) && !SUM.test(each.header));
+    CONTEXT.test(header) || SUM.test(header) || (isNumbered && !/\d/.test(header));
+  const candidates = counts.filter((each) => !isOther(each));
+  if (rest.filter(({ header }) => CONTEXT.test(header)).length >= Math.max(2, candidates.length)) return undefined;
   const sum = findSum(candidates.length, rowCount, (i, row) => numberAt(at(candidates, i), row));
   const stations = candidates.filter((_, i) => i !== sum);
   const left = rest.filter((each) => !stations.includes(each)).map(labelOf);

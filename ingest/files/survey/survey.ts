@@ -1,25 +1,28 @@
 import lookUpZone from '@photostructure/tz-lookup';
 import { messageOf, UserError } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
+import { valueAt } from '@/lib/table';
 import { TimeZone } from '@/lib/time/zone';
 import { middleOf } from '@/store/stations/stations';
 import type { Fault } from '../../common/reading';
 import type { DateOrder } from '../../common/times';
-import type { About } from '../../feeds/adapter';
+import type { About, FeedReply } from '../../feeds/adapter';
 import type { VehicleTypes } from '../../feeds/gbfs';
 import type { Clock } from '../clock';
 import { DateOrders } from '../date-orders';
 import type { Entry } from '../entry';
+import { timeInName } from '../file-names';
 import type { Input } from '../inputs';
 import { type ReadOptions, readContents } from '../read-entry';
-import { cellsOf } from '../roles/cells';
+import { type Cells, cellsOf } from '../roles/cells';
 import type { Hints } from '../roles/draft';
 import { rolesOf } from '../roles/layout';
-import type { Layout } from '../roles/table-meaning';
+import { isUndated, type Layout } from '../roles/table-meaning';
 import type { SourceTable } from '../source-table';
 import type { StationDirectory } from '../station-directory';
 import type { TableLoader } from '../table-loader';
 import { unpack } from '../unpack';
+import { StandIns } from './stand-ins';
 import { listedIn, listLayoutOf, stationsIn, stationsOf } from './station-lists';
 import { TableReadings } from './table-readings';
 
@@ -51,6 +54,7 @@ export class Survey {
   readonly places: { location?: GeoPoint }[] = [];
   readonly dates: DateOrders;
   private readonly readings: TableReadings;
+  private readonly standIns = new StandIns();
   private likelyZone: string | undefined;
 
   constructor(
@@ -120,6 +124,7 @@ export class Survey {
 
   /** Throws if any file's times could be read in two ways. For after the last `look`, when the city's zone is known. */
   checkTimes(clock: Clock): void {
+    this.standIns.check();
     this.dates.check();
     this.readings.checkZones(clock);
   }
@@ -154,11 +159,27 @@ export class Survey {
         this.about = { ...content.reply.about, ...this.about };
         if (content.reply.rows.length === 0) continue;
         this.foundObservations = true;
+        this.weighReplyTime(content.reply, entry);
         if (this.places.length < PLACES_KEPT) this.addPlaces(stationsIn(content.reply.rows.slice(0, PLACES_KEPT)));
         return;
       }
       if (content.kind === 'table' && !(await this.lookAtTable(content.table))) return;
     }
+  }
+
+  private weighReplyTime({ time, reported, rows }: FeedReply, entry: Entry): void {
+    if (time !== undefined || entry.takenAt !== undefined || reported?.some(Boolean)) return;
+    const named = timeInName(entry.name).time;
+    if (named) this.dates.weigh(entry.name, [named]);
+    else this.standIns.addUndated(entry, rows[0]?.station);
+  }
+
+  private weighStandIns({ entry }: SourceTable, layout: Layout, { fields }: Cells): void {
+    const station = valueAt(fields.station, 0);
+    if (isUndated(layout, entry)) this.standIns.addUndated(entry, station);
+    if (!layout.wide && (layout.positions.has('station') || layout.positions.has('name'))) return;
+    const counts = Array.from(fields.bicycles.codes.slice(0, 10), (code) => fields.bicycles.values[code]).join();
+    this.standIns.addUnlabelled(entry, station, valueAt(fields.timestamp, 0), counts, layout.wide !== undefined);
   }
 
   /** Returns whether the rest of the file needs looking at too. */
@@ -184,6 +205,7 @@ export class Survey {
         this.addPlaces(stations);
         if (layout.positions.has('station') && !layout.mayBeName) this.directory.learn(stations);
       }
+      if (isFirst && cells.rowCount > 0) this.weighStandIns(table, layout, cells);
       isFirst = false;
       const wantsDates = this.dates.weigh(table.entry.name, cells.fields.timestamp.values);
       wantsZone &&= this.readings.weighZone(

@@ -1,30 +1,45 @@
-import { obtain } from '@/lib/arrays';
+import { at, obtain } from '@/lib/arrays';
 import { UserError } from '@/lib/errors';
 import { valueAt } from '@/lib/table';
 import type { TimeZone } from '@/lib/time/zone';
 import { looseNumber } from '../../common/reading';
-import { timeInName, timeShape } from '../../common/times';
+import { timeShape } from '../../common/times';
 import { type Clock, SkippedTime } from '../clock';
 import type { DateOrders } from '../date-orders';
+import { timeInName } from '../file-names';
 import type { ObservationReading } from '../observation-batch';
 import { type Cells, cellsOf } from '../roles/cells';
 import { convertCells } from '../roles/convert';
 import type { Hints } from '../roles/draft';
 import { chooseLayout } from '../roles/layout';
-import { hasFileTime, type Layout } from '../roles/table-meaning';
-import { TIME_FIELDS } from '../roles/time-cells';
-import type { SourceTable } from '../source-table';
+import { hasFileTime, isUndated, type Layout } from '../roles/table-meaning';
+import type { RowBatch, SourceTable } from '../source-table';
 import type { StationDirectory } from '../station-directory';
 import { springProblem, ZoneEvidence } from './zone-evidence';
 
 /** More times than this in the hour that spring skips are no stations' clocks that changed late. */
 const STRAY_TIMES = 3;
 
-/** What tables share that are laid out alike. */
-function signatureOf({ headers, sample, entry }: SourceTable): string {
-  const shapeOf = (value: unknown) => timeShape(value) ?? (Number.isNaN(looseNumber(value)) ? 'text' : 'number');
-  const names = headers.some(Boolean) ? headers : sample.columns.map((column) => shapeOf(valueAt(column, 0)));
-  return JSON.stringify([names, timeInName(entry.name).date !== undefined, hasFileTime(entry)]);
+const shapeOf = (value: unknown) => timeShape(value) ?? (Number.isNaN(looseNumber(value)) ? 'text' : 'number');
+
+/** What tables share that are laid out alike: their headers, or else the shapes of their cells. */
+function signatureOf({ headers, sample, entry }: SourceTable, hasHeaders = headers.some(Boolean)): string {
+  const names = hasHeaders ? headers : sample.columns.map((column) => shapeOf(valueAt(column, 0)));
+  return JSON.stringify([names, Object.values(timeInName(entry.name)).map(Boolean), hasFileTime(entry)]);
+}
+
+/** Files that were joined end to end may have their columns in different orders. */
+function checkHeaderStays({ headers, entry }: SourceTable, { positions, wide }: Layout, batch: RowBatch): void {
+  for (const position of wide ? [] : (positions.get('bicycles') ?? [])) {
+    const { values, codes } = at(batch.columns, position);
+    const isOtherHeader = (value: unknown) =>
+      typeof value === 'string' && value !== '' && value !== headers[position] && headers.includes(value);
+    const row = values.some(isOtherHeader) ? codes.indexOf(values.findIndex(isOtherHeader)) : -1;
+    if (row >= 0)
+      throw new UserError(
+        `${entry.name} has its columns in another order from line ${batch.lineOf(row)} on; split it there into two files`,
+      );
+  }
 }
 
 /** What each table of an import means. Tables that are laid out alike are read alike, as the first of them showed. */
@@ -47,7 +62,12 @@ export class TableReadings {
     // Which row of a wide table is a sum is each file's own affair, and two rows show little.
     const isTelling =
       layout.wide?.across !== 'timestamp' && layout.wide?.across !== 'hour' && table.sample.rowCount > 2;
-    if (layout.kind === 'observations' && isTelling) this.layouts.set(signature, layout);
+    if (layout.kind === 'observations' && isTelling && !this.layouts.has(signature)) {
+      this.layouts.set(signature, layout);
+      // A file that was split has its header only in the first part.
+      const note = `Files with no header are read with that of ${table.entry.name}.`;
+      obtain(this.layouts, signatureOf(table, false), () => ({ ...layout, notes: [...layout.notes, note] }));
+    }
     return layout;
   }
 
@@ -72,11 +92,10 @@ export class TableReadings {
   readingOf(table: SourceTable, clock: Clock): ObservationReading | { kind: 'stations' } {
     const layout = this.layoutOf(table);
     if (layout.kind === 'stations') return { kind: 'stations' };
-    const { name, takenAt } = table.entry;
+    const { name } = table.entry;
     const verdict = this.verdictOn(this.evidence.get(this.zoneKey(layout)), clock);
     const spelling = { order: this.dates.orderFor(name), isUtc: layout.isUtc || verdict?.isUtc === true };
-    const isUndated = !TIME_FIELDS.some((field) => layout.positions.has(field));
-    if (isUndated && takenAt === undefined && !timeInName(name).time)
+    if (isUndated(layout, table.entry))
       this.tell('Some files have no time in them or in their names, so they are dated by when they were last changed.');
     for (const note of [...layout.notes, verdict?.note ?? []].flat()) this.tell(note);
     let batches = 0;
@@ -87,6 +106,7 @@ export class TableReadings {
       used: layout.used,
       history: layout.archive?.history,
       convert: (batch) => {
+        checkHeaderStays(table, layout, batch);
         const cells = cellsOf(table, layout, batch);
         const reports = layout.otherTime?.isReport ? cells.otherTime : undefined;
         return convertCells(cells, {

@@ -131,8 +131,9 @@ export class ZoneEvidence {
     const { leads } = this;
     const offset = zone.offsetAt(this.first);
     // A time that is behind another by just the city's offset is UTC, and the other is local.
+    const shares = this.isReportTime ? [0.1, 0.6] : [0.03, 0.15];
     const isApartBy = (lead: number) =>
-      offset !== 0 && [0.1, 0.6].every((share) => Math.abs(quantile(this.wallLeads, share) - lead) < QUARTER);
+      offset !== 0 && shares.every((share) => Math.abs(quantile(this.wallLeads, share) - lead) < QUARTER);
     if (isApartBy(-offset)) return 0;
     if (isApartBy(offset)) return offset;
     const [freshest, usual] = [quantile(leads, 0.1), quantile(leads, 0.6)];

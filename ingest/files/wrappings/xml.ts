@@ -13,8 +13,8 @@ export interface XmlHandlers {
   close?(tag: string, text: string): void;
 }
 
-/** Parses a part of a workbook, pausing after each chunk so that the caller can hand on what it has gathered. */
-export async function* parseXml(bytes: Bytes, { open, close }: XmlHandlers): AsyncGenerator<void> {
+/** Parses XML, pausing after each chunk so that the caller can hand on what it has gathered. */
+export async function* parseXml(bytes: Bytes, { open, close }: XmlHandlers, format = 'xlsx'): AsyncGenerator<void> {
   const parser = new SaxesParser({ position: false, xmlns: false });
   const decoder = new TextDecoder();
   const bare = (name: string) => name.slice(name.indexOf(':') + 1);
@@ -31,7 +31,7 @@ export async function* parseXml(bytes: Bytes, { open, close }: XmlHandlers): Asy
   });
   parser.on('closetag', ({ name }) => close?.(bare(name), text));
   parser.on('error', () => {
-    throw damaged('xlsx');
+    throw damaged(format);
   });
   for await (const chunk of bytes) {
     if (sinceTag > MAX_BETWEEN_TAGS) throw new Error('it has a cell of more than 1 MB');
@@ -42,6 +42,6 @@ export async function* parseXml(bytes: Bytes, { open, close }: XmlHandlers): Asy
   parser.close();
 }
 
-export async function readXml(bytes: Bytes | undefined, handlers: XmlHandlers): Promise<void> {
-  if (bytes) for await (const _ of parseXml(bytes, handlers));
+export async function readXml(bytes: Bytes | undefined, handlers: XmlHandlers, format?: string): Promise<void> {
+  if (bytes) for await (const _ of parseXml(bytes, handlers, format));
 }
