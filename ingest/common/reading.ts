@@ -135,12 +135,14 @@ export const flagOr = (value: unknown, fallback: boolean) =>
 export function toStation(row: LooseReading): ListedStation | Fault {
   const id = stationId(row.station);
   if (id instanceof Fault) return id;
+  const isVirtual = looseFlag(row.virtual, false);
   return {
     id,
     name: stationName(row.name),
     location: locationOf(row),
-    capacity: optionalCount(row.capacity),
-    takesAny: looseFlag(row.valet, false) || looseFlag(row.virtual, false),
+    // No docks at all, which reports must tell from docks that are not counted.
+    capacity: optionalCount(row.capacity) ?? (isVirtual ? 0 : undefined),
+    takesAny: looseFlag(row.valet, false) || isVirtual,
   };
 }
 
