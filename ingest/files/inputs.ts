@@ -18,6 +18,8 @@ export interface Input {
   name: string;
   size: number;
   modified: number;
+  /** Its last commit, if it is a file that a scraper adds to. */
+  takenAt?: number;
   /** Whether the user named this very file, rather than a folder that holds it. */
   isNamed: boolean;
   tables?: TableChoice;
@@ -47,6 +49,7 @@ export async function listInputs(
   const visited = new Set<string>();
   /** Files whose content comes from a git history. */
   const covered = new Set<string>();
+  const grown = new Map<string, number>();
   const namedFiles: string[] = [];
 
   const statOf = (path: string) =>
@@ -85,6 +88,7 @@ export async function listInputs(
     try {
       const noticed = await noticedVersions(repository, name, wanted, tell);
       await addVersions(name, { repository, versions: noticed.versions });
+      for (const [path, time] of noticed.grown) grown.set(join(repository, path), time);
       for (const path of noticed.covered) covered.add(join(repository, path));
     } catch (error) {
       if (!areFiles) tell(`The git history of ${name} is left out, as it cannot be read: ${messageOf(error)}.`);
@@ -121,6 +125,7 @@ export async function listInputs(
   const byRepository = new Map<string | undefined, string[]>();
   for (const file of namedFiles) obtain(byRepository, findRepository(dirname(file)), () => []).push(file);
   for (const [repository, files] of byRepository) if (repository) await notice(repository, repository, files, true);
+  for (const input of grown.size > 0 ? inputs : []) input.takenAt = grown.get(await realpath(input.path));
   return inputs;
 }
 

@@ -104,7 +104,10 @@ export async function* unpack(
     }
   }
   try {
-    yield* open({ name: input.name, modified: input.modified, path: input.path, bytes: counted() }, 0);
+    yield* open(
+      { name: input.name, modified: input.modified, takenAt: input.takenAt, path: input.path, bytes: counted() },
+      0,
+    );
   } finally {
     file.destroy();
   }

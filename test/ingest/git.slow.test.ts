@@ -140,3 +140,17 @@ it('the number of git processes does not grow with the commits', async () => {
   expect(stdout).toContain('20 rows read');
   expect(readFileSync(log).length).toSatisfy((count) => count > 0 && count < 10);
 });
+
+it.each([
+  ['UTC', 10],
+  ['local', 12],
+])('the last commit shows that times with no offset are %s', async (_, hour) => {
+  const rows = [0, 1, 2].map((i) => `2024-06-01 ${hour}:${i}0,a,${i}\n`);
+  const header = 'time,station,bikes\n';
+  const grown = repositoryOf(...rows.map((_, i) => ({ 'log.csv': header + rows.slice(0, i + 1).join('') })));
+  const overwritten = repositoryOf(...rows.map((row) => ({ 'log.csv': header + row })));
+  for (const path of [grown, join(grown, 'log.csv'), overwritten]) {
+    const { counts, notes } = await imported(path);
+    expect([counts, notes.includes('Some collectors write UTC')]).toEqual([['12:00 0', '12:10 1', '12:20 2'], false]);
+  }
+});

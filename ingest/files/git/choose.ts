@@ -61,6 +61,8 @@ interface Noticed {
   versions: Version[];
   /** The files whose copies on disk are among those versions. */
   covered: Set<string>;
+  /** The last commit of each file on disk that only grew. */
+  grown: Map<string, number>;
 }
 
 /**
@@ -89,7 +91,7 @@ export async function noticedVersions(
     oldest = oldest ? undefined : content;
   }
 
-  const noticed: Noticed = { versions: [], covered: new Set() };
+  const noticed: Noticed = { versions: [], covered: new Set(), grown: new Map() };
   const [whole, leftOut]: [string[], string[]] = [[], []];
   for (const history of histories) {
     const [path, { versions, isDeleted }] = history;
@@ -101,6 +103,7 @@ export async function noticedVersions(
       if (!DESCRIBES.test(path)) whole.push(`${path} (${count})`);
       continue;
     }
+    if (change === 'appended' && isOnDisk) noticed.grown.set(path, at(versions, versions.length - 1).time);
     if (!isDeleted && !existsSync(join(repository, path))) noticed.versions.push(at(versions, versions.length - 1));
     if (DESCRIBES.test(path)) continue;
     if (isDeleted) leftOut.push(`${path} (${count}, since deleted)`);

@@ -1,6 +1,4 @@
 import { at } from '@/lib/arrays';
-import { DAY } from '@/lib/time/duration';
-import { parseTime } from '../../common/times';
 import { stemOf, timeInName } from '../file-names';
 import { type Archive, archiveOf } from './archives';
 import {
@@ -20,11 +18,11 @@ import { findBlankZeros, findSumStation } from './habits';
 import { wordsOf } from './header-words';
 import { choosePlace } from './place-roles';
 import { type Profile, profileTable } from './profile';
-import { clashShare, keyOf, stepsWithin } from './relations';
+import { keyOf, stepsWithin } from './relations';
 import { chooseStation } from './station-roles';
 import { describe, hasFileTime, type Layout, type Sampled } from './table-meaning';
 import { TIME_FIELDS } from './time-cells';
-import { chooseTime, findTimeOptions, isReportTime } from './time-roles';
+import { chooseTime, findTimeOptions, hasOnlyReportTimes, isReportTime } from './time-roles';
 import { type Timing, timingOf } from './timing';
 import { unpivot } from './unpivot';
 import { findWide, type Wide } from './wide';
@@ -87,15 +85,6 @@ function isList(draft: Draft, counts: CountRoles, timing: Timing, station: Profi
   if (draft.roles.has('locks') || counts.moving.length > 0) return false;
   const isOneMoment = timing.columns.length > 0 && !timing.isSeries && counts.unclaimed.length >= 2;
   return timing.columns.length === 0 || (hasPlace && !isOneMoment);
-}
-
-/** Whether a table is one poll, whose time is in its name: its rows have only the stations' last reports, which may be old. */
-function hasOnlyReportTimes(draft: Draft, station: Profile[], name: string): boolean {
-  const [time, named] = [draft.get('timestamp'), timeInName(name).time];
-  if (!time || !named || draft.isGiven('timestamp') || !isReportTime(time)) return false;
-  if (station.length === 0 || clashShare(station, draft.rowCount) >= 0.02) return false;
-  const [own = 0, polled = 0] = [time.column.values[1], named].flatMap((each) => Object.values(parseTime(each) ?? {}));
-  return time.distinct >= 3 || polled - own > 360 * DAY;
 }
 
 function longLayout(table: Sampled, draft: Draft, mayBeWide: boolean): Layout {

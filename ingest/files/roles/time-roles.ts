@@ -1,10 +1,12 @@
 import { valueAt } from '@/lib/table';
+import { DAY, HOUR } from '@/lib/time/duration';
 import { parseTime } from '../../common/times';
+import { stemOf, timeInName } from '../file-names';
 import { BY_WORDS, type ColumnField } from './column-names';
 import { type Draft, fieldOf, rankOf } from './draft';
 import { wordsOf } from './header-words';
 import { isMostly, type Profile } from './profile';
-import { clashShare, countDistinct, keyOf, median, type Steps, stepsWithin } from './relations';
+import { clashShare, countDistinct, keyOf, median, quantile, type Steps, stepsWithin } from './relations';
 import { type ClockUnit, TIME_FIELDS } from './time-cells';
 
 /** One way to read a row's time: a `timestamp`, or a date and a time of day in any number of parts. */
@@ -111,6 +113,20 @@ export function isReportTime({ header }: Profile): boolean {
   return words.has('report') && !words.has('poll');
 }
 
+/** A time as a number, whatever its zone; NaN if it is none. */
+const roughly = (value: unknown): number => Object.values(parseTime(value) ?? {})[0] ?? Number.NaN;
+
+/** Whether a table is one poll, whose time is in its path: its rows have only the stations' last reports, which may be old. */
+export function hasOnlyReportTimes(draft: Draft, station: Profile[], path: string): boolean {
+  const [time, named] = [draft.get('timestamp'), timeInName(path).time];
+  if (!time || !named || draft.isGiven('timestamp') || !isReportTime(time)) return false;
+  if (station.length === 0 || clashShare(station, draft.rowCount) >= 0.02) return false;
+  const age = roughly(named) - quantile(time.column.values.map(roughly).filter(Number.isFinite), 0.9);
+  // A folder's time may be that of a backup, and one time in every row is the poll's own.
+  const isOwnName = timeInName(stemOf(path)).time !== undefined;
+  return isOwnName ? time.distinct >= 3 || age > 360 * DAY : time.distinct >= 3 && Math.abs(age) < 15 * HOUR;
+}
+
 /** Lower is better: a poll's time comes before a plain one, and that before a station's own. */
 function standing(option: TimeOption): number {
   const whole = option.get('timestamp');
@@ -125,7 +141,7 @@ function standing(option: TimeOption): number {
 /** How long a station usually goes from one row to the next, by a whole time. */
 function usualStep(time: Profile | undefined, steps: Steps): number {
   if (!time) return Number.NaN;
-  const numberOf = (row: number) => Object.values(parseTime(valueAt(time.column, row)) ?? {})[0] ?? Number.NaN;
+  const numberOf = (row: number) => roughly(valueAt(time.column, row));
   const gaps = steps.slice(0, 300).map(([before, row]) => Math.abs(numberOf(row) - numberOf(before)));
   return median(gaps.filter(Number.isFinite));
 }

@@ -23,7 +23,7 @@ export class StandIns {
     this.lastUndated.set(station, { name, modified });
     if (before && before.name !== name && Math.abs(before.modified - modified) < COPIED_WITHIN)
       this.problem ??= `${before.name} and ${name} have no time in them or in their names, and their files' dates are those of a copy; ${RENAME}`;
-    const { date } = timeInName(name);
+    const { date } = timeInName(name.split(/[/\\]/).slice(-2).join('/'));
     const isNear = (time: ReturnType<typeof parseTime>) =>
       time && 'wall' in time && Math.abs(modified - time.wall) < 2 * DAY;
     if (date && !isNear(parseTime(date)) && !isNear(parseTime(date, 'mdy')))

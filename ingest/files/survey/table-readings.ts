@@ -81,7 +81,12 @@ export class TableReadings {
       () => new ZoneEvidence(table.entry.name, label, layout.isReportTime),
     );
     const order = this.dates.orderSoFar(table.entry.name);
-    return order !== undefined && evidence.add(cells, order) && zone !== undefined && evidence.wantsMore(zone);
+    return (
+      order !== undefined &&
+      evidence.add(cells, order, table.entry.takenAt) &&
+      zone !== undefined &&
+      evidence.wantsMore(zone)
+    );
   }
 
   /** Throws if the zone of any table's times is in doubt. */

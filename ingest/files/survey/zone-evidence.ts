@@ -38,6 +38,8 @@ export class ZoneEvidence {
   private readonly leads: number[] = [];
   /** The same, of another time that has none either. */
   private readonly wallLeads: number[] = [];
+  /** The newest commit of the files, if they are in a git repository. */
+  private committed = Number.NEGATIVE_INFINITY;
   private readonly rhythm = new DailyRhythm();
 
   constructor(
@@ -48,13 +50,14 @@ export class ZoneEvidence {
   ) {}
 
   /** Returns whether the rows have times with no offset. */
-  add({ fields, otherTime, rowCount }: Cells, order: DateOrder): boolean {
+  add({ fields, otherTime, rowCount }: Cells, order: DateOrder, committed = this.committed): boolean {
     const now = Date.now();
     const walls = mapColumn(fields.timestamp, (value) => {
       const time = parseTime(value, order);
       return time && 'wall' in time && isPlausible(time.wall - DAY, now) ? time.wall : undefined;
     });
     if (walls.values.every((wall) => wall === undefined)) return false;
+    this.committed = Math.max(this.committed, committed);
     const uses = new Int32Array(walls.values.length);
     for (const code of walls.codes) uses[code] = at(uses, code) + 1;
     for (const [code, wall] of walls.values.entries()) {
@@ -79,6 +82,7 @@ export class ZoneEvidence {
   /** Whether more rows are likely to settle it, at a cost that is worth paying. */
   wantsMore(zone: TimeZone): boolean {
     if (this.rows === 0 || this.byOtherTime(zone) !== undefined) return false;
+    if (Number.isFinite(this.committed) && this.rows < ROWS_FOR_RHYTHM) return true;
     const rowsIn = (span: number) => (this.rows * span) / (this.last - this.first + MINUTE);
     const hours = Math.abs(zone.offsetAt(this.first)) / HOUR;
     const worth = hours > 2 ? ROWS_FOR_RHYTHM : hours === 2 ? ROWS_FOR_NEAR_RHYTHM : 0;
@@ -104,6 +108,10 @@ export class ZoneEvidence {
       throw stop(
         `another time in the same rows shows that ${this.label} is at UTC${lead < 0 ? '' : '+'}${lead / HOUR}, which is not ${zone.id}; name its zone with --times-in`,
       );
+
+    const commitLead = this.byCommit(zone);
+    if (commitLead === 0) return asUtc('the last of them is that of the last commit');
+    if (commitLead !== undefined) return { isUtc: false };
 
     const waking = this.rhythm.wakingHour;
     // A system that is kept in UTC says nothing of where its city is.
@@ -143,6 +151,17 @@ export class ZoneEvidence {
     return leads.length >= 50 && [freshest, usual].every((lead) => Math.abs(lead - hours) < QUARTER)
       ? hours
       : undefined;
+  }
+
+  /** The clock's offset from UTC, where a scraper committed its last rows as soon as it had them. */
+  private byCommit(zone: TimeZone): number | undefined {
+    if (!Number.isFinite(this.committed)) return undefined;
+    const fitting = [zone.offsetAt(this.committed), 0].filter((offset) => {
+      const delay = this.committed - (this.last - offset);
+      return delay > -MINUTE && delay < QUARTER;
+    });
+    // While the city's clock is UTC, it shows nothing.
+    return fitting.length === 1 ? fitting[0] : undefined;
   }
 
   private hasSkippedHour(zone: TimeZone): boolean {
