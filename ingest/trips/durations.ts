@@ -24,13 +24,24 @@ const CLOCK = /^(?:(\d+)(?: days?,? |[.:](?=\d+:\d\d:)))?(\d+):(\d+)(?::(\d\d(?:
 const IN_WORDS =
   /^(?:PT)?(?:(\d+)\s*d[a-z]*\.?\s*)?(?:(\d+)\s*h[a-z]*\.?\s*)?(?:(\d+)\s*m[a-z]*\.?\s*)?(?:([\d.]+)\s*s[a-z]*\.?)?$/i;
 
+/** No length in seconds or less has three decimals after a comma. */
+const THOUSANDS = /^\d{1,3}([,'\s])\d{3}(?:\1\d{3})*(?:[.,]\d+)?$/;
+const POINTED_THOUSANDS = /^\d{1,3}(?:(\.)\d{3})*$/;
+
+/** 1.582 is thousands if no number in the column is written otherwise, and not all of them could be decimals. */
+function thousandsIn({ column }: Profile): RegExp {
+  const texts = column.values.slice(1, 1000).map((value) => String(value).trim());
+  const isPointed =
+    texts.some((text) => text.includes('.')) &&
+    texts.every((text) => POINTED_THOUSANDS.test(text) || !/^\d/.test(text));
+  return isPointed && texts.some((text) => /^\d+$|\..*\./.test(text)) ? POINTED_THOUSANDS : THOUSANDS;
+}
+
 /** In seconds, from a number in the column's unit, "0:12:05" or "12m 5s"; else NaN. The unit is also that of the 05 in "12:05". */
-function secondsIn(value: unknown, unit: number): number {
+function secondsIn(value: unknown, unit: number, thousands: RegExp): number {
   const text = typeof value === 'string' ? value.trim() : '';
-  // No length in seconds or less has three decimals after a comma.
-  const number = looseNumber(
-    unit <= SECOND && /^\d{1,3}(,\d{3})+(\.\d+)?$/.test(text) ? text.replaceAll(',', '') : value,
-  );
+  const separator = unit <= SECOND ? thousands.exec(text)?.[1] : undefined;
+  const number = looseNumber(separator ? text.replaceAll(separator, '') : value);
   if (!Number.isNaN(number) || text === '') return (number * unit) / SECOND;
   const match = CLOCK.exec(unit <= SECOND && /^\d+:\d\d$/.test(text) ? `0:${text}` : text) ?? IN_WORDS.exec(text);
   if (!match) return Number.NaN;
@@ -38,8 +49,13 @@ function secondsIn(value: unknown, unit: number): number {
   return ((Number(days) * 24 + Number(hours)) * 60 + Number(minutes)) * 60 + Number(seconds);
 }
 
-export function readDurations({ values, codes }: TableColumn, unit: number): Float64Array {
-  const byCode = new Float64Array(values.map((value) => secondsIn(value, unit)));
+export function readDurations(
+  profile: Profile,
+  unit: number,
+  { values, codes }: TableColumn = firstRows(profile),
+): Float64Array {
+  const thousands = thousandsIn(profile);
+  const byCode = new Float64Array(values.map((value) => secondsIn(value, unit, thousands)));
   const seconds = new Float64Array(codes.length);
   for (let row = 0; row < codes.length; row++) seconds[row] = byCode[codes[row] ?? 0] ?? Number.NaN;
   return seconds;
@@ -50,7 +66,7 @@ function matching(candidates: Profile[], lengths: Float64Array, slack: number): 
   const known = lengths.filter((length) => length >= 0).length;
   const fits = candidates.flatMap((profile) =>
     UNITS.map((unit) => {
-      const agreeing = readDurations(firstRows(profile), unit.size).filter((seconds, row) => {
+      const agreeing = readDurations(profile, unit.size).filter((seconds, row) => {
         const length = lengths[row] ?? Number.NaN;
         return Math.abs(seconds * SECOND - length) <= slack + Math.min(unit.size, MINUTE) + length / 50;
       });
@@ -67,7 +83,7 @@ function matching(candidates: Profile[], lengths: Float64Array, slack: number): 
 function unitOf(profile: Profile): { unit: DurationColumn['unit'] | undefined; isGuess: boolean } {
   const isNumber = profile.share.number > 0.5;
   const named = isNumber ? UNITS.find(({ header }) => header.test(spaced(profile.header))) : undefined;
-  const median = medianOf(readDurations(firstRows(profile), SECOND));
+  const median = medianOf(readDurations(profile, SECOND));
   const isGuess = !named && isNumber;
   return { unit: named ?? UNITS.findLast(({ usual }) => median < usual), isGuess };
 }

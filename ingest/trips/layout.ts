@@ -52,7 +52,7 @@ export function findTripLayout(table: SourceTable, flags: readonly string[]): Tr
   const profiles = profileTable(table);
   const hasTimes = profiles.some((each) => isMostly(each, 'moment', 'date'));
   const namesStations = (end: End) =>
-    profiles.some(({ header }) => endOf(header) === end && speaksOf(header, 'station'));
+    profiles.some(({ header, filled }) => filled > 0 && endOf(header) === end && speaksOf(header, 'station'));
   if (!hasTimes && !(namesStations('start') && namesStations('end'))) return undefined;
   const placed = placeColumns(flags, profiles);
   const named = { start: namedEnd(profiles, 'start', placed), end: namedEnd(profiles, 'end', placed) };

@@ -90,7 +90,7 @@ export function readTrips(batch: RowBatch, parts: TableParts): { first: number; 
 
   const { starts, ends } = readBothTimes(startTime, endTime, cells, order);
   const lengths = duration
-    ? readDurations(cells.coded(duration.profile), duration.unit.size)
+    ? readDurations(duration.profile, duration.unit.size, cells.coded(duration.profile))
     : new Float64Array(rowCount).fill(Number.NaN);
   const instants = clock.resolve(starts, ends, lengths);
   const from = places.read(layout.start, cells);

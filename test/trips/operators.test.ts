@@ -123,3 +123,30 @@ test.each([
   const lines = TRIPS.map(({ from, to }) => [time, from.id, to.id].join());
   await expect(importTrips([`${header},start_station_id,end_station_id`, ...lines])).rejects.toThrow(reason);
 });
+
+test.each([
+  [
+    ['640', '1.582'],
+    [640, 1582],
+  ],
+  [
+    ['640', '1 582'],
+    [640, 1582],
+  ],
+  [
+    ['640', '1,582'],
+    [640, 1582],
+  ],
+  [
+    ['640.125', '985.935'],
+    [640, 986],
+  ],
+  [
+    ['640', '985.935', '1582.5'],
+    [640, 986, 1583],
+  ],
+])('the durations %j are %j seconds', async (written, seconds) => {
+  const lines = written.map((each, i) => `${TRIPS[i].start.full};1;2;${each}`);
+  const { store } = await importTrips(['start_time;start_station;end_station;duration_sec', ...lines]);
+  expect((await storedTrips(store)).map((trip) => trip.seconds)).toEqual(seconds);
+});
