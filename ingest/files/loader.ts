@@ -164,7 +164,7 @@ export class Loader {
     // Their figures differ from reply to reply, so only the first reply's notes are told.
     if (!this.hasToldNotes) for (const note of reply.notes ?? []) options.tell(`In ${entry.name}, ${note}.`);
     this.hasToldNotes ||= Boolean(reply.notes?.length);
-    let timestamp = clock.ofReply(reply, entry.name, entry.takenAt);
+    let timestamp = clock.ofReply(reply, entry.name, entry.takenAt, this.parts.survey.dates.orderFor(entry.name));
     if (timestamp === undefined && line === 1 && isPlausible(entry.modified, Date.now())) {
       options.tell(
         'Some replies have no time in them or in their names, so they are dated by when their files were last changed.',
