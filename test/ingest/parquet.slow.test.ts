@@ -43,7 +43,7 @@ it.each([
   ['v1', 'snappy'],
 ])("DuckDB's Parquet %s in %s is read with its nulls, lists and zoneless times", async (version, codec) => {
   const path = join(scratchFolder(), 'rows.parquet');
-  const columns = `timestamp '2024-01-01' + to_minutes(n // 9), if(n % 7 > 0, 's' || n % 9, null), n / 4, n % 2 = 0, [n % 3, 1]::int[], null::int`;
+  const columns = `timestamp '2024-01-01' + to_minutes(n // 9), if(n % 7 > 0, 's' || n % 9, null), n / 4, n % 2 = 0, [n % 3, 1]::int[], null::int, if(n > 0, time '08:05:07', null)`;
   const options = `compression ${codec}, row_group_size 2048, parquet_version ${version}`;
   await ask(`copy (select ${columns} from range(5000) t(n)) to '${path}' (${options})`);
   const wanted = Array.from({ length: 5000 }, (_, n) => [
@@ -53,6 +53,7 @@ it.each([
     n % 2 === 0,
     [n % 3, 1],
     undefined,
+    n > 0 ? '08:05:07' : undefined,
   ]);
   expect(await cellsOf(path)).toEqual(wanted);
 });

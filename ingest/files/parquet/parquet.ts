@@ -22,6 +22,16 @@ const isZoneless = ({ logical_type, type }: SchemaElement) =>
 const wallText = (value: unknown) =>
   value instanceof Date && !Number.isNaN(value.getTime()) ? value.toISOString().slice(0, -1) : value;
 
+const TICKS_A_MILLISECOND: Partial<Record<string, number>> = { MILLIS: 1, MICROS: 1e3, NANOS: 1e6 };
+
+/** A time of day is decoded as a bare count of ticks since midnight. */
+function asWritten(column: TableColumn, element: SchemaElement): TableColumn {
+  const { logical_type: type, converted_type: olderType } = element;
+  const ticks = TICKS_A_MILLISECOND[type?.type === 'TIME' ? type.unit : (olderType?.split('TIME_')[1] ?? '')];
+  if (!ticks) return isZoneless(element) ? mapColumn(column, wallText) : column;
+  return mapColumn(column, (value) => new Date(Number(value) / ticks).toJSON()?.slice(11, 19));
+}
+
 /** Cuts a column's pages, whose edges are its own, into the rows of batches. */
 class PageCursor {
   private page = plainPage([]);
@@ -108,7 +118,7 @@ export async function readParquet(entry: SourceTable['entry'], path: string): Pr
           if (!taken) return emptyColumn(rowCount);
           // A page's dictionary serves its whole row group, of which this batch may be a small part.
           const column = rowCount < group.num_rows ? withoutUnused(taken) : taken;
-          return isZoneless(element) ? mapColumn(column, wallText) : column;
+          return asWritten(column, element);
         });
         rowsRead += rowCount;
         yield { rowCount, columns, lineOf: (row) => first + row + 1, broken: [], release: () => pool.release() };
