@@ -17,6 +17,22 @@ export class ByteWriter {
     this.unsigned(value < 0 ? -value * 2 - 1 : value * 2);
   }
 
+  /** A count, then the signed gap before each of these numbers, none of them negative. Writing a segment is mostly this loop. */
+  smallGaps(values: Int32Array): void {
+    this.unsigned(values.length);
+    this.reserve(5 * values.length);
+    const { buffer } = this;
+    let { length } = this;
+    for (let i = 0, previous = 0; i < values.length; i++) {
+      const gap = (values[i] ?? 0) - previous;
+      previous += gap;
+      let zigzag = (gap << 1) ^ (gap >> 31);
+      for (; (zigzag & ~127) !== 0; zigzag >>>= 7) buffer[length++] = zigzag | 128;
+      buffer[length++] = zigzag;
+    }
+    this.length = length;
+  }
+
   double(value: number): void {
     this.reserve(8);
     this.length = this.buffer.writeDoubleLE(value, this.length);

@@ -6,6 +6,7 @@ import { TimeZone } from '@/lib/time/zone';
 import { plural } from '@/lib/values';
 import { withStore } from '@/server/open-store';
 import { localIso } from '@/store/observations/observation';
+import type { Store } from '@/store/store';
 import { ProgressBar, repeated } from '../terminal';
 
 const STAGES = { surveying: 'Looking  ', importing: 'Importing', carrying: 'Carrying ' };
@@ -86,13 +87,14 @@ export function importCommand(program: Command): void {
     .option('--max-hold <span>', "with changes: how long a state holds past its station's last row (7d)")
     .option('--dry-run', 'read everything and store nothing')
     .action(async (system: string, paths: string[], { column, ...options }: Record<string, unknown>) => {
-      const { importFiles } = await import('@/ingest/files/import-files');
       const bar = new ProgressBar();
       const hooks = { onEvent: (event: ImportEvent) => show(event, bar), signal: stopSignal() };
-      const summary = await withStore(
-        (store) => importFiles(store, { ...options, system, paths, columns: column }, hooks),
-        { threads: true },
-      ).finally(() => bar.clear());
+      const work = async (store: Store) => {
+        if (!options.dryRun) store.backend.expectWrites?.();
+        const { importFiles } = await import('@/ingest/files/import-files');
+        return importFiles(store, { ...options, system, paths, columns: column }, hooks);
+      };
+      const summary = await withStore(work, { threads: true }).finally(() => bar.clear());
       summarise(summary);
       if (summary.isIncomplete) process.exitCode = 1;
     });

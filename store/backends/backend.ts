@@ -26,6 +26,8 @@ export interface SearchResult {
 export interface Backend {
   /** Whether it can be out of reach, so that polls must be kept on local disk until it has them. */
   readonly isRemote?: boolean;
+  /** Lets it get ready for writing while the caller prepares. */
+  expectWrites?(): void;
   putTemplate(name: string, body: JsonObject): Promise<void>;
   /** Adds fields to an index. */
   putMapping(index: string, mappings: JsonObject): Promise<void>;

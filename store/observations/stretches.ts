@@ -1,6 +1,7 @@
-import { at, firstWhere } from '@/lib/arrays';
+import { at } from '@/lib/arrays';
+import { oncePer } from '@/lib/once-per';
 import type { RunColumn, RunTable } from '@/lib/runs';
-import { type TableColumn, valueAt } from '@/lib/table';
+import { rowNumbers, scratch, type TableColumn, valueAt } from '@/lib/table';
 import type { TimeZone } from '@/lib/time/zone';
 import type { Period } from './changes';
 import { isFlag, isStateField, OBSERVATION_FIELDS, type StateField } from './observation';
@@ -35,15 +36,28 @@ export const periodOf = ({ moments }: Stretches): Period => ({
 });
 
 /** Each station's stretches, which go from `from` up to `to`. */
-export function stationsOf({ states, columns }: Stretches): Map<string, { from: number; to: number }> {
-  const column = columns.get('station') ?? lacks('station');
-  const stations = new Map<string, { from: number; to: number }>();
-  for (let from = 0, to = 0; from < states.length; from = to) {
-    const id = valueAt(column, states[from] ?? 0) ?? lacks('station');
-    to = firstWhere(from, states.length, (i) => valueAt(column, states[i] ?? 0) !== id);
-    stations.set(String(id), { from, to });
+export const stationsOf = oncePer(
+  ({ states, columns }: Stretches): ReadonlyMap<string, { from: number; to: number }> => {
+    const column = columns.get('station') ?? lacks('station');
+    const stations = new Map<string, { from: number; to: number }>();
+    for (let from = 0, to = 0; from < states.length; from = to) {
+      const id = valueAt(column, states[from] ?? 0) ?? lacks('station');
+      to = endOfValue(column, states, from);
+      stations.set(String(id), { from, to });
+    }
+    return stations;
+  },
+);
+
+/** The first stretch after `from` with another value in this column. */
+function endOfValue({ values, codes }: TableColumn, states: Int32Array, from: number): number {
+  const first = codes[states[from] ?? 0] ?? 0;
+  let to = from + 1;
+  for (; to < states.length; to++) {
+    const code = codes[states[to] ?? 0] ?? 0;
+    if (code !== first && values[code] !== values[first]) break;
   }
-  return stations;
+  return to;
 }
 
 /** Gathers stretches, and joins one to the last if it only goes on with it. */
@@ -115,31 +129,40 @@ export function idsOf(stretches: Stretches): string[] {
   return ids;
 }
 
+const [endsFor, cellsFor] = [scratch(), scratch()];
+
+/** Joins stretches into runs, and returns how many. Stretch `i` begins with the cell `codes[keys[i]]`. */
+function joinRuns(
+  lengths: Int32Array,
+  codes: Int32Array,
+  keys: Int32Array,
+  step: number,
+  ends: Int32Array,
+  cells: Int32Array,
+) {
+  let count = 0;
+  for (let i = 0, row = 0, expected = -1; i < lengths.length; i++) {
+    const cell = codes[keys[i] ?? 0] ?? 0;
+    const length = lengths[i] ?? 0;
+    if (cell !== expected) cells[count++] = cell;
+    row += length;
+    ends[count - 1] = row;
+    expected = cell + step * length;
+  }
+  return count;
+}
+
 /** The documents of these observations. Fields that none of them has are left out. */
 export function toRunTable(stretches: Stretches, zone: TimeZone): RunTable {
   const { moments, starts, lengths, states, carried, columns } = stretches;
   const rowCount = rowCountOf(stretches);
-  const [ends, cells] = [new Int32Array(starts.length), new Int32Array(starts.length)];
-
-  /** A stretch's first cell is `codes[keys[i]]`. */
+  const [ends, cells] = [endsFor(starts.length), cellsFor(starts.length)];
   function runsOf(codes: Int32Array, keys: Int32Array, step: 0 | 1) {
-    let count = 0;
-    for (let i = 0, row = 0, expected = -1; i < starts.length; i++) {
-      const cell = codes[keys[i] ?? 0] ?? 0;
-      const length = lengths[i] ?? 0;
-      if (cell !== expected) cells[count++] = cell;
-      row += length;
-      ends[count - 1] = row;
-      expected = cell + step * length;
-    }
+    const count = joinRuns(lengths, codes, keys, step, ends, cells);
     return { ends: ends.slice(0, count), cells: cells.slice(0, count), step };
   }
 
-  const byTime = runsOf(
-    Int32Array.from(moments, (_, moment) => moment + 1),
-    starts,
-    1,
-  );
+  const byTime = runsOf(rowNumbers(moments.length + 1).subarray(1), starts, 1);
   const fromTime = timeFields([undefined, ...moments], zone);
   const table = new Map<string, RunColumn>();
   for (const field of OBSERVATION_FIELDS) {

@@ -53,62 +53,82 @@ export function showsChanges(evidence: Evidence, stationCount: number): boolean 
   return repeats <= MAX_REPEATS * pairs && uneven >= 0.15 * turns && isStaggered;
 }
 
-/** For each place up to `length`, how many before it pass the test. */
-function countsBefore(length: number, test: (place: number) => boolean): Int32Array {
-  const counts = new Int32Array(length + 1);
-  for (let place = 0; place < length; place++) counts[place + 1] = at(counts, place) + Number(test(place));
-  return counts;
+/** Turns marks of 0 and 1 into how many lie before each place. The last has no mark. */
+function countBefore(marks: Int32Array): Int32Array {
+  for (let place = 0, count = 0; place < marks.length; place++) {
+    const mark = marks[place] ?? 0;
+    marks[place] = count;
+    count += mark;
+  }
+  return marks;
 }
 
-function rowsAtMoments({ moments, starts, lengths }: Stretches): Int32Array {
+/** By moment: how many more stations have a row there than at the moment before. */
+function changesInRows({ moments, starts, lengths }: Stretches): Int32Array {
   const rows = new Int32Array(moments.length + 1);
   for (let i = 0; i < starts.length; i++) {
     const [start, end] = [starts[i] ?? 0, (starts[i] ?? 0) + (lengths[i] ?? 0)];
     rows[start] = (rows[start] ?? 0) + 1;
     rows[end] = (rows[end] ?? 0) - 1;
   }
-  for (let moment = 1; moment < rows.length; moment++) rows[moment] = at(rows, moment) + at(rows, moment - 1);
   return rows;
 }
 
-export function evidenceOf(stretches: Stretches, gapLimit: number): Evidence {
-  const { moments, starts, lengths, states } = stretches;
-  const stations = stationsOf(stretches);
-  const rowsAt = rowsAtMoments(stretches);
-  const full = countsBefore(moments.length, (moment) => at(rowsAt, moment) >= 0.9 * stations.size);
-  const long = countsBefore(moments.length - 1, (m) => at(moments, m + 1) - at(moments, m) > gapLimit);
-  const isRepeat = agreement(stretches, stretches, WATCHED);
-  const seen = { ...noEvidence(), moments: moments.length, fullMoments: at(full, moments.length) };
+/** A day's stretches, and by moment how many full moments, and how many long intervals, lie before it. */
+interface Day {
+  stretches: Stretches;
+  full: Int32Array;
+  long: Int32Array;
+  gapLimit: number;
+  isRepeat(state: number, next: number): boolean;
+}
 
-  for (const { from, to } of stations.values()) {
-    let [rows, previous, lastInterval] = [0, 0, 0];
-    for (let i = from; i < to; i++) {
-      const start = starts[i] ?? 0;
-      const inner = (lengths[i] ?? 0) - 1;
-      const innerWhenFull = (full[start + inner + 1] ?? 0) - (full[start + 1] ?? 0);
-      rows += inner + 1;
-      seen.repeats += inner;
-      seen.turns += inner;
-      seen.pairsWhenFull += innerWhenFull;
-      seen.repeatsWhenFull += innerWhenFull;
-      seen.overLimit += (long[start + inner] ?? 0) - (long[start] ?? 0);
-      if (i > from) {
-        const interval = (moments[start] ?? 0) - previous;
-        const isFull = (full[start + 1] ?? 0) - (full[start] ?? 0);
-        const repeats = Number(isRepeat(states[i - 1] ?? 0, states[i] ?? 0));
-        seen.repeats += repeats;
-        seen.pairsWhenFull += isFull;
-        seen.repeatsWhenFull += isFull * repeats;
-        if (interval > gapLimit) seen.overLimit++;
-        if (lastInterval > 0) seen.turns++;
-        if (lastInterval > 0 && Math.abs(interval - lastInterval) > Math.max(interval, lastInterval) / 4) seen.uneven++;
-        lastInterval = interval;
-      }
-      previous = moments[start + inner] ?? 0;
+function addStation(seen: Evidence, { stretches, full, long, gapLimit, isRepeat }: Day, from: number, to: number) {
+  const { moments, starts, lengths, states } = stretches;
+  let rows = 0;
+  for (let i = from, previous = 0, lastInterval = 0; i < to; i++) {
+    const start = starts[i] ?? 0;
+    const inner = (lengths[i] ?? 0) - 1;
+    const innerWhenFull = (full[start + inner + 1] ?? 0) - (full[start + 1] ?? 0);
+    rows += inner + 1;
+    seen.repeats += inner;
+    seen.turns += inner;
+    seen.pairsWhenFull += innerWhenFull;
+    seen.repeatsWhenFull += innerWhenFull;
+    seen.overLimit += (long[start + inner] ?? 0) - (long[start] ?? 0);
+    if (i > from) {
+      const interval = (moments[start] ?? 0) - (moments[previous] ?? 0);
+      const isFull = (full[start + 1] ?? 0) - (full[start] ?? 0);
+      const repeats = isRepeat(states[i - 1] ?? 0, states[i] ?? 0) ? 1 : 0;
+      const isUneven = lastInterval > 0 && Math.abs(interval - lastInterval) > Math.max(interval, lastInterval) / 4;
+      seen.repeats += repeats;
+      seen.pairsWhenFull += isFull;
+      seen.repeatsWhenFull += isFull * repeats;
+      seen.overLimit += interval > gapLimit ? 1 : 0;
+      seen.turns += lastInterval > 0 ? 1 : 0;
+      seen.uneven += isUneven ? 1 : 0;
+      lastInterval = interval;
     }
-    seen.rows += rows;
-    seen.pairs += rows - 1;
-    seen.missed += moments.length - at(starts, from) - rows;
+    previous = start + inner;
   }
+  seen.rows += rows;
+  seen.pairs += rows - 1;
+  seen.missed += moments.length - (starts[from] ?? 0) - rows;
+}
+
+export function evidenceOf(stretches: Stretches, gapLimit: number): Evidence {
+  const { moments } = stretches;
+  const stations = stationsOf(stretches);
+  let rows = 0;
+  const isFull = changesInRows(stretches).map((more) => {
+    rows += more;
+    return Number(rows >= 0.9 * stations.size);
+  });
+  const isLong = isFull.map((_, m) => Number(m + 1 < moments.length && at(moments, m + 1) - at(moments, m) > gapLimit));
+  const [full, long] = [countBefore(isFull), countBefore(isLong)];
+  const day = { stretches, full, long, gapLimit, isRepeat: agreement(stretches, stretches, WATCHED) };
+  const seen = noEvidence();
+  [seen.moments, seen.fullMoments] = [moments.length, at(full, moments.length)];
+  for (const { from, to } of stations.values()) addStation(seen, day, from, to);
   return seen;
 }

@@ -1,6 +1,7 @@
 import { at, obtain } from '@/lib/arrays';
-import { pickRows, rowNumbers, type TableColumn } from '@/lib/table';
+import { rowNumbers, type TableColumn } from '@/lib/table';
 import { STATE_FIELDS, type StateField } from '@/store/observations/observation';
+import { lacks } from '@/store/observations/observation-table';
 import { type Stretches, StretchList } from '@/store/observations/stretches';
 import { keyOf } from './compare';
 
@@ -11,7 +12,7 @@ export const FIELDS = 2;
 export const RECORD_SIZE = FIELDS + STATE_FIELDS.length;
 
 const offsetOf = (field: StateField) => FIELDS + STATE_FIELDS.indexOf(field);
-const [STATION, BICYCLES, LOCKS] = [offsetOf('station'), offsetOf('bicycles'), offsetOf('locks')];
+const [BICYCLES, LOCKS] = [offsetOf('bicycles'), offsetOf('locks')];
 
 /** The distinct values of one field, over many batches. */
 export class Values {
@@ -75,95 +76,115 @@ export class StagedDay {
 
   /** `values` has what the codes of each of `STATE_FIELDS` stand for. */
   sort(values: readonly unknown[][]): SortedDay {
-    const { records } = this;
+    const records = this.records.subarray(0, RECORD_SIZE * this.count);
     const moments = Float64Array.from(this.numbers.keys()).sort();
     const places = new Int32Array(moments.length);
-    for (const [place, instant] of moments.entries()) places[this.numbers.get(instant) ?? -1] = place;
-    const isInOrder = places.every((place, number) => place === number);
-    const owners = new Int32Array(moments.length).fill(-1);
-    const taken = new Int32Array(moments.length);
-    const list = new StretchList();
-    let [repeated, contradicted] = [0, 0];
-
-    const follows = (record: number, i: number, own: Int32Array) => {
-      const before = RECORD_SIZE * (own[i - 1] ?? 0);
-      return (
-        i === 0 || (records[RECORD_SIZE * record] ?? 0) >= (records[before] ?? 0) + (records[before + LENGTH] ?? 0)
-      );
-    };
-    for (const own of this.byStation(at(values, STATION - FIELDS))) {
-      if (isInOrder && own.every(follows)) {
-        for (const record of own)
-          list.add(records[RECORD_SIZE * record] ?? 0, records[RECORD_SIZE * record + LENGTH] ?? 0, record);
-        continue;
-      }
-      let count = 0;
-      for (const record of own) {
-        const offset = RECORD_SIZE * record;
-        for (
-          let number = records[offset] ?? 0, end = number + (records[offset + LENGTH] ?? 0);
-          number < end;
-          number++
-        ) {
-          const place = places[number] ?? 0;
-          const earlier = RECORD_SIZE * (owners[place] ?? -1);
-          owners[place] = record;
-          if (earlier < 0) {
-            taken[count++] = place;
-            continue;
-          }
-          repeated++;
-          if (
-            records[earlier + BICYCLES] !== records[offset + BICYCLES] ||
-            records[earlier + LOCKS] !== records[offset + LOCKS]
-          )
-            contradicted++;
-        }
-      }
-      for (const place of taken.subarray(0, count).sort()) {
-        list.add(place, 1, owners[place] ?? 0);
-        owners[place] = -1;
-      }
-    }
-    return { stretches: list.build(moments, this.columns(values)), repeated, contradicted };
-  }
-
-  /** Each station's records in order of arrival, the stations in order of their ids. */
-  private byStation(ids: readonly unknown[]): Int32Array[] {
-    const { records, count } = this;
-    const ends = new Int32Array(ids.length);
-    const present: number[] = [];
-    for (let record = 0; record < count; record++) {
-      const station = records[RECORD_SIZE * record + STATION] ?? 0;
-      if (ends[station] === 0) present.push(station);
-      ends[station] = (ends[station] ?? 0) + 1;
-    }
-    const sorted = new Int32Array(count);
-    let next = 0;
-    const groups = present
-      .sort((a, b) => (String(ids[a]) < String(ids[b]) ? -1 : 1))
-      .map((station) => {
-        const [start, end] = [next, next + at(ends, station)];
-        [ends[station], next] = [start, end];
-        return sorted.subarray(start, end);
-      });
-    for (let record = 0; record < count; record++) {
-      const station = records[RECORD_SIZE * record + STATION] ?? 0;
-      sorted[ends[station] ?? 0] = record;
-      ends[station] = (ends[station] ?? 0) + 1;
-    }
-    return groups;
-  }
-
-  private columns(values: readonly unknown[][]): Map<StateField, TableColumn> {
-    const { records, count } = this;
-    const [codes, all] = [new Int32Array(count), rowNumbers(count)];
+    for (let place = 0; place < moments.length; place++) places[this.numbers.get(moments[place] ?? 0) ?? -1] = place;
     const columns = new Map<StateField, TableColumn>();
-    for (const [i, field] of STATE_FIELDS.entries()) {
-      if (at(values, i).length === 1) continue;
-      for (let record = 0; record < count; record++) codes[record] = records[RECORD_SIZE * record + FIELDS + i] ?? 0;
-      columns.set(field, pickRows({ values: at(values, i), codes }, all));
-    }
-    return columns;
+    for (const [i, field] of STATE_FIELDS.entries())
+      if (at(values, i).length > 1) columns.set(field, columnOf(records, FIELDS + i, at(values, i)));
+
+    const { order, ends } = byStation(columns.get('station') ?? lacks('station'));
+    const [starts, lengths] = [numbersAt(records, START, order), numbersAt(records, LENGTH, order)];
+    if (places.every((place, number) => place === number) && areInTurn(starts, lengths, ends))
+      return { stretches: { moments, starts, lengths, states: order, columns }, repeated: 0, contradicted: 0 };
+    const { list, ...outcome } = untangle(records, places, order, ends);
+    return { stretches: list.build(moments, columns), ...outcome };
   }
+}
+
+/** The column of one of the records' codes, with only the values that they hold. */
+function columnOf(records: Int32Array, offset: number, values: readonly unknown[]): TableColumn {
+  const used: unknown[] = [undefined];
+  const codes = new Int32Array(records.length / RECORD_SIZE);
+  const renumbered = new Int32Array(values.length);
+  for (let record = 0, i = offset; record < codes.length; record++, i += RECORD_SIZE) {
+    const code = records[i] ?? 0;
+    if (renumbered[code] === 0 && code !== 0) renumbered[code] = used.push(values[code]) - 1;
+    codes[record] = renumbered[code] ?? 0;
+  }
+  return { values: used, codes };
+}
+
+function numbersAt(records: Int32Array, offset: number, order: Int32Array): Int32Array {
+  const numbers = new Int32Array(order.length);
+  for (let i = 0; i < order.length; i++) numbers[i] = records[RECORD_SIZE * (order[i] ?? 0) + offset] ?? 0;
+  return numbers;
+}
+
+/** Each station's records in order of arrival, the stations in order of their ids; and where each station's end. */
+function byStation({ values: ids, codes }: TableColumn): { order: Int32Array; ends: Int32Array } {
+  const next = countsOf(codes, ids.length);
+  const stations = rowNumbers(ids.length).subarray(1);
+  let total = 0;
+  const ends = stations
+    .sort((a, b) => (String(ids[a]) < String(ids[b]) ? -1 : 1))
+    .map((station) => {
+      [next[station], total] = [total, total + at(next, station)];
+      return total;
+    });
+  return { order: dealOut(codes, next), ends };
+}
+
+function countsOf(codes: Int32Array, codeCount: number): Int32Array {
+  const counts = new Int32Array(codeCount);
+  for (let i = 0; i < codes.length; i++) counts[codes[i] ?? 0] = (counts[codes[i] ?? 0] ?? 0) + 1;
+  return counts;
+}
+
+/** Puts each row at the next place for its code. */
+function dealOut(codes: Int32Array, next: Int32Array): Int32Array {
+  const order = new Int32Array(codes.length);
+  for (let row = 0; row < codes.length; row++) {
+    const place = next[codes[row] ?? 0] ?? 0;
+    order[place] = row;
+    next[codes[row] ?? 0] = place + 1;
+  }
+  return order;
+}
+
+/** Whether each of a station's records begins after the one before it has ended. */
+function areInTurn(starts: Int32Array, lengths: Int32Array, ends: Int32Array): boolean {
+  for (let station = 0, i = 0; station < ends.length; station++) {
+    for (let free = 0, end = ends[station] ?? 0; i < end; i++) {
+      if ((starts[i] ?? 0) < free) return false;
+      free = (starts[i] ?? 0) + (lengths[i] ?? 0);
+    }
+  }
+  return true;
+}
+
+/** Orders records that overlap or came out of turn, a row at a time. Of two rows at one moment the later wins. */
+function untangle(records: Int32Array, places: Int32Array, order: Int32Array, ends: Int32Array) {
+  const owners = new Int32Array(places.length).fill(-1);
+  const taken = new Int32Array(places.length);
+  const outcome = { list: new StretchList(), repeated: 0, contradicted: 0 };
+  for (let station = 0, i = 0; station < ends.length; station++) {
+    let count = 0;
+    for (; i < (ends[station] ?? 0); i++) {
+      const record = order[i] ?? 0;
+      const offset = RECORD_SIZE * record;
+      const start = records[offset + START] ?? 0;
+      for (let number = start, end = start + (records[offset + LENGTH] ?? 0); number < end; number++) {
+        const place = places[number] ?? 0;
+        const earlier = RECORD_SIZE * (owners[place] ?? -1);
+        owners[place] = record;
+        if (earlier < 0) {
+          taken[count++] = place;
+          continue;
+        }
+        outcome.repeated++;
+        if (
+          records[earlier + BICYCLES] !== records[offset + BICYCLES] ||
+          records[earlier + LOCKS] !== records[offset + LOCKS]
+        )
+          outcome.contradicted++;
+      }
+    }
+    for (const place of taken.subarray(0, count).sort()) {
+      outcome.list.add(place, 1, owners[place] ?? 0);
+      owners[place] = -1;
+    }
+  }
+  return outcome;
 }

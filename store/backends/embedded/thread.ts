@@ -26,6 +26,11 @@ export class EngineThread {
     return this.waiting.size === 0;
   }
 
+  /** Starting takes a third of a second, which the caller can spend on other work. */
+  warmUp(): void {
+    if (!this.isClosed) this.worker ??= this.start();
+  }
+
   call<Name extends keyof Calls>(name: Name, args: Parameters<Calls[Name]>, signal?: AbortSignal) {
     this.lastId = (this.lastId % 2 ** 30) + 1;
     const id = this.lastId;

@@ -29,6 +29,10 @@ export class ThreadedBackend implements Backend {
     this.readers = Array.from({ length: READERS }, () => new EngineThread({ file }));
   }
 
+  expectWrites() {
+    this.writer.warmUp();
+  }
+
   putTemplate(name: string, body: JsonObject) {
     return this.writer.call('putTemplate', [name, body]);
   }
