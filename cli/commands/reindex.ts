@@ -46,6 +46,7 @@ async function reindex(id: string, input: unknown): Promise<void> {
       rebuildSystem(store, store.backend, id, { ...shared, mappings }),
     ).finally(() => bar.clear());
     if (trips > 0) say(`Rebuilt and verified ${plural(trips, 'trip')}.`);
+    if (trips > 0 && days === 0) return;
     return say(
       `Rebuilt and verified ${plural(days, 'day')} of ${id}: ${formatBytes(bytesBefore)} before, ${formatBytes(bytesAfter)} after.`,
     );
