@@ -26,6 +26,18 @@ export function watchWaits(store: Store, listener: (wait: Wait) => void): () => 
   return () => void listeners.delete(listener);
 }
 
+function begin(store: Store, system: string, what: string) {
+  const { waits, listeners } = boardOf(store);
+  const wait = { system, what, done: 0, total: 0 };
+  return {
+    advance(done: number, total: number): void {
+      waits.add(Object.assign(wait, { done, total }));
+      for (const listener of listeners) listener(waitOf(store, system) ?? wait);
+    },
+    end: () => void waits.delete(wait),
+  };
+}
+
 /** Runs work that may take long, and that says how far it has come. */
 export async function waitFor<T>(
   store: Store,
@@ -33,14 +45,26 @@ export async function waitFor<T>(
   what: string,
   work: (onProgress: (done: number, total: number) => void) => Promise<T>,
 ): Promise<T> {
-  const { waits, listeners } = boardOf(store);
-  const wait = { system, what, done: 0, total: 0 };
+  const { advance, end } = begin(store, system, what);
   try {
-    return await work((done, total) => {
-      waits.add(Object.assign(wait, { done, total }));
-      for (const listener of listeners) listener(waitOf(store, system) ?? wait);
-    });
+    return await work(advance);
   } finally {
-    waits.delete(wait);
+    end();
+  }
+}
+
+/** The same for a loop over the parts of a range. It is silent during the first, which may wait for digests. */
+export function* waitThrough<T>(store: Store, system: string, what: string, parts: T[], daysIn: (part: T) => number) {
+  const { advance, end } = begin(store, system, what);
+  const total = parts.reduce((sum, part) => sum + daysIn(part), 0);
+  let done = 0;
+  try {
+    for (const part of parts) {
+      yield part;
+      done += daysIn(part);
+      advance(done, total);
+    }
+  } finally {
+    end();
   }
 }

@@ -2,6 +2,7 @@ import { at, obtain } from '@/lib/arrays';
 import { DAY } from '@/lib/time/duration';
 import type { Scope } from '../scope';
 import { monthsOf, remembered } from '../sums/months';
+import { waitThrough } from '../waits';
 import type { SpanKind } from './digest';
 import { type Range, readSpans, selectedSpans } from './read';
 import { type SpanSummary, SpanTally } from './spans';
@@ -9,7 +10,14 @@ import { basisOf } from './upkeep';
 
 /** What `work` makes of the digests of each month in the scope's range. For a large system that is remembered. */
 export async function* byMonth<T>(scope: Scope, question: string, work: (range: Range) => Promise<T>) {
-  for (const month of await monthsOf(scope, scope.range)) {
+  const months = await monthsOf(scope, scope.range);
+  for (const month of waitThrough(
+    scope.store,
+    scope.system.id,
+    'Adding up the time',
+    months,
+    ({ days }) => days.length,
+  )) {
     const { days, cut } = month;
     const { from = at(days, 0).day * DAY, to = (at(days, days.length - 1).day + 1) * DAY } = cut;
     const asked = [question, basisOf(scope), scope.weekdays];

@@ -6,6 +6,7 @@ import { isoWeekday } from '@/lib/time/wall-time';
 import { dayOf, localHour } from '@/store/observations/observation';
 import type { TimeRange } from '@/store/observations/observations';
 import type { Scope } from '../scope';
+import { waitThrough } from '../waits';
 import { derive } from './derive';
 import { type Digest, type HourKind, type Kind, type Records, recordsOf, type SpanKind, WIDTHS } from './digest';
 import { appendSpan, appendSpans, intersect, type Spans } from './spans';
@@ -33,12 +34,16 @@ export async function* daysOf(scope: Scope, kind: Kind, { from, to }: Range) {
 const DAYS_PER_BLOCK = 16;
 
 /** A range in pieces that end at local midnights. A report that holds one at a time needs no more memory for more years. */
-export function* blocksOf({ timeZone }: Scope, range: Range): Generator<Range> {
+export function blocksOf({ store, system, timeZone }: Scope, range: Range): Generator<Range> {
+  const blocks: Range[] = [];
   for (let from = range.from; from < range.to; ) {
     const to = Math.min(range.to, timeZone.firstInstantFrom((dayOf(timeZone.wallTime(from)) + DAYS_PER_BLOCK) * DAY));
-    yield { from, to };
+    blocks.push({ from, to });
     from = to;
   }
+  return waitThrough(store, system.id, 'Following each station', blocks, ({ from, to }) =>
+    Math.round((to - from) / DAY),
+  );
 }
 
 export interface DailyHours {

@@ -12,7 +12,7 @@ import type { DayIndex } from '@/store/observations/observations';
 import { catchUpStations } from '@/store/stations/catch-up';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
-import { waitFor } from '../waits';
+import { waitFor, waitThrough } from '../waits';
 import { derive } from './derive';
 import { KINDS, type Kind, recordsOf, splice } from './digest';
 import { DIGEST_FORMAT, pack, ROSTER, unpack } from './packing';
@@ -122,7 +122,10 @@ export async function digestDays(asker: Asker, first: number, last: number): Pro
 /** One kind of records for each day from `first` to `last`. A day that has changed is digested first, so none is ever stale. */
 export async function* currentRecords(asker: Asker, kind: Kind, first: number, last: number) {
   const { store, system, signal } = asker;
-  for (const change of store.changes.days(system.id, first, last)) {
+  const changes = store.changes.days(system.id, first, last);
+  // A month or less is quick, or a step of some longer wait.
+  const steps = changes.length > 31 ? waitThrough(store, system.id, 'Adding up the hours', changes, () => 1) : changes;
+  for (const change of steps) {
     signal?.throwIfAborted();
     const found = store.cache.digests.read(system.id, change.day, [ROSTER, kind]);
     yield unpack(

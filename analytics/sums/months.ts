@@ -32,15 +32,17 @@ export async function monthsOf(scope: Scope, range: TimeRange): Promise<Month[]>
   });
 }
 
-/** With fewer observations than this, asking again costs little more than keeping the answer. */
-const WORTH_KEEPING = 20_000_000;
+/** Below both of these, asking again costs little more than keeping the answer. */
+const WORTH_KEEPING = { observations: 20_000_000, stationDays: 20_000 };
 
 /** Works out `question` for a month, or finds what it gave for the same observations before, in any process. */
 export async function remembered<T>(scope: Scope, month: Month, question: unknown, work: () => Promise<T>): Promise<T> {
   const { store, system } = scope;
   const [first, last] = [at(month.days, 0).day, at(month.days, month.days.length - 1).day];
   const documents = month.days.reduce((sum, day) => sum + day.documents, 0);
-  if (documents < WORTH_KEEPING || last >= dayOf(Date.now()) - 1) return work();
+  const stationDays = scope.stations.size * month.days.length;
+  const isLarge = documents >= WORTH_KEEPING.observations || stationDays >= WORTH_KEEPING.stationDays;
+  if (!isLarge || last >= dayOf(Date.now()) - 1) return work();
 
   const key = createHash('sha256')
     .update(JSON.stringify([question, first, last, month.cut]))

@@ -102,13 +102,13 @@ function named<K, Name extends string>(measures: Record<Name, Measure>, keyOf: (
 
 const queryOf = (range: TimeRange, filters: JsonObject[]) => ({ bool: { filter: [...timeFilter(range), ...filters] } });
 
-const keyed = z.looseObject({ key: z.record(z.string(), z.union([z.string(), z.number()])) });
-
 function planGroups<K, Name extends string>(scope: Scope, grouping: Grouping<K, Name>) {
   const { filters = scope.filters, range = scope.range, measures, by, slices } = grouping;
   const { aggs, read } = planMeasures(measures);
   const sources = Object.keys(by);
-  const bucket = keyed.transform((each): Sums => [sources.map((name) => each.key[name] ?? ''), read(each)]);
+  const part = z.union([z.string(), z.number()]);
+  const keyed = z.looseObject({ key: z.object(Object.fromEntries(sources.map((name) => [name, part]))) });
+  const bucket = keyed.transform((each): Sums => [Object.values(each.key), read(each)]);
   const search = { size: 0, query: queryOf(range, filters), aggs: { groups: { ...compositeOf(by), aggs } } };
   const ask = async ({ indices, cut }: Month) => {
     const parts: Sums[][] = [];

@@ -111,6 +111,18 @@ it('a report says how far it has come, and answers even when its digests cannot 
   expect([digesting[0], Math.max(...digesting) > 0.9, waitOf(store, 'city')]).toEqual([0, true, undefined]);
 });
 
+it('so does each report over a long range when all is digested', async () => {
+  const store = await longOutage();
+  await report(store, 'city', 'outages');
+  for (const name of ['outages', 'episodes', 'service-level', 'quality', 'availability', 'fill']) {
+    const shares = [];
+    const stop = watchWaits(store, ({ done, total }) => shares.push(done / total));
+    await report(store, 'city', name);
+    stop();
+    expect([shares.some((share) => share > 0 && share < 1), waitOf(store, 'city')], name).toEqual([true, undefined]);
+  }
+});
+
 it("the stations' history is the same whatever the order of writes, replacements and reports", async () => {
   const row = fc
     .tuple(
