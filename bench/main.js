@@ -2,6 +2,7 @@ import { mkdirSync, statSync } from 'node:fs';
 import { cpus, totalmem } from 'node:os';
 import { createNode } from '../scripts/opensearch/node.js';
 import { CHICAGO, chicagoFolder, OSLO, osloFolder, simulatedFolder, WORK, withStore } from './datasets.js';
+import { simulatedDecade } from './decade.js';
 import { duckDbFileFor } from './duckdb.js';
 import { pollingLoad, soak, writeRate } from './ingest.js';
 import { leaks } from './leaks.js';
@@ -99,6 +100,8 @@ const SECTIONS = {
   },
 
   year: simulatedYear,
+
+  decade: simulatedDecade,
 
   trips: benchTrips,
 

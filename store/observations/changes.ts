@@ -74,7 +74,9 @@ export class Changes {
   /** Notes that the stations' history has read a day from `from` on. If the day has changed meanwhile, that was in vain. */
   markRead({ system, day, revision }: DayChange, from: number, documents: number): void {
     const again = earlierOf(dayChanges.unreadFrom, sql`${from}`);
-    const unreadFrom = sql`case when ${dayChanges.revision} = ${revision} then null else ${again} end`;
+    // Meanwhile `markUnread` may have asked for more of the day than was read.
+    const isWhole = sql`max(coalesce(${dayChanges.unreadFrom}, ${from}), ${day * DAY}) >= ${from}`;
+    const unreadFrom = sql`case when ${dayChanges.revision} = ${revision} and ${isWhole} then null else ${again} end`;
     this.database.update(dayChanges).set({ unreadFrom, readDocuments: documents }).where(dayIs(system, day)).run();
   }
 
