@@ -189,14 +189,13 @@ export function parseValues(
   const { field: path, script, missing, value_type } = options;
   if (path === undefined && script === undefined)
     throw illegalArgument(`Required one of fields [field, script], but none were specified in [${name}]`);
-  if (path === '_index' && script === undefined && kinds.includes('text'))
+  // Every row has one id, so any column that is never missing counts them.
+  const countsRows = path === '_id' && name === 'value_count';
+  if ((path === '_index' || countsRows) && script === undefined && kinds.includes('text'))
     return new Values({ type: 'keyword', kind: 'text', isWhole: false, zone: TimeZone.UTC }, indexColumn);
   const field = path === undefined ? undefined : context.field(path);
   const asked = value_type && (value_type === 'string' ? 'text' : 'number');
-  // Of a field that no index maps, only the stand-in for its values can tell the kind.
-  const implied =
-    script === undefined && typeof missing === 'number' && kinds.includes('number') ? 'number' : undefined;
-  const kind = field?.kind ?? asked ?? implied ?? kinds[0];
+  const kind = field?.kind ?? asked ?? kinds[0];
   if (field?.text && script !== undefined)
     throw illegalArgument(`[${name}] does not support a script on the text field [${path}]`);
   const type = field?.type ?? value_type ?? kind;
