@@ -2,7 +2,7 @@ import { CommanderError } from 'commander';
 import { codeOf } from '@/lib/errors';
 import { warn } from '@/lib/terminal';
 import { explain } from '@/store/explain';
-import { program } from './program';
+import { programFor } from './program';
 
 // A reader such as `head` that has seen enough is no error.
 process.stdout.on('error', (error) => {
@@ -14,7 +14,7 @@ process.stdout.on('error', (error) => {
 process.stderr.on('error', () => {});
 
 try {
-  await program.parseAsync();
+  await (await programFor(process.argv[2])).parseAsync();
 } catch (error) {
   process.exitCode = error instanceof CommanderError ? error.exitCode : 1;
   if (!(error instanceof CommanderError)) warn(`rackwatch: ${explain(error)}`);

@@ -5,7 +5,7 @@ import { FORMATS } from '@/analytics/formats';
 import { arrangement } from '@/analytics/parameters';
 import { REPORTS_BY_NAME, runReport } from '@/analytics/registry';
 import { scopeParameters } from '@/analytics/scope';
-import { program } from '@/cli/program';
+import { programFor } from '@/cli/program';
 import { loadDistricts } from '@/ingest/districts/load-districts';
 import { hubs, town, WEST } from './support/grid-town';
 import { cityWith } from './support/store';
@@ -36,8 +36,11 @@ function tableOf(heading, page = 'docs/commands.md') {
 const flagsByName = (heading) =>
   Object.fromEntries(tableOf(heading).map(([name, , flags]) => [/[a-z-]+/.exec(name)[0], flagsIn(flags)]));
 
-it('the manual lists every command, with exactly its flags', () => {
-  const real = program.commands.map((command) => [command.name(), sorted(command.options.map((each) => each.name()))]);
+it('the manual lists every command, with exactly its flags', async () => {
+  const real = (await programFor()).commands.map((command) => [
+    command.name(),
+    sorted(command.options.map((each) => each.name())),
+  ]);
   expect(flagsByName('Commands')).toEqual({ ...Object.fromEntries(real), export: ['format', 'system'] });
 });
 
