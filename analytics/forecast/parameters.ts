@@ -1,7 +1,7 @@
 import { DateFormat } from '@/lib/time/date-format';
 import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
+import { dateOrTime } from '@/lib/time/range';
 import { parseSpan, typed } from '@/lib/values';
-import { dateOrTime } from '../parameters';
 import { Scope } from '../scope';
 
 const MOST_HORIZONS = 144;
