@@ -28,7 +28,7 @@ export function CalibrationCard({ calibration }: { calibration: Calibration }) {
   const points = bins.map(({ promised, happened }): Point => ({ x: promised, promised, happened }));
   const axis: Axis = {
     domain: [0, 1],
-    ticks: [0, 0.25, 0.5, 0.75, 1],
+    ticks: [0.1, 0.3, 0.5, 0.7, 0.9],
     tick: (x) => percent(x),
     describe: (x) =>
       `Given about ${percent(x)}: ${counted(bins.find(({ promised }) => promised === x)?.cases ?? 0, 'case')}`,

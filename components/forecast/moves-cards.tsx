@@ -7,22 +7,22 @@ import { marksOf } from '../map/marks';
 import { StationMap } from '../map/station-map';
 import { ReportCard } from '../ui/card';
 import { Legend, Ramp } from '../ui/legend';
-import { STATION_COLUMN } from '../ui/report-table';
 import { Table, type TableColumn } from '../ui/table';
+import { STATION_FROM_ORIGIN } from './origin';
 
 type Move = Extract<RowOf<'moves'>, { station: string }>;
 type Plan = Extract<RowOf<'moves'>, { plan: string }>;
 
-const FIRST_ROWS = 12;
+const FIRST_ROWS = 10;
 
 const moveText = ({ move }: Move) =>
   move === 0 ? 'Leave as it is' : `${move > 0 ? 'Bring' : 'Take'} ${Math.abs(move)}`;
 
 const MOVE_COLUMNS: TableColumn<Move>[] = [
-  STATION_COLUMN,
+  STATION_FROM_ORIGIN,
   { title: 'Move', kind: 'number', cell: (row) => <strong>{moveText(row)}</strong> },
   { title: 'Bikes', kind: 'number', cell: (row) => `${row.bicycles} → ${row.target}` },
-  { title: 'Saves', kind: 'number', cell: (row) => number(Math.round(row.failures_avoided * 10) / 10 || 0, 1) },
+  { title: 'Saves', kind: 'number', cell: (row) => (Math.round(row.failures_avoided * 10) / 10).toFixed(1) },
 ];
 
 function Moves({ rows }: { rows: Move[] }) {
@@ -31,7 +31,7 @@ function Moves({ rows }: { rows: Move[] }) {
   const reach = Math.max(1, ...listed.map(({ move }) => Math.abs(move)));
   return (
     <div className="columns even">
-      <div className="stack">
+      <div className="stack beside-table">
         <StationMap
           label="Moves by station"
           marks={marksOf(rows, (row) => ({
@@ -91,9 +91,9 @@ const PLAN_NAMES = { moves: 'These moves', 'fill-to-half': 'Fill to half', nothi
 
 const PLAN_COLUMNS: TableColumn<Plan>[] = [
   { title: 'Plan', kind: 'wraps', cell: ({ plan }) => PLAN_NAMES[plan] },
-  { title: 'Moved', kind: 'number', cell: (row) => number(row.bikes_moved) },
-  { title: 'No bike', kind: 'number', cell: (row) => number(row.failed_rentals) },
-  { title: 'No dock', kind: 'number', cell: (row) => number(row.failed_returns) },
+  { title: 'Bikes moved', kind: 'number', cell: (row) => number(row.bikes_moved) },
+  { title: 'Found no bike', kind: 'number', cell: (row) => number(row.failed_rentals) },
+  { title: 'Found no dock', kind: 'number', cell: (row) => number(row.failed_returns) },
 ];
 
 export function ReplayCard({ horizon }: { horizon: string }) {

@@ -1,6 +1,8 @@
 import './forecast.css';
+import Link from 'next/link';
 import { useSystem } from '../data/contexts';
 import { useAddress } from '../data/use-address';
+import { useScope } from '../data/use-scope';
 
 const LOCAL_TIME = /^[2-9]\d{3}-\d\d-\d\dT\d\d:\d\d$/;
 
@@ -9,6 +11,26 @@ export function useOrigin(): string | undefined {
   const [get] = useAddress('origin');
   return get('origin')?.match(LOCAL_TIME)?.[0];
 }
+
+interface Named {
+  station: string;
+  name: string | null;
+}
+
+function StationLink({ station, name }: Named) {
+  return (
+    <Link prefetch={false} href={useScope().link('/station', { id: station, origin: useOrigin() })}>
+      {name ?? station}
+    </Link>
+  );
+}
+
+/** Leads to the station's own forecast from the same origin. */
+export const STATION_FROM_ORIGIN = {
+  title: 'Station',
+  kind: 'wraps',
+  cell: ({ station, name }: Named) => <StationLink station={station} name={name} />,
+} as const;
 
 export function OriginControl() {
   const { first, last } = useSystem();

@@ -3,17 +3,18 @@ import { useState } from 'react';
 import type { RowOf } from '@/app/types';
 import { severityScale } from '../data/colours';
 import { useSite, useSystem } from '../data/contexts';
-import { counted, DAY, number, timeText } from '../data/format';
+import { counted, number, timeText } from '../data/format';
 import { useChoice } from '../data/use-address';
 import { reportQuery, useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
 import { marksOf } from '../map/marks';
 import { StationMap } from '../map/station-map';
+import { useGapLimit } from '../stations/use-gap-limit';
 import { ReportCard } from '../ui/card';
 import { Check, Segmented } from '../ui/controls';
 import { Legend, Ramp } from '../ui/legend';
-import { STATION_COLUMN } from '../ui/report-table';
 import { Meter, Table, type TableColumn } from '../ui/table';
+import { STATION_FROM_ORIGIN } from './origin';
 import { bandText, chancesText, spanText } from './words';
 
 type Forecast = RowOf<'forecast'>;
@@ -29,14 +30,15 @@ const SIDE_NAMES = [
 
 /** A station is listed from this chance of being out. */
 const AT_RISK = 0.25;
-const FIRST_ROWS = 12;
+const FIRST_ROWS = 10;
 
 /** Each station as it really was at the forecast's time, if that has been observed. */
 function useOutcomes(time: string) {
   const { id, last, revision } = useSystem();
+  const gapLimit = useGapLimit();
   const end = Date.parse(time);
   const isPast = end <= Date.parse(last ?? '');
-  const range = { from: new Date(end - DAY).toISOString(), to: new Date(end + 1000).toISOString() };
+  const range = { from: new Date(end - gapLimit).toISOString(), to: new Date(end + 1000).toISOString() };
   const { data, isFetching } = useQuery({ ...reportQuery(id, 'stations', range, revision), enabled: isPast });
   return { outcomes: data && new Map(data.rows.map((row) => [row.station, row])), isFetching };
 }
@@ -58,9 +60,10 @@ function Risks({ first, rows, side }: { first: Forecast; rows: Forecast[]; side:
   }
   const atRisk = rated.filter(({ risk }) => risk >= AT_RISK).sort((a, b) => b.risk - a.risk);
   const coming = atRisk.filter((row) => row[count] !== 0);
+  const staying = atRisk.length - coming.length;
   const listed = already === 'shown' ? atRisk : coming;
   const columns: TableColumn<(typeof rated)[number]>[] = [
-    STATION_COLUMN,
+    STATION_FROM_ORIGIN,
     { title: things, kind: 'number', cell: (row) => number(row[count]) },
     { title: 'Risk', kind: 'number', cell: ({ risk }) => <Meter share={risk} colour="var(--inside)" /> },
   ];
@@ -69,11 +72,11 @@ function Risks({ first, rows, side }: { first: Forecast; rows: Forecast[]; side:
   return (
     <>
       <p className="insight">
-        {counted(coming.length, 'station')} may have run {side} in {spanText(first.horizon_minutes)}, beside{' '}
-        {number(atRisk.length - coming.length)} that may still be {side}.
+        {counted(coming.length, 'station')} that can serve now may be {side} in {spanText(first.horizon_minutes)}.
+        {staying > 0 && ` So may ${number(staying)} that ${staying === 1 ? 'is' : 'are'} ${side} already.`}
       </p>
       <div className="columns even" aria-busy={isFetching}>
-        <div className="stack">
+        <div className="stack beside-table">
           <StationMap
             label={`The risk of being ${side}`}
             marks={marksOf(rated, (row) => ({

@@ -6,6 +6,7 @@ import { useSystem } from '../data/contexts';
 import { HOUR, MINUTE, number, timeText } from '../data/format';
 import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
+import { useGapLimit } from '../stations/use-gap-limit';
 import { ReportCard } from '../ui/card';
 import { OriginControl, useOrigin } from './origin';
 import { chancesText } from './words';
@@ -23,13 +24,12 @@ const SERIES: Series[] = [
 
 /** The count is read off at this step, as a chart needs all its series at the same times. */
 const GRAIN = 5 * MINUTE;
-/** An observation that is older than this leaves a gap. */
-const LONGEST_HOLD = 90 * MINUTE;
 
 function pointsOf(
   start: RowOf<'forecast'>,
   forecast: RowOf<'forecast'>[],
   observations: RowOf<'observations'>[],
+  gapLimit: number,
 ): Point[] {
   const origin = Date.parse(start.at);
   const seen = observations.map((row) => ({ time: Date.parse(row.timestamp), bikes: row.bicycles }));
@@ -39,7 +39,7 @@ function pointsOf(
   return Array.from({ length: (2 * REACH) / GRAIN + 1 }, (_, i): Point => {
     const x = origin - REACH + i * GRAIN;
     const last = x <= newest ? seen.findLast(({ time }) => time <= x) : undefined;
-    const bikes = last && x - last.time <= LONGEST_HOLD ? last.bikes : null;
+    const bikes = last && x - last.time <= gapLimit ? last.bikes : null;
     const position = (x - origin) / STEP;
     const [before, after] = [steps[Math.floor(position)], steps[Math.ceil(position)]];
     if (!before || !after) return { x, bikes };
@@ -55,10 +55,11 @@ function pointsOf(
 
 function ForecastChart({ start, rows }: { start: RowOf<'forecast'>; rows: RowOf<'forecast'>[] }) {
   const { timezone } = useSystem();
+  const gapLimit = useGapLimit();
   const around = (span: number) => new Date(Date.parse(start.at) + span).toISOString();
-  const range = { from: around(-REACH - LONGEST_HOLD), to: around(REACH) };
+  const range = { from: around(-REACH - gapLimit), to: around(REACH) };
   const { data, isBusy } = useReport('observations', { station: start.station, carried: 'yes', ...range });
-  const points = pointsOf(start, rows, data?.rows ?? []);
+  const points = pointsOf(start, rows, data?.rows ?? [], gapLimit);
   return (
     <div aria-busy={isBusy}>
       <LineChart

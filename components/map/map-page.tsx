@@ -41,7 +41,7 @@ function Player({ mode, onFrame }: { mode: TimeMode; onFrame(frame: Frame | unde
           text={isForecast ? `Forecast: ${text}` : text}
           onChange={seek}
         />
-        <div>
+        <div className="inline">
           {count > observed && (
             <button type="button" className="button quiet" onClick={() => seek(observed + 1)}>
               Look ahead

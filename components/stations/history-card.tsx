@@ -1,17 +1,16 @@
 import { type Point, timeAxis, withGaps } from '../charts/axes';
 import { LineChart, type Series } from '../charts/line-chart';
 import { useSystem } from '../data/contexts';
-import { DAY, HOUR, MINUTE, number, timeText } from '../data/format';
+import { DAY, HOUR, number, timeText } from '../data/format';
 import { useAddress } from '../data/use-address';
 import { useReport } from '../data/use-report';
 import { useScope } from '../data/use-scope';
 import { useChosenSpan } from '../shell/page-head';
 import { ReportCard } from '../ui/card';
+import { useGapLimit } from './use-gap-limit';
 
 const BIKES: Series = { key: 'bikes', name: 'Bikes', colour: 'var(--accent)' };
 const LOCKS: Series = { key: 'locks', name: 'Free docks', colour: 'var(--line-strong)' };
-
-const SPAN_UNITS = new Map(Object.entries({ s: 1000, m: MINUTE, h: HOUR, d: DAY }));
 
 function HistoryChart({ points, series, isStepped }: { points: Point[]; series: Series[]; isStepped?: boolean }) {
   const { timezone } = useSystem();
@@ -40,9 +39,8 @@ function HistoryChart({ points, series, isStepped }: { points: Point[]; series: 
 }
 
 function EveryObservation({ station }: { station: string }) {
-  const { gapLimit } = useSystem();
+  const gapLimit = useGapLimit();
   const report = useReport('observations', { ...useScope().time, station, carried: 'yes' });
-  const longestHold = Number.parseInt(gapLimit, 10) * (SPAN_UNITS.get(gapLimit.slice(-1)) ?? 0);
   return (
     <ReportCard title="History" subtitle="Every observation" report={report} offers={[]}>
       {({ rows }) => (
@@ -51,7 +49,7 @@ function EveryObservation({ station }: { station: string }) {
           series={rows.some(({ locks }) => locks !== null) ? [BIKES, LOCKS] : [BIKES]}
           points={withGaps(
             rows.map((row) => ({ x: Date.parse(row.timestamp), bikes: row.bicycles, locks: row.locks })),
-            longestHold,
+            gapLimit,
           )}
         />
       )}
