@@ -65,7 +65,9 @@ export const lostDemand = defineReport({
   async run(scope, { by }) {
     const { byStation, byHour, total, docked, isTooLow } = await lossesOf(scope);
     const without = byStation.size - docked.size;
-    scope.notes.push('These are estimates. A rider who walks to a neighbouring station is counted as lost.');
+    scope.notes.push(
+      'These are estimates: in a check on Chicago, the month of one station was off by @@ on average. A rider who walks to a neighbouring station is counted as lost.',
+    );
     await noteSparse(scope);
     await noteCrowded(scope);
     if (isTooLow)
@@ -85,7 +87,7 @@ export const lostDemand = defineReport({
       hour,
       ...amounts,
     });
-    const facts = cells(total);
+    const facts = { ...cells(total), is_too_low: isTooLow };
     if (by === 'hour') {
       const rows = byStation.size > 0 ? byHour.map((loss, hour) => rowOf('', hour, cells(loss))) : [];
       return { columns: [...columnsOf('hour'), ...AMOUNTS], rows, facts };

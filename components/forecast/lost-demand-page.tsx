@@ -73,6 +73,7 @@ export function LostDemandPage() {
       <p className="notice">
         These are estimates, from each station's rate at like times when it could serve. A rider who walks to a
         neighbouring station is counted as lost, so the system as a whole loses fewer.
+        {facts?.is_too_low && <strong> The polls are over half an hour apart, so all these figures are too low.</strong>}
       </p>
       <Stats
         items={[
