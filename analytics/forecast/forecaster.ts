@@ -2,6 +2,7 @@ import { at } from '@/lib/arrays';
 import { dayOf } from '@/store/observations/observation';
 import { IS } from '../definitions';
 import type { Habits } from './history/habits';
+import type { Neighbours } from './history/neighbours';
 import type { Past } from './history/past';
 import type { Profile } from './history/profile';
 import { SLOTS_A_DAY } from './history/tally';
@@ -10,6 +11,7 @@ import { obstacleFor } from './model/methods';
 import type { Model } from './model/model';
 import { questionOf } from './model/question';
 import { FRESH, type Mood, type Standing, situationAt } from './model/situation';
+import { Surroundings } from './model/surroundings';
 import { modelFor } from './model/upkeep';
 import { closedOutlook, newOutlook, type Outlook, outlookOf, queueOutlook, usualOutlook } from './outlook';
 
@@ -32,6 +34,7 @@ export class Forecaster {
     readonly day: number,
     private readonly tracks: Map<string, Track>,
     private readonly profile: Profile,
+    private readonly neighbours: Neighbours,
     private readonly model: Model | undefined,
   ) {}
 
@@ -40,14 +43,16 @@ export class Forecaster {
     const day = dayOf(origin);
     if (last?.day === day) return last;
     const model = await modelFor(past, day);
-    return new Forecaster(past, day, await past.tracks(day - 1, day), await past.profile(day), model);
+    const tracks = await past.tracks(day - 1, day);
+    return new Forecaster(past, day, tracks, await past.profile(day), await past.neighbours(day), model);
   }
 
   /** In order of station. */
   forecast(origin: number, horizons: readonly number[], includes: (station: string) => boolean): StationForecast[] {
     const { standings, mood } = situationAt(origin, this.tracks, this.profile, this.past.system);
     const wanted = standings.filter(({ station }) => includes(station));
-    const byHorizon = horizons.map((horizon) => this.outlooksOf(wanted, mood, origin, horizon));
+    const around = new Surroundings(standings, this.neighbours);
+    const byHorizon = horizons.map((horizon) => this.outlooksOf(wanted, mood, around, origin, horizon));
     const forecasts = wanted.map(
       (standing, i): StationForecast => ({
         station: standing.station,
@@ -66,7 +71,13 @@ export class Forecaster {
     return forecasts.sort((a, b) => (a.station < b.station ? -1 : 1));
   }
 
-  private outlooksOf(standings: readonly Standing[], mood: Mood, origin: number, horizon: number): Outlook[] {
+  private outlooksOf(
+    standings: readonly Standing[],
+    mood: Mood,
+    around: Surroundings,
+    origin: number,
+    horizon: number,
+  ): Outlook[] {
     const { past, profile, model } = this;
     const { overflow } = past.system;
     // The feed will be about as far behind then as it is now, unless it is late.
@@ -78,7 +89,7 @@ export class Forecaster {
       return model ? undefined : queueOutlook(standing, mood, endFor(standing), overflow);
     });
     const asked = standings.filter((_, i) => !simple[i]);
-    const answers = model?.answer(asked.map((each) => questionOf(each, mood, endFor(each), past.zone))) ?? [];
+    const answers = model?.answer(asked.map((each) => questionOf(each, mood, around, endFor(each), past.zone))) ?? [];
     let next = 0;
     return standings.map((standing, i) => {
       const method = standing.track.has(standing.state, IS.docksKnown) ? 'learnt' : 'bikes-only';

@@ -4,7 +4,7 @@ import { IS } from '../definitions';
 import { type Habits, USUAL } from './history/habits';
 import type { Method } from './model/methods';
 import type { Answer } from './model/model';
-import { type Chances, chanceOf, demandOf, meanOf, runQueue } from './model/queue';
+import { type Chances, chanceOf, type Demand, demandOf, meanOf, runQueue } from './model/queue';
 import type { Mood, Standing } from './model/situation';
 
 /** What is expected of one station at one time. */
@@ -37,9 +37,10 @@ export function bandOf({ lowest, of }: Chances): { low: number; high: number } {
 
 const hasDocks = ({ track, state }: Standing) => track.has(state, IS.docksKnown);
 
-export function outlookOf(method: Method, standing: Standing, { counts, rentingChance, dockChance }: Answer): Outlook {
+export function outlookOf(method: Method, standing: Standing, answer: Answer, spread = answer.counts): Outlook {
+  const { counts, rentingChance, dockChance } = answer;
   const expected = meanOf(counts);
-  const { low, high } = bandOf(counts);
+  const { low, high } = bandOf(spread);
   return {
     method,
     expected,
@@ -59,10 +60,22 @@ function queueAnswer({ track, state, room }: Standing, counts: Chances, overflow
   return { counts, rentingChance: open, dockChance: takesReturns ? open * hasRoom : 0 };
 }
 
+/** Rates from a few days are rough, so the band allows for this many more rentals and as many fewer returns. */
+const TILTS = [-0.4, 0, 0.4];
+
+function roughQueue(bikes: number, room: number, demands: readonly Demand[]): Chances {
+  const tilted = (tilt: number) =>
+    demands.map(({ rentals, returns }) => ({ rentals: rentals * (1 + tilt), returns: returns * (1 - tilt) }));
+  const queues = TILTS.map((tilt) => runQueue(bikes, room, tilted(tilt)));
+  const { lowest, of } = at(queues, 0);
+  return { lowest, of: of.map((_, i) => queues.reduce((sum, queue) => sum + at(queue.of, i), 0) / queues.length) };
+}
+
 export function queueOutlook(standing: Standing, mood: Mood, to: number, overflow: boolean): Outlook {
   const { habits, seen, bikes, room } = standing;
-  const counts = runQueue(bikes, room, demandOf(habits, seen, to, mood.lastThreeHours));
-  return outlookOf('queue', standing, queueAnswer(standing, counts, overflow, 1 - habits.at(to, USUAL.closed)));
+  const demands = demandOf(habits, seen, to, mood.lastThreeHours);
+  const answer = queueAnswer(standing, runQueue(bikes, room, demands), overflow, 1 - habits.at(to, USUAL.closed));
+  return outlookOf('queue', standing, answer, roughQueue(bikes, room, demands));
 }
 
 export function newOutlook(standing: Standing, to: number, overflow: boolean): Outlook {

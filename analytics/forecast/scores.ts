@@ -131,6 +131,7 @@ export async function replayForecasts(scope: Scope, { from, to }: Range, horizon
     const stations = [...(await past.tracks(day - 1, day)).keys()].filter((id) => scope.includes(id));
     const key = fingerprint(
       await past.fingerprint(day - DAYS_READ, day + 1),
+      past.placesPrint(day - DAYS_READ, day - 1),
       JSON.stringify([hours, horizons, stations]),
     );
     const scores = await keptScores(key, () => scoreDay(scope, past, hours, horizons));

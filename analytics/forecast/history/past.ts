@@ -1,4 +1,5 @@
 import { setImmediate as takeTurns } from 'node:timers/promises';
+import { DAY } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
 import type { DayChange } from '@/store/observations/changes';
 import { readDayRuns } from '@/store/observations/runs';
@@ -7,6 +8,7 @@ import type { System } from '@/store/systems/systems';
 import type { Scope } from '../../scope';
 import { waitFor } from '../../waits';
 import { fingerprint, memory } from './memory';
+import { type Neighbours, neighboursOf } from './neighbours';
 import { PROFILE_DAYS, type Profile, profileOf } from './profile';
 import { tracksOf } from './read-tracks';
 import { type Tally, tallyDay } from './tally';
@@ -23,6 +25,7 @@ const keptTracks = memory<DayTracks>(16, (tracks) => {
   return [...arrays].reduce((bytes, { byteLength }) => bytes + 200 + byteLength, 0);
 });
 const keptProfiles = memory<Profile>(32, ({ stations, average }) => (stations.size + 1) * average.values.byteLength);
+const keptNeighbours = memory<Neighbours>(8, ({ size }) => 500 * size);
 
 const daysFrom = (first: number, last: number) => Array.from({ length: last - first + 1 }, (_, i) => first + i);
 
@@ -69,7 +72,7 @@ export class Past {
     return daysFrom(first, last).filter((day) => prints.get(day) !== NO_OBSERVATIONS);
   }
 
-  /** Changes if anything does that bears on these days. */
+  /** Changes if the counts of these days do, or a setting that bears on them. */
   async fingerprint(first: number, last: number): Promise<string> {
     const days = await this.observedDays(first, last);
     const { timezone, gapLimit, overflow } = this.system;
@@ -97,6 +100,21 @@ export class Past {
       }
       return profileOf(day, tallies, this.zone);
     });
+  }
+
+  /** Each station's nearest, by where they stood in the days before this one. */
+  neighbours(day: number): Promise<Neighbours> {
+    const stations = this.store.stations.spans.latest(this.system.id, { from: (day - 2) * DAY, to: day * DAY });
+    const key = fingerprint(JSON.stringify(stations.map(({ id, location }) => [id, location])));
+    return keptNeighbours(key, async () => neighboursOf(stations));
+  }
+
+  /** Changes if a station stood elsewhere on one of these days, as when a list that locates it is imported. */
+  placesPrint(first: number, last: number): string {
+    const from = first * DAY;
+    const spans = this.store.stations.spans.during(this.system.id, { from, to: (last + 1) * DAY });
+    const lines = [...spans.values()].flat().map((span) => [span.id, Math.max(from, span.first), span.location]);
+    return fingerprint(...lines.map((line) => JSON.stringify(line)).sort());
   }
 
   private printOf(day: number): string {

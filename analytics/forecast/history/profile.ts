@@ -7,7 +7,7 @@ import { SLOT, SLOTS_A_DAY, SUM, SUMS, TALLY_SLOTS, type Tally } from './tally';
 
 /** The days before a day that its profile rests on. */
 export const PROFILE_DAYS = 28;
-const HALF_LIFE = 14 * DAY;
+const HALF_LIFE = 18 * DAY;
 
 /** What is usual on a day, for each station seen in the weeks before it. */
 export interface Profile {
@@ -70,7 +70,7 @@ class Gathered {
   }
 }
 
-const NARROW = [0.3];
+const NARROW = [0.4];
 const WIDE = [0.8, 0.5, 0.25];
 
 /** A rate, where the prior counts for as much as `trust` bikes seen. */
@@ -104,34 +104,56 @@ function setRates(values: Float32Array, own: Float64Array, wide: Float64Array, a
         usualAround += weight * time(own, other) * shape(other);
       }
       const around = shape(slot) * shrunk(count(wide, slot), usualAround, size, 3);
-      values[slot * USUALS + usual] = shrunk(count(own, slot), time(own, slot), around, 5);
+      values[slot * USUALS + usual] = shrunk(count(own, slot), time(own, slot), around, 7);
     }
   }
+}
+
+/**
+ * The riders of a slot who left no trace. Those who come at random add as much to the variance of a change as there
+ * are of them, so these are that variance, about the slot's own tide, less the riders who were seen.
+ */
+function unseenIn(sums: Float64Array, slot: number): number {
+  const own = (sum: number) => at(sums, slot * SUMS + sum);
+  const [left, came, readings] = [own(SUM.left), own(SUM.came), own(SUM.readings)];
+  if (readings < 1.5) return 0;
+  return ((own(SUM.squares) - (came - left) ** 2 / readings) * readings) / (readings - 1) - left - came;
+}
+
+/** Half of the unseen riders rent, and half return. A variance is noisy, so the hours around count too. */
+function hiddenAround(unseen: readonly number[], wide: Float64Array, slot: number): number {
+  let sum = at(unseen, slot);
+  for (const [i, weight] of WIDE.entries()) sum += weight * ((unseen[slot - i - 1] ?? 0) + (unseen[slot + i + 1] ?? 0));
+  return Math.max(0, sum) / (at(wide, slot * SUMS + SUM.time) + 0.05) / 2;
 }
 
 function habitsOf(start: number, gathered: Gathered, average?: Habits): Habits {
   const [narrow, wide] = [gathered.blurred(NARROW), gathered.blurred(WIDE)];
   const values = new Float32Array(HABIT_SLOTS * USUALS);
   setRates(values, gathered.sums, wide, average);
+  const unseen = Array.from({ length: HABIT_SLOTS }, (_, slot) => unseenIn(gathered.sums, slot));
   const allTime = gathered.total(SUM.time) || 1;
   const overall = Array.from({ length: SUMS }, (_, sum) => gathered.total(sum) / allTime);
+  const variance = Math.max(0, at(overall, SUM.levelSquared) - at(overall, SUM.level) ** 2);
   // A slot that was never observed gets the station's mean.
   const mean = (sums: Float64Array, slot: number, sum: number) =>
     ((sums[slot * SUMS + sum] ?? 0) + 0.05 * (overall[sum] ?? 0)) / ((sums[slot * SUMS + SUM.time] ?? 0) + 0.05);
   for (let slot = 0, first = 0; slot < HABIT_SLOTS; slot++, first += USUALS) {
+    const evidence = at(gathered.sums, slot * SUMS + SUM.time);
     const level = mean(narrow, slot, SUM.level);
-    const drift = (values[first + USUAL.returns] ?? 0) - (values[first + USUAL.rentals] ?? 0);
-    // Riders who come at random add as much to the variance of a change as there are of them.
-    values[first + USUAL.hidden] = Math.max(0, mean(wide, slot, SUM.excess) - (drift * drift) / 2) / 2;
+    values[first + USUAL.hidden] = hiddenAround(unseen, wide, slot);
     values[first + USUAL.vanTakes] = mean(wide, slot, SUM.vanTook);
     values[first + USUAL.vanBrings] = mean(wide, slot, SUM.vanBrought);
     values[first + USUAL.activity] = mean(gathered.sums, slot, SUM.activity);
     values[first + USUAL.level] = level;
-    values[first + USUAL.deviation] = Math.sqrt(Math.max(0, mean(narrow, slot, SUM.levelSquared) - level * level));
+    values[first + USUAL.deviation] = Math.sqrt(
+      // A few days differ less from their own mean than the next will, so the station's whole variance makes up for that.
+      Math.max(0, mean(narrow, slot, SUM.levelSquared) - level * level) + variance / Math.max(1, evidence),
+    );
     values[first + USUAL.empty] = mean(narrow, slot, SUM.timeEmpty);
     values[first + USUAL.full] = mean(narrow, slot, SUM.timeFull);
     values[first + USUAL.closed] = mean(gathered.sums, slot, SUM.timeClosed);
-    values[first + USUAL.evidence] = gathered.sums[slot * SUMS + SUM.time] ?? 0;
+    values[first + USUAL.evidence] = evidence;
   }
   return new Habits(start, values, at(overall, SUM.level), gathered);
 }

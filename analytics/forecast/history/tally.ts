@@ -22,11 +22,12 @@ export const SUM = {
   levelSquared: 5,
   left: 6,
   came: 7,
-  /** Squared changes less their sizes: the sign of riders who cancel each other out between two readings. */
-  excess: 8,
+  /** Squared changes, which show the riders who cancel each other out between two readings. */
+  squares: 8,
   vanTook: 9,
   vanBrought: 10,
   activity: 11,
+  readings: 12,
 } as const;
 export const SUMS = Object.keys(SUM).length;
 
@@ -92,9 +93,10 @@ function measure(track: Track, from: number, to: number, amounts: Float64Array):
   amounts[SUM.levelSquared] = time * level * level;
   amounts[SUM.left] = Math.max(0, -ridden);
   amounts[SUM.came] = Math.max(0, ridden);
-  amounts[SUM.excess] = ridden * ridden - Math.abs(ridden);
+  amounts[SUM.squares] = ridden * ridden;
   amounts[SUM.vanTook] = Math.max(0, ridden - change);
   amounts[SUM.vanBrought] = Math.max(0, change - ridden);
   amounts[SUM.activity] = track.activity(before, after);
+  amounts[SUM.readings] = 1;
   return true;
 }

@@ -2,9 +2,10 @@ import { setImmediate as takeTurns } from 'node:timers/promises';
 import { at, obtain } from '@/lib/arrays';
 import { Adam } from '@/lib/learning/adam';
 import { BATCH } from '@/lib/learning/network';
+import { fromOdds } from '@/lib/learning/scales';
 import { IS } from '../../definitions';
 import type { Lesson, Lessons } from './lessons';
-import { DOCK_OUTPUT, fromOdds, Model, RENTING_OUTPUT } from './model';
+import { DOCK_OUTPUT, Model, RENTING_OUTPUT } from './model';
 import { FEATURES } from './question';
 import { Shape } from './shape';
 
@@ -14,7 +15,7 @@ const RATE = 0.004;
 const CAUTION = 40_000;
 
 /** The loss is the surprise at the count that came, and these times the errors of the mean and of "no bike". */
-const MEAN_WEIGHT = 2;
+const MEAN_WEIGHT = 3;
 const EMPTY_WEIGHT = 2;
 
 /** No feature counts as further from its mean than this many standard deviations. */

@@ -8,6 +8,7 @@ import { obstacleFor } from './methods';
 import { FEATURES, type Landmarks, questionOf } from './question';
 import { logChances } from './shape';
 import { FRESH, situationAt } from './situation';
+import { Surroundings } from './surroundings';
 
 /** A question about the past, and what came of it. */
 export interface Lesson extends Landmarks {
@@ -51,6 +52,7 @@ export async function gatherLessons(
   for (const [n, day] of days.entries()) {
     onProgress(n / days.length);
     const profile = await past.profile(day);
+    const neighbours = await past.neighbours(day);
     const tracks = await past.tracks(day - 1, Math.min(day + 1, end - 1));
     // Later days have more behind them and are more like those to come, so they get larger shares.
     const weight = (i: number) => 1 + (2 * i) / days.length;
@@ -58,6 +60,7 @@ export async function gatherLessons(
     const keep = ((MOST_LESSONS - list.length) * share) / ((tracks.size * DAY) / ORIGIN_STEP);
     for (let start = day * DAY; start < (day + 1) * DAY; start += ORIGIN_STEP) {
       const { standings, mood } = situationAt(start + random() * ORIGIN_STEP, tracks, profile, past.system);
+      const around = new Surroundings(standings, neighbours);
       for (const standing of standings) {
         if (random() > keep || list.length === MOST_LESSONS) continue;
         const { track, seen } = standing;
@@ -67,7 +70,7 @@ export async function gatherLessons(
         if (seenThen === undefined || seen + horizon + slack >= end * DAY) continue;
         const then = track.stateAt(seenThen);
         if (!track.has(then, IS.usable) || obstacleFor(standing, seen + horizon, profile)) continue;
-        const question = questionOf(standing, mood, seen + horizon, past.zone);
+        const question = questionOf(standing, mood, around, seen + horizon, past.zone);
         const own = logChances(question.queue);
         if (logsEnd + own.length > logs.length) logs = doubled(logs);
         logs.set(own, logsEnd);

@@ -1,4 +1,5 @@
 import { BATCH, Network } from '@/lib/learning/network';
+import { fromOdds } from '@/lib/learning/scales';
 import { FEATURES, type Question } from './question';
 import type { Chances } from './queue';
 import { CURVES, logChances, Shape } from './shape';
@@ -8,8 +9,6 @@ export const RENTING_OUTPUT = CURVES;
 export const DOCK_OUTPUT = CURVES + 1;
 
 const LAYERS = [FEATURES, 48, 32, CURVES + 2];
-
-export const fromOdds = (logOdds: number) => 1 / (1 + Math.exp(-logOdds));
 
 export interface Answer {
   counts: Chances;

@@ -1,3 +1,4 @@
+import { logOdds, soft } from '@/lib/learning/scales';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
 import type { TimeZone } from '@/lib/time/zone';
 import { IS } from '../../definitions';
@@ -5,6 +6,7 @@ import { USUAL } from '../history/habits';
 import { weekdayOfRiders } from '../history/profile';
 import { type Chances, chanceOf, demandOf, meanOf, runQueue, varianceOf } from './queue';
 import { extremesOf, type Mood, type Standing } from './situation';
+import type { Surroundings } from './surroundings';
 
 /** The counts around which the network shapes its answer. */
 export interface Landmarks {
@@ -28,11 +30,7 @@ export interface Question extends Landmarks {
   features: number[];
 }
 
-export const FEATURES = 64;
-
-const logOdds = (chance: number) => Math.log((chance + 0.002) / (1.002 - chance));
-/** Near to itself for a bike or two, and much less for a van's load. */
-const soft = (value: number) => Math.sign(value) * Math.log(1 + Math.abs(value));
+export const FEATURES = 72;
 
 /** What has happened at the station lately. */
 function recentFeatures({ track, habits, seen, state, bikes }: Standing): number[] {
@@ -80,7 +78,7 @@ function clockFeatures(from: number, to: number, zone: TimeZone): number[] {
 }
 
 /** Reads nothing that is later than the standing. */
-export function questionOf(standing: Standing, mood: Mood, to: number, zone: TimeZone): Question {
+export function questionOf(standing: Standing, mood: Mood, around: Surroundings, to: number, zone: TimeZone): Question {
   const { track, habits, seen, state, bikes, room } = standing;
   const demands = demandOf(habits, seen, to, Math.sqrt(mood.lastHour * mood.lastThreeHours));
   const queue = runQueue(bikes, room, demands);
@@ -96,6 +94,7 @@ export function questionOf(standing: Standing, mood: Mood, to: number, zone: Tim
   const features = [
     ...clockFeatures(seen, to, zone),
     ...recentFeatures(standing),
+    ...around.features(standing.station, to),
 
     soft(bikes),
     soft(room - bikes),

@@ -9,7 +9,7 @@ import { gatherLessons } from './lessons';
 import { Model } from './model';
 
 /** Raise this with any change to the habits, the features or the learning: stored models are then learnt again. */
-const MODEL_FORMAT = 1;
+const MODEL_FORMAT = 2;
 
 const LESSON_DAYS = 21;
 const FEWEST_DAYS = 3;
@@ -35,7 +35,8 @@ function learnFrom(past: Past, days: number[], end: number): Promise<Model | und
 /** The model that is learnt from the days before `end`. */
 async function modelBefore(past: Past, end: number, days: number[]): Promise<Model | undefined> {
   const { store, system } = past;
-  const key = fingerprint(MODEL_FORMAT, await past.fingerprint(end - LESSON_DAYS - PROFILE_DAYS - 1, end - 1));
+  const first = end - LESSON_DAYS - PROFILE_DAYS - 1;
+  const key = fingerprint(MODEL_FORMAT, await past.fingerprint(first, end - 1), past.placesPrint(first, end - 1));
   const { model } = await keptModels(fingerprint(store.folder, system.id, key), async () => {
     const day = at(days, days.length - 1);
     const found = store.cache.forecasts.read(system.id, 'model', day);
