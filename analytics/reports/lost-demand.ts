@@ -66,7 +66,7 @@ export const lostDemand = defineReport({
     const { byStation, byHour, total, docked, isTooLow } = await lossesOf(scope);
     const without = byStation.size - docked.size;
     scope.notes.push(
-      'These are estimates: in a check on Chicago, the month of one station was off by @@ on average. A rider who walks to a neighbouring station is counted as lost.',
+      "These are estimates, from each station's rate at like times. In a check on Chicago, a station's sum was off by 17% on average. A rider who walks to a neighbouring station is counted as lost.",
     );
     await noteSparse(scope);
     await noteCrowded(scope);

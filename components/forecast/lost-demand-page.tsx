@@ -71,9 +71,10 @@ export function LostDemandPage() {
     <>
       <PageHead title="Lost demand" lead="The riders who would have come while a station was empty or full." />
       <p className="notice">
-        These are estimates, from each station's rate at like times when it could serve. A rider who walks to a
-        neighbouring station is counted as lost, so the system as a whole loses fewer.
-        {facts?.is_too_low && <strong> The polls are over half an hour apart, so all these figures are too low.</strong>}
+        {hourly.data?.notes.find((note) => note.startsWith('These are estimates')) ?? 'These are estimates.'}
+        {facts?.is_too_low && (
+          <strong> The polls are over half an hour apart, so all these figures are too low.</strong>
+        )}
       </p>
       <Stats
         items={[

@@ -1,21 +1,26 @@
 import { expect, it } from 'vitest';
 import { importFiles } from '@/ingest/files/import-files';
 import { describeReal, OSLO_2024 } from '../../support/real-data';
-import { addObservations, cityWith, openStore, report, rowsOf } from '../../support/store';
+import { addObservations, cityWith, metresNorth, openStore, report, rowsOf } from '../../support/store';
 import { commuterTown, DAY, iso, MINUTE } from './support';
 
 // Oslo's clocks go back on 27 October.
-const town = commuterTown({ start: Date.parse('2024-10-14T00:00Z'), days: 16, pairs: 6 });
+const town = commuterTown({ start: Date.parse('2024-10-14T00:00Z'), days: 16, pairs: 6 }).map((each, i) => ({
+  ...each,
+  location: metresNorth(200 * (i % 12)),
+}));
 
 it('a store cut off at the origin gives the same forecast and moves as the whole store', async () => {
   const origin = Date.parse('2024-10-28T06:47Z');
-  // All that could leak is made to differ later: counts, sizes, stations, and whether a missed poll was the last.
+  // All that could leak is made to differ later: counts, sizes, places, stations, and whether a missed poll was the last.
   const missed = ({ station, timestamp }) => station === 'home1' && timestamp === origin - 7 * MINUTE;
   const known = town.filter((each) => each.timestamp <= origin && !missed(each));
   const later = town
     .filter(({ timestamp }) => timestamp > origin)
     .flatMap((each) => [
-      each.station === 'home1' ? each : { ...each, bicycles: 40 - each.bicycles, locks: 9, capacity: 60 },
+      each.station === 'home1'
+        ? each
+        : { ...each, bicycles: 40 - each.bicycles, locks: 9, capacity: 60, location: metresNorth(50) },
       { ...each, station: `${each.station} annex` },
     ]);
   // Habits are remembered by their days and settings. A gap limit that changes nothing keeps the two from sharing any.

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { neighboursOf } from '@/analytics/forecast/history/neighbours';
 import { estimateLost } from '@/analytics/forecast/lost/estimate';
 import { meanOf, runQueue, varianceOf } from '@/analytics/forecast/model/queue';
 import { failureCosts, share } from '@/analytics/forecast/moves/plan';
@@ -7,6 +8,7 @@ import { bandOf } from '@/analytics/forecast/outlook';
 import { verdictsOf } from '@/components/forecast/verdicts';
 import { Network } from '@/lib/learning/network';
 import { seededRandom } from '@/lib/random';
+import { metresNorth } from '../../support/store';
 
 const total = (values) => values.reduce((sum, value) => sum + value, 0);
 
@@ -57,6 +59,17 @@ it.each([
   [[0, 0, 1], 2, 2],
 ])('the band of the chances %j runs from %i to %i', (of, low, high) => {
   expect(bandOf({ lowest: 10, of })).toEqual({ low: 10 + low, high: 10 + high });
+});
+
+it("a station's neighbours are the nearest that have a place of their own, and count for less the further they are", () => {
+  const places = { a: 0, twin: 0, far: 800, near: -400, beyond: 1600 };
+  const stations = Object.entries(places).map(([id, metres]) => ({ id, location: metresNorth(metres) }));
+  const neighbours = neighboursOf([...stations, { id: 'nowhere' }]);
+  expect(neighbours.get('a')).toEqual([
+    { station: 'near', weight: expect.closeTo(0.5) },
+    { station: 'far', weight: expect.closeTo(0.2) },
+  ]);
+  expect(neighbours.has('nowhere')).toBe(false);
 });
 
 it('no other sharing of the same bikes fails fewer riders', () => {
