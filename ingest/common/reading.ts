@@ -44,7 +44,13 @@ export class Fault {
 export interface ListedStation extends Station {
   /** A valet, or a patch of pavement, takes any number of bikes, so its free docks mean nothing. */
   takesAny?: boolean;
+  /** How many bikes a virtual station says that it has room for. Its free docks then count after all. */
+  room?: number;
 }
+
+/** A virtual station that has no free docks while it still has room does not count them. */
+const hidesDocks = (station: ListedStation | undefined, bicycles: number, locks: number | undefined) =>
+  station?.room ? locks === 0 && bicycles < station.room : station?.takesAny;
 
 const BLANK = /^(|null|none|nan|na|n\/a|#n\/a|\\n|[-–—])$/i;
 export const isBlank = (value: unknown) =>
@@ -135,14 +141,16 @@ export const flagOr = (value: unknown, fallback: boolean) =>
 export function toStation(row: LooseReading): ListedStation | Fault {
   const id = stationId(row.station);
   if (id instanceof Fault) return id;
-  const isVirtual = looseFlag(row.virtual, false);
+  const capacity = optionalCount(row.capacity);
+  const [isValet, isVirtual] = [looseFlag(row.valet, false), looseFlag(row.virtual, false)];
   return {
     id,
     name: stationName(row.name),
     location: locationOf(row),
     // No docks at all, which reports must tell from docks that are not counted.
-    capacity: optionalCount(row.capacity) ?? (isVirtual ? 0 : undefined),
-    takesAny: looseFlag(row.valet, false) || isVirtual,
+    capacity: capacity ?? (isVirtual ? 0 : undefined),
+    takesAny: isValet || isVirtual,
+    ...(isVirtual && !isValet && capacity ? { room: capacity } : {}),
   };
 }
 
@@ -167,7 +175,7 @@ export function toReading(row: LooseReading): Reading | Fault {
     name: station.name,
     location: station.location,
     bicycles,
-    locks: freeDocks(locks, station.capacity, station.takesAny),
+    locks: freeDocks(locks, station.capacity, hidesDocks(station, bicycles, locks)),
     ebikes: optionalCount(row.ebikes),
     capacity: station.capacity,
     disabledBicycles: optionalCount(row.disabledBicycles),
@@ -187,7 +195,7 @@ export function observe(reading: Reading, timestamp: number, listed: ListedStati
     name: reading.name ?? listed?.name,
     location: reading.location ?? listed?.location,
     bicycles: reading.bicycles,
-    locks: freeDocks(reading.locks, capacity, listed?.takesAny),
+    locks: freeDocks(reading.locks, capacity, hidesDocks(listed, reading.bicycles, reading.locks)),
     ebikes: reading.ebikes,
     capacity,
     disabledBicycles: reading.disabledBicycles,

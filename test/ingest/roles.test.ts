@@ -351,6 +351,26 @@ describe('a station', () => {
     ]);
   });
 
+  it('that is virtual and states its room keeps its free docks, unless it has none while there is room', async () => {
+    const feed = (stations) => JSON.stringify({ last_updated: 1_726_209_000, data: { stations } });
+    const counts = { a: [3, 7], b: [10, 0], c: [3, 0] };
+    const list = Object.keys(counts).map((id) => ({
+      station_id: id,
+      name: id,
+      lat: 59.9,
+      lon: 10.7,
+      capacity: 10,
+      is_virtual_station: true,
+    }));
+    const status = Object.entries(counts).map(([id, [bikes, docks]]) => ({
+      station_id: id,
+      num_bikes_available: bikes,
+      num_docks_available: docks,
+    }));
+    const rows = await rowsOf(feed(status), { stations: [scratchFile('list.json', feed(list))] });
+    expect(rows.map(({ locks }) => locks)).toEqual([7, 0, undefined]);
+  });
+
   it.each([
     ['status', 'OPN', 'CLS'],
     ['in_service', 1, 0],

@@ -172,6 +172,26 @@ describe('times that have no offset', () => {
     await expect(timesIn(series(times))).rejects.toThrow(/not in local time; say --times-in UTC.*those rows$/);
   });
 
+  it('that run through that hour are UTC only if riding also comes an hour earlier in summer', async () => {
+    const stir = (hour) => (hour < 7 ? 0 : hour === 8 || hour === 17 ? 4 : 1);
+    const around = (offsetAt) => {
+      const polls = Array.from({ length: 28 * 48 }, (_, i) => Date.UTC(2024, 2, 17) + (i * HOUR) / 2);
+      const rows = polls.flatMap((instant, i) =>
+        [1, 2, 3, 4].map((id) => [
+          written(instant),
+          id,
+          5 + (i % 2) * stir(new Date(instant + offsetAt(instant) * HOUR).getUTCHours()),
+        ]),
+      );
+      return csvOf('time,station,bikes', rows, (row) => row);
+    };
+    expect((await timesIn(around((instant) => (instant < Date.UTC(2024, 2, 31, 1) ? 1 : 2))))[0]).toBe(
+      '2024-03-17T00:00',
+    );
+    // Local times that were resampled fill the hour too.
+    await expect(timesIn(around(() => 0))).rejects.toThrow('--times-in');
+  });
+
   it('are otherwise local, with a hint', async () => {
     const { notes } = await readAsImport('last_reported,station_id,num_bikes_available\n2024-09-13 08:00:00,1,5');
     expect(notes).toContain('often UTC: if so, say --times-in UTC');

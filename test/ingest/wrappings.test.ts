@@ -173,6 +173,17 @@ describe('SQLite', () => {
     ]);
   });
 
+  it("takes each row's time from the table of polls that it points to", async () => {
+    const path = database(`CREATE TABLE snapshots (id INTEGER PRIMARY KEY, taken TEXT, ok INTEGER);
+      INSERT INTO snapshots VALUES (7, '2024-09-13T08:00:00Z', 1), (9, '2024-09-13T08:10:00Z', 1);
+      CREATE TABLE status (id INTEGER PRIMARY KEY, snapshot_id INTEGER, station_id TEXT, bikes INTEGER);
+      INSERT INTO status VALUES (1, 9, 'a', 4), (2, 7, 'a', 3)`);
+    expect((await imported(path)).map(({ timestamp, bicycles }) => [Date.parse(timestamp), bicycles])).toEqual([
+      [Date.UTC(2024, 8, 13, 8), 3],
+      [Date.UTC(2024, 8, 13, 8, 10), 4],
+    ]);
+  });
+
   it('asks for --table where two tables hold counts', async () => {
     const path = database(`${COUNTS + LIST + COPY} CREATE VIEW later AS SELECT * FROM status WHERE bikes > 0`);
     await expect(imported(path)).rejects.toThrow('say which to read with --table: "copy", "status"');

@@ -1,6 +1,7 @@
 import { at, obtain } from '@/lib/arrays';
 import { mapColumn, type TableColumn, valueAt } from '@/lib/table';
 import { DAY, HOUR, MINUTE } from '@/lib/time/duration';
+import type { TimeZone } from '@/lib/time/zone';
 
 /** A longer gap does not show in which hour a count changed. */
 const LONGEST_GAP = 100 * MINUTE;
@@ -15,6 +16,14 @@ const STATIONS_WATCHED = 150;
 /** The epoch fell on a Thursday. */
 const isWeekday = (wall: number) => (Math.floor(wall / DAY) + 3) % 7 < 5;
 
+/** How alike two series are in shape, from -1 to 1. */
+function correlation(a: number[], b: number[]): number {
+  const centred = (series: number[]) => series.map((each) => each - series.reduce((x, y) => x + y) / series.length);
+  const dot = (x: number[], y: number[]) => x.reduce((sum, each, i) => sum + each * at(y, i), 0);
+  const [x, y] = [centred(a), centred(b)];
+  return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
+}
+
 interface Last {
   wall: number;
   bikes: number;
@@ -24,6 +33,8 @@ interface Last {
 export class DailyRhythm {
   private readonly last = new Map<unknown, Last>();
   private readonly hours = Array.from({ length: 24 }, () => ({ moves: 0, watched: 0, days: new Set<number>() }));
+  /** The moves in each hour of each day. */
+  private readonly days = new Map<number, number[]>();
 
   add(stations: TableColumn, walls: TableColumn<number>, bikes: TableColumn<number>): void {
     const lasts = mapColumn(stations, (station) =>
@@ -44,10 +55,15 @@ export class DailyRhythm {
     const gap = Math.abs(wall - last.wall);
     const middle = (wall + last.wall) / 2;
     if (gap > 0 && gap <= LONGEST_GAP && isWeekday(middle)) {
-      const hour = at(this.hours, Math.floor(middle / HOUR) % 24);
+      const hourOfDay = Math.floor(middle / HOUR) % 24;
+      const hour = at(this.hours, hourOfDay);
       const change = Math.abs(bikes - last.bikes);
       // Some systems report no bikes while they are closed.
-      if (change <= LARGEST_RIDE && bikes > 0 && last.bikes > 0) hour.moves += change;
+      if (change <= LARGEST_RIDE && bikes > 0 && last.bikes > 0 && change > 0) {
+        hour.moves += change;
+        const moves = obtain(this.days, Math.floor(middle / DAY), () => Array<number>(24).fill(0));
+        moves[hourOfDay] = at(moves, hourOfDay) + change;
+      }
       hour.watched += gap;
       hour.days.add(Math.floor(middle / DAY));
     }
@@ -59,6 +75,27 @@ export class DailyRhythm {
     const { hours } = this;
     const covered = hours.filter(({ days }) => days.size >= WEEKDAYS_NEEDED).length;
     return covered >= 16 && hours.reduce((sum, { moves }) => sum + moves, 0) >= MOVES_NEEDED;
+  }
+
+  /** Whether the day runs an hour earlier in the zone's summer than in its winter, as it does by a clock that is never changed. */
+  ignoresSummerTime(zone: TimeZone): boolean {
+    const seasons = new Map<number, number[]>();
+    for (const [day, moves] of this.days) {
+      const sums = obtain(seasons, zone.offsetAt(day * DAY), () => Array<number>(24).fill(0));
+      for (const [hour, count] of moves.entries()) sums[hour] = at(sums, hour) + count;
+    }
+    const [winter, summer] = [...seasons]
+      .sort(([a], [b]) => a - b)
+      .map(([, sums]) => sums)
+      .filter((sums) => sums.reduce((a, b) => a + b) >= MOVES_NEEDED);
+    if (!winter || !summer) return false;
+    const misfit = (shift: number) =>
+      1 -
+      correlation(
+        winter,
+        summer.map((_, hour) => at(summer, (hour + 24 - shift) % 24)),
+      );
+    return misfit(1) * 2 < misfit(0);
   }
 
   /**

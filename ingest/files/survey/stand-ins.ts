@@ -7,7 +7,7 @@ import { timeInName } from '../file-names';
 
 /** No scraper polls as quickly as files are copied. */
 const COPIED_WITHIN = 5 * SECOND;
-const RENAME = 'put the time in each name, as in status_2024-09-02T0830';
+const RENAME = 'put the time in each name, as in status_2024-09-02T0830, or give a station list after --stations';
 
 type File = Pick<Entry, 'name' | 'modified'>;
 

@@ -123,7 +123,12 @@ export class ZoneEvidence {
         `by the times in ${this.label}, ${reason}; name their zone with --times-in, which may be ${zone.id} after all`,
       );
     }
-    if (this.hasSkippedHour(zone)) throw stop(springProblem(zone));
+    if (this.hasSkippedHour(zone)) {
+      const fitsUtc =
+        waking === undefined ? Math.abs(offset) <= 2 * HOUR : isWithin(waking + offset / HOUR, USUAL_WAKING);
+      if (!fitsUtc || !this.rhythm.ignoresSummerTime(zone)) throw stop(springProblem(zone));
+      return asUtc('they fill the hour that spring skips, and riding comes an hour earlier in summer');
+    }
     const isAlwaysUtc = [0, 90, 180, 270].every((days) => zone.offsetAt(this.first + days * DAY) === 0);
     if (isAlwaysUtc || (waking !== undefined && !isWithin(waking + offset / HOUR, POSSIBLE_WAKING)))
       return { isUtc: false };
