@@ -11,7 +11,10 @@ import type { Intake } from './intake';
 /** The addresses of the map's styles; null for a plain ground. */
 export type Basemap = { light: string; dark: string } | null;
 
-export type SystemName = Pick<SystemOverview, 'id' | 'name' | 'simulated'> & { isRecorded: boolean };
+export type SystemName = Pick<SystemOverview, 'id' | 'name' | 'simulated'> & {
+  isRecorded: boolean;
+  hasOnlyTrips: boolean;
+};
 export type AddedSystem = Pick<SystemOverview, 'id' | 'name' | 'timezone'> & Pick<Addition, 'trial' | 'notes'>;
 
 type Input = Record<string, unknown>;

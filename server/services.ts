@@ -37,7 +37,13 @@ export function createServices(
     ...createIntake(store),
     basemap,
     systemNames: () =>
-      store.systems.list().map(({ id, name, simulated, feed }) => ({ id, name, simulated, isRecorded: feed !== null })),
+      store.systems.list().map(({ id, name, simulated, feed }) => ({
+        id,
+        name,
+        simulated,
+        isRecorded: feed !== null,
+        hasOnlyTrips: store.trips.stations.list(id).length > 0 && store.stations.list(id).length === 0,
+      })),
     systems: () => Promise.all(store.systems.list().map((system) => describeSystem(store, system))),
     system: describe,
     polls: (id) => store.polls.recent(store.systems.get(id).id),

@@ -40,12 +40,13 @@ export async function homeOf(store: Store, system: System, signal?: AbortSignal)
     const circle = { centre: system.centre, radius: keptRadius(store, system) };
     return { chosen: 'set', circle, weeks: WEEKS, found: [], notes: [] };
   }
-  const last = (await store.observations.extent(system.id))?.last;
+  const { first = 0, last } = (await store.observations.extent(system.id)) ?? {};
+  const weeks = Math.min(WEEKS, Math.max(1, Math.round(((last ?? first) - first) / (7 * DAY))));
   const from = last === undefined ? undefined : dayText(dayOf(last - WEEKS * 7 * DAY));
   const scope = await Scope.open(store, system, { from, days: 'all' }, signal);
   const found = await allRows(centre, scope);
   const [best] = found;
   const point = best ? { lat: best.lat, lon: best.lon } : scope.centre;
   const circle = point && { centre: point, radius: best?.radius ?? DEFAULT_RADIUS };
-  return { weeks: WEEKS, found, notes: scope.notes, chosen: best ? 'found' : 'middle', circle };
+  return { weeks, found, notes: scope.notes, chosen: best ? 'found' : 'middle', circle };
 }

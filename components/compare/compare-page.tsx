@@ -105,7 +105,7 @@ function Curves({ others }: { others: string }) {
 export function ComparePage() {
   const { id } = useSystem();
   const [get, change] = useAddress('with');
-  const others = useSite().systems.filter((each) => each.id !== id);
+  const others = useSite().systems.filter((each) => each.id !== id && !each.hasOnlyTrips);
   const usual = others.toSorted((a, b) => Number(a.simulated) - Number(b.simulated)).slice(0, 1);
   const wanted = get('with')?.split(',') ?? usual.map((each) => each.id);
   const chosen = wanted.filter((each) => others.some((other) => other.id === each));

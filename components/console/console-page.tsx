@@ -22,7 +22,20 @@ const INDICES = [
   ['trips', 'Trips'],
 ] as const;
 
-const pretty = (json: unknown) => JSON.stringify(json, null, 2);
+const SHORT_LINE = 48;
+
+/** Indented, with whatever is short on one line. */
+function pretty(json: unknown, indent = ''): string {
+  const flat = JSON.stringify(json) ?? '';
+  if (typeof json !== 'object' || json === null) return flat;
+  const [isList, inner] = [Array.isArray(json), `${indent}  `];
+  const items = Object.entries(json).map(
+    ([key, value]) => (isList ? '' : `${JSON.stringify(key)}: `) + pretty(value, inner),
+  );
+  const [open, close] = isList ? ['[', ']'] : ['{', '}'];
+  if (flat.length <= SHORT_LINE) return open + items.join(', ') + close;
+  return `${open}\n${inner}${items.join(`,\n${inner}`)}\n${indent}${close}`;
+}
 
 function parseQuery(text: string): object {
   try {
@@ -143,7 +156,7 @@ export function ConsolePage() {
     refetchOnWindowFocus: false,
   });
   const run = (next: string) => (next === query ? void refetch() : change({ q: next }));
-  const reply = pretty(data?.reply) ?? '';
+  const reply = pretty(data?.reply);
   return (
     <>
       <PageHead

@@ -24,7 +24,7 @@ export function CentreChoice() {
   const { found: rows, weeks, notes } = home;
   const shown = rows.find((row) => pointText(row) === pointText(area.centre) && row.radius === area.radius);
   const howChosen = shown
-    ? `This centre was found in the last ${weeks} weeks of data: its ${counted(shown.stations, 'station')} gain ${counted(Math.round(shown.bikes_gained), 'bike')} on a weekday morning. Drag the circle to try another.`
+    ? `This centre was found in the last ${weeks > 1 ? `${weeks} weeks` : 'week'} of data: its ${counted(shown.stations, 'station')} gain ${counted(Math.round(shown.bikes_gained), 'bike')} on a weekday morning. Drag the circle to try another.`
     : rows.length > 0
       ? 'This circle is your own.'
       : `${notes.find((note) => /centre/.test(note)) ?? ''} The circle starts on the middle of the stations.`;

@@ -60,7 +60,7 @@ export function PeriodFigures({ data }: { data: Loaded<'stations'> | undefined }
           ['Empty', percent(facts?.emptyShare, 1), 'of observed time'],
           worst && facts?.fullShare === null
             ? ['Full', 'Unknown', NO_DOCKS]
-            : ['Full', percent(facts?.fullShare, 1), 'of observed time'],
+            : ['Full', percent(facts?.fullShare, 1), 'of the time with docks known'],
           ['Most often empty', percent(worst?.empty_share), worst?.name ?? worst?.station],
         ]}
       />

@@ -59,7 +59,7 @@ export function SystemLinks() {
   const { link } = useScope();
   const current = usePathname();
   return SECTIONS.map(([name, ...all]) => {
-    const pages = all.filter(([, , need]) => need(system, systems.length));
+    const pages = all.filter(([, , need]) => need(system, systems.filter(({ hasOnlyTrips }) => !hasOnlyTrips).length));
     const links = pages.map(([path, title]) => (
       <NavLink key={path} href={link(path)}>
         {title}

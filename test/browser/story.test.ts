@@ -41,7 +41,7 @@ it('the overview opens on the centre found, offers the other, and keeps the one 
   expect((await stats(page)).slice(0, 3)).toEqual([
     'Bikes at a station\n10\non average, over 72 stations',
     'Empty\n0.0%\nof observed time',
-    'Full\n0.0%\nof observed time',
+    'Full\n0.0%\nof the time with docks known',
   ]);
   await page.getByText('its 5 stations gain 40 bikes').waitFor();
   expect(await seriousFindings(page)).toEqual([]);
