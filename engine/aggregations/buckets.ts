@@ -119,8 +119,11 @@ const printed = oncePer((_: Values) => new Map<Term, string>());
 export function keyedBody(bucket: Bucket, keys: Values, children: Children): JsonObject {
   const { key, count } = bucket;
   const texts = printed(keys);
-  const text = texts.get(key) ?? keys.text(key);
-  if (text !== undefined) texts.set(key, text);
+  let text = texts.get(key);
+  if (text === undefined) {
+    text = keys.text(key);
+    if (text !== undefined) texts.set(key, text);
+  }
   const body: JsonObject =
     text === undefined ? { key, doc_count: count } : { key_as_string: text, key, doc_count: count };
   return withChildren(body, bucket, children);
