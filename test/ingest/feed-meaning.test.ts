@@ -53,12 +53,21 @@ describe('CityBikes', () => {
       { closed: true },
       { locked: 'true' },
       ...['offline', 'planned', 'Under construction', 'maintenance', 'CLOSED', 'CLS'].map((word) => ({ status: word })),
+      { status: { code: 16, online: false } },
     ];
     const open = [{}, { online: true, locked: false, closed: false }, { status: 'online' }, { status: 0 }];
-    const { stored } = await recording(network([...closed, ...open].map((extra) => ({ extra }))));
+    const { stored, result } = await recording(network([...closed, ...open].map((extra) => ({ extra }))));
+    expect(result.message).toBeNull();
     const flags = new Map(stored.map(({ station, renting, returning }) => [station, renting || returning]));
     expect([...closed, ...open].filter((_, n) => flags.get(`s${n}`))).toEqual(open);
     expect(stored.filter(({ installed }) => !installed).map(({ station }) => station)).toEqual(['s5', 's6']);
+  });
+
+  it('may have a status that is not known here, which the poll names', async () => {
+    const { result } = await recording(
+      network(['Open', 'Suljettu', 'Suljettu'].map((status) => ({ extra: { status } }))),
+    );
+    expect(result.message).toBe('at 2 stations the status is not known, and is not read as closed: "Suljettu"');
   });
 
   it('has overfull racks, which are full, and racks with no slots, which never are', async () => {
