@@ -1,8 +1,9 @@
+import { match } from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, it, onTestFinished } from 'vitest';
+import { afterAll, beforeAll, expect, it, onTestFinished } from 'vitest';
 import { lazy } from '@/lib/lazy';
 import { launchChromium } from '@/scripts/chromium';
 import { ROOT } from '@/scripts/setup';
@@ -14,21 +15,22 @@ import { canGetNode, emptyProject, npm, run, toolchain } from './tools';
 const LONG = { timeout: 1_500_000 };
 const TABLE = 'time,station,bikes,docks,lat,lon\n2024-09-02 08:00,a,1,3,59.9,10.7';
 
-const packed = lazy(() => {
+const packed = lazy(async () => {
   const folder = scratchFolder();
-  npm(['pack', '--pack-destination', folder], ROOT);
+  await npm(['pack', '--pack-destination', folder], ROOT);
   return join(folder, readdirSync(folder)[0]);
 });
 
 /** Installs as the docs say, and returns how to run the command. From git, what is installed is the last commit. */
-function install({ from, isGlobal = false, ...versions }) {
-  const [env, home] = [toolchain(versions), emptyProject()];
-  expect(
-    [run('node', ['-v'], home, env), run('npm', ['-v'], home, env)].map((text) => Number(/\d+/.exec(text))),
-  ).toEqual([versions.node, versions.npm]);
+async function install({ from, isGlobal = false, ...versions }) {
+  const [env, home] = [await toolchain(versions), emptyProject()];
+  for (const [tool, major] of Object.entries(versions))
+    match(await run(tool, ['-v'], home, env), new RegExp(`^v?${major}\\.`));
   const source =
-    from === 'pack' ? [packed()] : [`git+${pathToFileURL(ROOT)}`, ...(versions.npm >= 12 ? ['--allow-git=all'] : [])];
-  npm(['install', ...source, ...(isGlobal ? ['--global', '--prefix', home] : [])], home, env);
+    from === 'pack'
+      ? [await packed()]
+      : [`git+${pathToFileURL(ROOT)}`, ...(versions.npm >= 12 ? ['--allow-git=all'] : [])];
+  await npm(['install', ...source, ...(isGlobal ? ['--global', '--prefix', home] : [])], home, env);
   return {
     program: [join(home, isGlobal ? 'bin' : 'node_modules/.bin', 'rackwatch')],
     cwd: home,
@@ -46,26 +48,36 @@ async function expectWorking(data, url, options) {
     expect((await fetch(url + path)).status).toBe(200);
 }
 
-const needsNode = (major) => `Node ${major} needs micromamba`;
-
-it.for([
+const [FIRST_WAY, ...OTHER_WAYS] = [
+  { from: 'pack', node: 20, npm: 10 },
   { from: 'pack', node: 24, npm: 12, isGlobal: true },
   { from: 'git', node: 22, npm: 12, isGlobal: true },
-  { from: 'git', node: 20, npm: 10, isGlobal: false },
-])(
+  { from: 'git', node: 20, npm: 10 },
+];
+
+// Each install keeps about one core busy, so all start at once.
+const installs = new Map();
+beforeAll(() => {
+  for (const way of [FIRST_WAY, ...OTHER_WAYS].filter(({ node }) => canGetNode(node))) installs.set(way, install(way));
+  // A failure belongs to the test that waits for it.
+  void Promise.allSettled(installs.values());
+});
+afterAll(() => Promise.allSettled(installs.values()), LONG.timeout);
+
+const installed = (way, skip) => installs.get(way) ?? skip(`Node ${way.node} needs micromamba`);
+
+it.for(OTHER_WAYS)(
   'installed from $from on Node $node by npm $npm, with no compiler, it imports, exports and serves',
   LONG,
   async (way, { skip }) => {
-    skip(!canGetNode(way.node), needsNode(way.node));
-    const [options, data] = [install(way), scratchFolder()];
+    const [options, data] = [await installed(way, skip), scratchFolder()];
     await rackwatch(data, ['import', 'first', scratchFile('a.csv', TABLE)], options);
     await expectWorking(data, (await startServer(data, options)).url, options);
   },
 );
 
 it('installed from a pack on Node 20 by npm 10, it also draws its map and lends its engine', LONG, async ({ skip }) => {
-  skip(!canGetNode(20), needsNode(20));
-  const [options, data] = [install({ from: 'pack', node: 20, npm: 10 }), scratchFolder()];
+  const [options, data] = [await installed(FIRST_WAY, skip), scratchFolder()];
   const home = options.cwd;
   const { url } = await startServer(data, options);
   const browser = await launchChromium();

@@ -1,15 +1,13 @@
-import { spawnSync } from 'node:child_process';
+import { execFile, spawnSync } from 'node:child_process';
 import { symlinkSync, writeFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { promisify } from 'node:util';
 import { scratchFolder } from '../support/scratch';
 
 const QUIET = ['--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error'];
 
-export function run(command, args, cwd, env = process.env) {
-  const { status, stdout, stderr, error } = spawnSync(command, args, { cwd, env, encoding: 'utf8' });
-  if (status !== 0) throw new Error(`${command} ${args.join(' ')} failed: ${error ?? stdout + stderr}`);
-  return stdout;
-}
+export const run = async (command, args, cwd, env = process.env) =>
+  (await promisify(execFile)(command, args, { cwd, env })).stdout;
 
 export const npm = (args, cwd, env = process.env) => run('npm', [...args, ...QUIET], cwd, env);
 
@@ -24,18 +22,27 @@ const OWN_NODE = Number.parseInt(process.versions.node, 10);
 /** Other versions of Node come from conda-forge. */
 export const canGetNode = (major) => major === OWN_NODE || spawnSync('micromamba', ['--version']).status === 0;
 
-function nodeProgram(major) {
+async function nodeProgram(major) {
   if (major === OWN_NODE) return process.execPath;
   const prefix = join(scratchFolder(), 'node');
-  run('micromamba', ['create', '--yes', '--quiet', '--prefix', prefix, '--channel', 'conda-forge', `nodejs=${major}`]);
+  await run('micromamba', [
+    'create',
+    '--yes',
+    '--quiet',
+    '--prefix',
+    prefix,
+    '--channel',
+    'conda-forge',
+    `nodejs=${major}`,
+  ]);
   return join(prefix, 'bin/node');
 }
 
 /** An environment whose `node` and `npm` are these major versions, and in which any attempt to compile fails. */
-export function toolchain({ node, npm: npmVersion }) {
+export async function toolchain({ node, npm: npmVersion }) {
   const [home, bin] = [emptyProject(), scratchFolder()];
-  npm(['install', '--ignore-scripts', `npm@${npmVersion}`], home);
-  symlinkSync(nodeProgram(node), join(bin, 'node'));
+  await npm(['install', '--ignore-scripts', `npm@${npmVersion}`], home);
+  symlinkSync(await nodeProgram(node), join(bin, 'node'));
   symlinkSync(join(home, 'node_modules/npm/bin/npm-cli.js'), join(bin, 'npm'));
   for (const name of ['make', 'cc', 'c++', 'gcc', 'g++', 'python3', 'python'])
     writeFileSync(join(bin, name), '#!/bin/sh\nexit 1\n', { mode: 0o755 });
