@@ -10,6 +10,8 @@ const SYSTEMS = 3;
 const STATIONS = 40;
 /** The main thread, the writer and two that search. */
 const THREADS = 4;
+/** From the second round to the last. With no leak, rounds differ by up to 3 MB. */
+const MOST_GROWTH_MB = 5;
 
 /** Megabytes that are alive in each thread of a server. */
 async function weigh(pid, file) {
@@ -68,4 +70,6 @@ export async function leaks(rounds = 8, requests = 750) {
     ['Requests', 'Polls', 'Main thread, MB', "Engine's threads, MB", 'Resident, MB'],
     rows,
   );
+  const alive = rows.map(([, , main, engine]) => Number(main) + Number(engine));
+  if (alive.at(-1) - alive[1] > MOST_GROWTH_MB) process.exitCode = 1;
 }
