@@ -4,6 +4,7 @@ import { createNode } from '../scripts/opensearch/node.js';
 import { CHICAGO, chicagoFolder, OSLO, osloFolder, simulatedFolder, WORK, withStore } from './datasets.js';
 import { simulatedDecade } from './decade.js';
 import { duckDbFileFor } from './duckdb.js';
+import { forecasts } from './forecast.js';
 import { pollingLoad, soak, writeRate } from './ingest.js';
 import { leaks } from './leaks.js';
 import { figure, folderBytes, printTable, timed, times } from './measure.js';
@@ -106,6 +107,8 @@ const SECTIONS = {
   trips: benchTrips,
 
   'trip-estimates': benchTripEstimates,
+
+  forecast: forecasts,
 
   async polling() {
     note('Polling 100 systems of 500 stations each minute', `${figure(await pollingLoad())} of a core`);
