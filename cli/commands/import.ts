@@ -90,7 +90,7 @@ export function importCommand(program: Command): void {
       const bar = new ProgressBar();
       const hooks = { onEvent: (event: ImportEvent) => show(event, bar), signal: stopSignal() };
       const work = async (store: Store) => {
-        if (!options.dryRun) store.backend.expectWrites?.();
+        if (!options.dryRun) store.backend.dedicateToImport?.();
         const { importFiles } = await import('@/ingest/files/import-files');
         return importFiles(store, { ...options, system, paths, columns: column }, hooks);
       };

@@ -26,8 +26,8 @@ export interface SearchResult {
 export interface Backend {
   /** Whether it can be out of reach, so that polls must be kept on local disk until it has them. */
   readonly isRemote?: boolean;
-  /** Lets it get ready for writing while the caller prepares. */
-  expectWrites?(): void;
+  /** Says, before any other call, that the process does nothing but import. */
+  dedicateToImport?(): void;
   putTemplate(name: string, body: JsonObject): Promise<void>;
   /** Adds fields to an index. */
   putMapping(index: string, mappings: JsonObject): Promise<void>;

@@ -1,4 +1,4 @@
-import { at, obtain } from '@/lib/arrays';
+import { obtain } from '@/lib/arrays';
 import { isObject } from '@/lib/json';
 import { isFlag, STATE_FIELDS, type StateField } from '@/store/observations/observation';
 import { type Stretches, StretchList, stationsOf } from '@/store/observations/stretches';
@@ -38,38 +38,51 @@ export interface Comparison {
   leftOver: Stretches;
 }
 
+/** By stored moment: its place among the new ones, or -1; and how many from it on have the next places, or none. */
+function align(stored: Float64Array, fresh: Float64Array) {
+  const [places, straight] = [new Int32Array(stored.length), new Int32Array(stored.length)];
+  for (let moment = stored.length - 1, place = fresh.length - 1, next = Number.NaN; moment >= 0; moment--) {
+    while (place > 0 && (fresh[place] ?? 0) > (stored[moment] ?? 0)) place--;
+    const own = fresh[place] === stored[moment] ? place : -1;
+    places[moment] = own;
+    straight[moment] = next === (own < 0 ? -1 : own + 1) ? (straight[moment + 1] ?? 0) + 1 : 1;
+    next = own;
+  }
+  return { places, straight };
+}
+
 export function compare(stored: Stretches, fresh: Stretches): Comparison {
   const [isAlike, hasSameCounts] = [agreement(stored, fresh, STATE_FIELDS), agreement(stored, fresh, COUNTS)];
-  const placeOf = new Map(Array.from(fresh.moments, (instant, place) => [instant, place]));
-  const places = Int32Array.from(stored.moments, (instant) => placeOf.get(instant) ?? fresh.moments.length);
-  /** By new moment: the last stretch that was seen there. Those of earlier stations are told by their numbers. */
-  const owners = new Int32Array(fresh.moments.length + 1).fill(-1);
-  const freshStations = stationsOf(fresh);
+  const { places, straight } = align(stored.moments, fresh.moments);
   const result = { alike: 0, carried: 0, contradicted: 0 };
   const leftOver = new StretchList();
 
-  for (const [station, { from, to }] of stationsOf(stored)) {
-    const own = freshStations.get(station) ?? { from: 0, to: 0 };
-    for (let i = own.from; i < own.to; i++) {
-      const start = fresh.starts[i] ?? 0;
-      for (let moment = start + (fresh.lengths[i] ?? 0) - 1; moment >= start; moment--) owners[moment] = i;
-    }
-    for (let i = from; i < to; i++) {
-      const [state, isCarried] = [at(stored.states, i), stored.carried?.[i] ?? 0];
-      for (let moment = at(stored.starts, i), end = moment + at(stored.lengths, i); moment < end; ) {
-        const [start, owner] = [moment, owners[places[moment] ?? 0] ?? -1];
-        while (moment < end && owners[places[moment] ?? 0] === owner) moment++;
-        const rows = moment - start;
-        if (owner < own.from || owner >= own.to) {
-          if (isCarried) leftOver.add(start, rows, state);
+  /** Goes through one station's stretches on both sides at once. */
+  function compareStation(from: number, to: number, freshFrom: number, freshTo: number): void {
+    for (let i = from, j = freshFrom; i < to; i++) {
+      const state = stored.states[i] ?? 0;
+      const isCarried = stored.carried?.[i] ?? 0;
+      const end = (stored.starts[i] ?? 0) + (stored.lengths[i] ?? 0);
+      for (let moment = stored.starts[i] ?? 0, rows = 0; moment < end; moment += rows) {
+        const place = places[moment] ?? 0;
+        while (j < freshTo && (fresh.starts[j] ?? 0) + (fresh.lengths[j] ?? 0) <= place) j++;
+        rows = Math.min(end - moment, straight[moment] ?? 0);
+        const ahead = place < 0 || j === freshTo ? rows : (fresh.starts[j] ?? 0) - place;
+        rows = Math.min(rows, ahead > 0 ? ahead : ahead + (fresh.lengths[j] ?? 0));
+        if (ahead > 0) {
+          if (isCarried) leftOver.add(moment, rows, state);
           continue;
         }
-        const freshState = at(fresh.states, owner);
+        const freshState = fresh.states[j] ?? 0;
         if (isCarried) result.carried += rows;
-        if (isCarried === (fresh.carried?.[owner] ?? 0) && isAlike(state, freshState)) result.alike += rows;
+        if (isCarried === (fresh.carried?.[j] ?? 0) && isAlike(state, freshState)) result.alike += rows;
         else if (!isCarried && !hasSameCounts(state, freshState)) result.contradicted += rows;
       }
     }
+  }
+  for (const [station, { from, to }] of stationsOf(stored)) {
+    const own = stationsOf(fresh).get(station);
+    compareStation(from, to, own?.from ?? 0, own?.to ?? 0);
   }
   return { ...result, leftOver: leftOver.build(stored.moments, stored.columns) };
 }

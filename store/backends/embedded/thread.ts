@@ -18,10 +18,6 @@ export class EngineThread {
 
   constructor(private readonly setup: WorkerSetup) {}
 
-  get isStarted(): boolean {
-    return this.worker !== undefined;
-  }
-
   get isIdle(): boolean {
     return this.waiting.size === 0;
   }

@@ -20,7 +20,7 @@ interface Waiter {
 /** The engine, off the main thread: one thread writes and merges, two search. A long search or merge holds up no other. */
 export class ThreadedBackend implements Backend {
   private readonly writer: EngineThread;
-  private readonly readers: EngineThread[];
+  private readers: EngineThread[];
   private readonly queue = new Set<Waiter>();
   private readonly lastReaders = new LRUCache<number, EngineThread>({ max: 2000 });
 
@@ -29,7 +29,9 @@ export class ThreadedBackend implements Backend {
     this.readers = Array.from({ length: READERS }, () => new EngineThread({ file }));
   }
 
-  expectWrites() {
+  /** The writer then reads too, as each reader would cost a third of a second to start. */
+  dedicateToImport() {
+    this.readers = [];
     this.writer.warmUp();
   }
 
@@ -68,8 +70,6 @@ export class ThreadedBackend implements Backend {
   }
 
   listIndices(expression: string) {
-    // An import asks nothing else of a reader, which would take a third of a second to start.
-    if (!this.readers.some(({ isStarted }) => isStarted)) return this.writer.call('listIndices', [expression]);
     return this.read(undefined, (reader) => reader.call('listIndices', [expression]));
   }
 
@@ -95,8 +95,9 @@ export class ThreadedBackend implements Backend {
   }
 
   private read<T>(preferred: EngineThread | undefined, work: (reader: EngineThread) => Promise<T>): Promise<T> {
+    const run = async (reader: EngineThread) => work(reader);
+    if (this.readers.length === 0) return run(this.writer);
     return new Promise((resolve, reject) => {
-      const run = async (reader: EngineThread) => work(reader);
       const waiter: Waiter = {
         preferred,
         start: (reader) => {
