@@ -63,7 +63,7 @@ export function convertCells({ fields, rowCount, lineOf }: Cells, converters: Co
   let locks = fields.locks && sift<number>(mapColumn(fields.locks, dockCount));
   const takesAny = completed(
     optional(fields.virtual, (value) => looseFlag(value, false) || undefined),
-    (each) => each.takesAny || undefined,
+    (each) => (each.takesAny && !each.room) || undefined,
   );
   if (locks && takesAny.values.includes(true))
     locks = combineColumns(locks, takesAny, (free, any) => freeDocks(free, undefined, any));
