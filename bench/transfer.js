@@ -1,11 +1,12 @@
 import assert from 'node:assert/strict';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { gunzipSync, gzipSync } from 'node:zlib';
 import { CHICAGO, inNewFolder, OSLO, withStore } from './datasets.js';
 import { openDuckDb } from './duckdb.js';
 import { figure, folderBytes, printTable, quantile, runNode } from './measure.js';
 
-const ROUNDS = 3;
+const ROUNDS = Number(process.env.RACKWATCH_BENCH_ROUNDS ?? 3);
 
 const DUCKDB = `import('@duckdb/node-api').then(async ({ DuckDBInstance }) => {
   const instance = await DuckDBInstance.create(process.argv[1]);
@@ -57,7 +58,15 @@ async function assertSameTotals(data, duckFile) {
   return total;
 }
 
-async function round(folder, record, isChecked) {
+/** Starting up weighs more in a smaller file. */
+function writeFirstRows(file, rowCount) {
+  const text = gunzipSync(readFileSync(CHICAGO.csv));
+  let end = 0;
+  for (let line = 0; line <= rowCount; line++) end = text.indexOf(10, end) + 1;
+  writeFileSync(file, gzipSync(text.subarray(0, end)));
+}
+
+async function round(folder, shorter, record, isChecked) {
   const path = (name) => join(folder, name);
   record(
     'Import of gzipped CSV',
@@ -71,7 +80,11 @@ async function round(folder, record, isChecked) {
     await runImport(path('parquet'), CHICAGO.parquet),
     await runDuckDb(path('parquet.duckdb'), loading(CHICAGO.parquet)),
   );
-  record('Import of its changes, carried forward', await runImport(path('changes'), CHICAGO.changes));
+  for (const [n, [work, file]] of [
+    ['Import of its first 2 million rows', shorter],
+    ['Import of its changes, carried forward', CHICAGO.changes],
+  ].entries())
+    record(work, await runImport(path(`${n}`), file), await runDuckDb(path(`${n}.duckdb`), loading(file)));
   const output = openSync(path('ours.csv'), 'w');
   const exported = await runNode(['dist/cli.js', 'export', 'observations', '--system', 'city'], path('csv'), output);
   closeSync(output);
@@ -87,9 +100,12 @@ export async function compareTransfers() {
   if (!CHICAGO) return;
   const runs = new Map();
   const record = (work, ours, theirs) => runs.set(work, [...(runs.get(work) ?? []), { ours, theirs }]);
-  const bytesPerRow = await inNewFolder((folder) => round(folder, record, true));
-  for (let n = 1; n < Number(process.env.RACKWATCH_BENCH_ROUNDS ?? ROUNDS); n++)
-    await inNewFolder((folder) => round(folder, record, false));
+  const bytesPerRow = await inNewFolder(async (kept) => {
+    const shorter = join(kept, 'shorter.csv.gz');
+    writeFirstRows(shorter, 2_000_000);
+    for (let n = 1; n < ROUNDS; n++) await inNewFolder((folder) => round(folder, shorter, record, false));
+    return inNewFolder((folder) => round(folder, shorter, record, true));
+  });
   const lists = OSLO.lists.flatMap((list) => ['--stations', list]);
   await inNewFolder(async (folder) => {
     record(
