@@ -34,7 +34,7 @@ function SettingsCard() {
   const current = {
     name: system.name,
     timezone: system.timezone,
-    centre: system.centre ? pointText(system.centre) : '',
+    centre: system.isCentreSet && system.centre ? pointText(system.centre) : '',
     every: system.every,
     keep: system.keep,
     gapLimit: system.gapLimit,
@@ -68,7 +68,7 @@ function SettingsCard() {
           <Field
             name="centre"
             label="Centre"
-            hint="Latitude, longitude; empty for the stations' middle"
+            hint="Latitude, longitude; empty to have it found"
             defaultValue={current.centre}
           />
         </div>
