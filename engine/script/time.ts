@@ -3,7 +3,7 @@ import { DateFormat, MAX_INSTANT } from '@/lib/time/date-format';
 import { applyMath } from '@/lib/time/date-math';
 import { compilePattern, type DatePattern } from '@/lib/time/date-pattern';
 import { DAY, HOUR, MINUTE, SECOND } from '@/lib/time/duration';
-import { formatOffset } from '@/lib/time/wall-time';
+import { formatOffset, partsOf } from '@/lib/time/wall-time';
 import { parseOffset, TimeZone } from '@/lib/time/zone';
 import { runtimeError } from './errors';
 import { Constant, cannotCast, JavaObject, type Value } from './values';
@@ -129,17 +129,12 @@ export class Time extends JavaObject {
     if (size > 0 && size < DAY) return Math.trunc((end.millis - this.millis) / size);
     const [from, to] = [this.wall, this.zone.rules.wallTime(end.millis)];
     if (size > 0) return Math.trunc((to - from) / size);
-    // In months of 32 days, so that a day's place in its month decides whether the last month is whole.
+    // Java first drops a part of a day, and then counts in months of 32 days, so that the days of the month decide.
     const place = (wall: number) => {
-      const date = new Date(wall);
-      return (
-        (date.getUTCFullYear() * 12 + date.getUTCMonth()) * 32 * DAY +
-        wall -
-        date.setUTCHours(0, 0, 0, 0) +
-        date.getUTCDate() * DAY
-      );
+      const { year, month, day } = partsOf(wall);
+      return (year * 12 + month) * 32 + day;
     };
-    return Math.trunc((place(to) - place(from)) / (32 * DAY * -size));
+    return Math.trunc((place(from + Math.trunc((to - from) / DAY) * DAY) - place(from)) / (32 * -size));
   }
 }
 

@@ -74,8 +74,9 @@ class Parser {
       const isBare =
         node.kind === 'words' && !(conjunction ?? modifier ?? node.field ?? node.boost) && !this.sees('conjunction');
       if (isBare && canJoin && last?.node.kind === 'words') last.node.text += ` ${node.text}`;
-      else
-        clauses.push({ node, occurrence: modifier ? (modifier === '+' ? 'must' : 'mustNot') : joined || this.usual });
+      else if (modifier && modifier !== '+') clauses.push({ node, occurrence: 'mustNot' });
+      // Where words are required anyway, Lucene passes over a `+`, even after `OR`.
+      else clauses.push({ node, occurrence: modifier && this.usual === 'should' ? 'must' : joined || this.usual });
       canJoin = isBare;
     }
     if (depth > 0 && clauses.length === 0) throw this.error('a group is empty');

@@ -55,6 +55,7 @@ const SCRIPTS = [
   [`${OSLO}.format(DateTimeFormatter.ofPattern('e ww YYYY', Locale.ROOT))`],
   ["String.join(' ', ['' + LocalDate.of(2024, 2, 29).atStartOfDay(), doc['station'].value])"],
   ['LocalDate.of(2023, 2, 29).year'],
+  ["ChronoUnit.MONTHS.between(ZonedDateTime.parse('2024-03-31T01:00:00Z'), ZonedDateTime.parse('2023-11-30T02:00:00Z'))"],
   [
     "def f = new DecimalFormat('0.00'); [f.format(2.675), f.format(0.025), f.format(0.125), new DecimalFormat('0.0%').format(0.1235)]",
   ],
@@ -173,6 +174,7 @@ export const REQUESTS = [
   matching({ prefix: { station: { value: 'grø', case_insensitive: true } } }),
   matching({ query_string: { query: 'note:running*', analyze_wildcard: true } }),
   matching({ query_string: { query: 'note:running*' } }),
+  matching({ query_string: { query: 'tags:a OR +tags:b', default_operator: 'and' } }),
   matching({ query_string: { query: 'station:/[a-z]+/' } }),
   matching({ simple_query_string: { query: '"old bridge" | (brok* + -runs) lokcs~1', fields: ['title^2', 'note'] } }),
   matching({ simple_query_string: { query: 'locks + the*', fields: ['note'], analyze_wildcard: true } }),
