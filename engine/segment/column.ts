@@ -1,7 +1,7 @@
 import type { Term } from '../common/term';
 import { Dictionary, MISSING } from './dictionary';
 import { RowSet, RowSetBuilder } from './row-set';
-import { RunBuilder } from './run-builder';
+import { RunBuilder, translateRuns } from './run-builder';
 
 type RunVisitor = (start: number, end: number, cell: number) => void;
 
@@ -111,6 +111,7 @@ export class Column {
   translate({ dictionary, cellOf }: Translation): Column {
     // Where no two cells have merged or changed places, as in a histogram of hours, the runs stay as they are.
     if (cellOf.every((cell, old) => cell === old)) return new Column(dictionary, this.ends, this.cells, this.step);
+    if (this.step === 0) return new Column(dictionary, ...translateRuns(this.ends, this.cells, cellOf), 0);
     const runs = new RunBuilder();
     this.scanClasses(cellOf, (_, end, cell) => runs.extendTo(end, cell));
     return new Column(dictionary, ...runs.build(), 0);

@@ -18,3 +18,17 @@ export class RunBuilder {
     return [new Int32Array(this.ends), new Int32Array(this.cells)];
   }
 }
+
+/** Level runs with each cell replaced by `cellOf[cell]`. Neighbours that become alike are joined. */
+export function translateRuns(ends: Int32Array, cells: Int32Array, cellOf: Int32Array): [Int32Array, Int32Array] {
+  const newEnds = new Int32Array(ends.length);
+  const newCells = new Int32Array(ends.length);
+  let count = 0;
+  for (let run = 0, last = -1; run < ends.length; run++) {
+    const cell = cellOf[cells[run] ?? 0] ?? 0;
+    if (cell !== last) newCells[count++] = cell;
+    newEnds[count - 1] = ends[run] ?? 0;
+    last = cell;
+  }
+  return count === ends.length ? [ends, newCells] : [newEnds.slice(0, count), newCells.slice(0, count)];
+}
