@@ -55,7 +55,9 @@ const SCRIPTS = [
   [`${OSLO}.format(DateTimeFormatter.ofPattern('e ww YYYY', Locale.ROOT))`],
   ["String.join(' ', ['' + LocalDate.of(2024, 2, 29).atStartOfDay(), doc['station'].value])"],
   ['LocalDate.of(2023, 2, 29).year'],
-  ["ChronoUnit.MONTHS.between(ZonedDateTime.parse('2024-03-31T01:00:00Z'), ZonedDateTime.parse('2023-11-30T02:00:00Z'))"],
+  [
+    "ChronoUnit.MONTHS.between(ZonedDateTime.parse('2024-03-31T01:00:00Z'), ZonedDateTime.parse('2023-11-30T02:00:00Z'))",
+  ],
   [
     "def f = new DecimalFormat('0.00'); [f.format(2.675), f.format(0.025), f.format(0.125), new DecimalFormat('0.0%').format(0.1235)]",
   ],
