@@ -66,7 +66,7 @@ export function addCommand(program: Command): void {
         const expired = await store.expiredDays(id, keep, Date.now());
         if (expired.length > 0)
           warn(
-            `Warning: ${plural(expired.length, 'day')} of observations are older than that, and go when the poller next runs. --keep all undoes this.`,
+            `Warning: ${plural(expired.length, 'day')} of observations or trips are older than that, and go when the poller next runs. --keep all undoes this.`,
           );
         const found = trial ? `: ${plural(trial.stations, 'station')} (${trial.format})` : '';
         say(
