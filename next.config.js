@@ -1,6 +1,8 @@
 /** @type {import('next').NextConfig} */
 export default {
   poweredByHeader: false,
+  // Its badge would cover the theme's button.
+  devIndicators: false,
   // `npm run typecheck` does this for the whole source.
   typescript: { ignoreBuildErrors: true },
   turbopack: { root: import.meta.dirname },

@@ -1,7 +1,6 @@
 import * as z from 'zod';
 import type { GeoPoint } from '@/lib/geo/point';
 import { toNumber } from '@/lib/json';
-import { DateFormat } from '@/lib/time/date-format';
 import { numberBetween, parseLatLon, typed } from '@/lib/values';
 
 const MAX_METRES = 20_000_000;
@@ -27,13 +26,6 @@ export const wholeBetween = (min: number, max: number) =>
     Number.isInteger,
     `expected a whole number from ${min} to ${max}`,
   );
-
-/** A date, or a date and a time, with or without an offset. What it means depends on the system's zone. */
-export const dateOrTime = typed('a date or a time, such as 2024-09-02 or 2024-09-02T08:30', (text) => {
-  // A "+" that was not escaped in an address arrives as a space.
-  const iso = text.replace(/^(\d{4}-\d\d-\d\d) /, '$1T').replace(/ (\d\d:?\d\d)$/, '+$1');
-  return /^\d{4}-\d\d-\d\d/.test(iso) && DateFormat.DEFAULT.tryParse(iso) !== undefined ? iso : undefined;
-});
 
 /** What a table on a page does to a report's rows. It is done here so that the CSV can be exactly what the table shows. */
 export const arrangement = z.object({

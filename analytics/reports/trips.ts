@@ -6,9 +6,10 @@ import { dayText } from '@/store/observations/observation';
 import { wholeBetween } from '../parameters';
 import { type Column, columnsOf, defineReport } from '../report';
 import type { Scope } from '../scope';
+import { ByPair } from '../trips/pairs';
 import { type Place, Places } from '../trips/places';
 import { hoursBetween, type Quarter, selectTrips } from '../trips/select';
-import { ByPair, ByTime, Crossings } from '../trips/tallies';
+import { ByTime, Crossings } from '../trips/tallies';
 import { Totals } from '../trips/totals';
 
 const minutes = numberBetween('a number of minutes', 0, 1e7);

@@ -1,5 +1,4 @@
 import { at, obtain } from '@/lib/arrays';
-import { PairIndex } from '@/lib/pair-index';
 import { Durations } from './durations';
 import type { Places } from './places';
 import { QUARTER_SECONDS, type Quarter, type SelectedTrips } from './select';
@@ -75,51 +74,5 @@ export class ByPlace {
       arrivals[destination] = (arrivals[destination] ?? 0) + 1;
     }
     if (this.wantsDurations) for (let i = 0; i < count; i++) durations[from[i] ?? 0]?.add(seconds[i] ?? -1);
-  }
-}
-
-/** Trips from one station to another. There may be millions of pairs, so only the busiest are timed, in a second pass. */
-export class ByPair {
-  private readonly pairs = new PairIndex();
-  private readonly counts: number[] = [];
-
-  get size(): number {
-    return this.pairs.size;
-  }
-
-  add({ count, from, to }: SelectedTrips, { all }: Places): void {
-    const { pairs, counts } = this;
-    const isStation = Uint8Array.from(all, ({ station }) => Number(station !== undefined));
-    const isOrigin = Uint8Array.from(all, ({ station, isIncluded }) => Number(station !== undefined && isIncluded));
-    for (let i = 0; i < count; i++) {
-      const origin = from[i] ?? 0;
-      const destination = to[i] ?? 0;
-      if (isOrigin[origin] === 0 || isStation[destination] === 0) continue;
-      const pair = pairs.add(origin, destination);
-      counts[pair] = (counts[pair] ?? 0) + 1;
-    }
-  }
-
-  /** Busiest first. `rank` orders the places, to settle ties. */
-  async busiest(top: number, rank: number[], days: AsyncIterable<SelectedTrips>) {
-    const { pairs, counts } = this;
-    const least = counts.length > top ? at(new Int32Array(counts).sort(), counts.length - top) : 0;
-    const rows: { from: number; to: number; trips: number }[] = [];
-    counts.forEach((trips, pair) => {
-      if (trips >= least) rows.push({ from: pairs.firstOf(pair), to: pairs.secondOf(pair), trips });
-    });
-    const order = (a: number, b: number) => at(rank, a) - at(rank, b);
-    rows.sort((a, b) => b.trips - a.trips || order(a.from, b.from) || order(a.to, b.to));
-
-    const kept = rows.slice(0, top).map((row) => ({ ...row, durations: new Durations() }));
-    const index = new PairIndex();
-    for (const { from, to } of kept) index.add(from, to);
-    for await (const { count, from, to, seconds } of days) {
-      for (let i = 0; i < count; i++) {
-        const row = index.find(from[i] ?? 0, to[i] ?? 0);
-        if (row >= 0) kept[row]?.durations.add(seconds[i] ?? -1);
-      }
-    }
-    return kept;
   }
 }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { ByPair } from '@/analytics/trips/pairs';
 import { parseTime } from '@/ingest/common/times';
 import { readCsv } from '@/ingest/files/csv/csv';
 import { hashOfId, hashRawIds, millisecondsOf, readRawTimes } from '@/ingest/trips/raw';
@@ -66,3 +67,33 @@ test('pairs keep their numbers as their index grows', () => {
   expect([...pairs, ...pairs].map((pair) => index.add(...pair))).toEqual([...pairs.keys(), ...pairs.keys()]);
   expect([index.find(7, -29), index.find(7, 30), index.firstOf(57), index.secondOf(57)]).toEqual([57, -1, 7, -29]);
 });
+
+test('the busiest pairs are those of a plain count, within the square table and beyond it', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.tuple(fc.nat(5), fc.nat(5), fc.nat(900)), { maxLength: 80, size: 'max' }),
+      fc.integer({ min: 1, max: 7 }),
+      fc.integer({ min: 1, max: 12 }),
+      async (trips, side, top) => {
+        const [from, to, seconds] = [0, 1, 2].map((i) => Int32Array.from(trips, (trip) => trip[i]));
+        const day = { count: trips.length, from, to, seconds };
+        const all = Array.from({ length: 6 }, (_, i) => ({ station: `${i}`, isIncluded: true }));
+        const pairs = new ByPair(side);
+        pairs.add(day, { all });
+        const found = await pairs.busiest(top, [...all.keys()], [day]);
+        const plain = [...all.keys()]
+          .flatMap((a) => all.map((_, b) => [a, b, trips.filter((trip) => trip[0] === a && trip[1] === b)]))
+          .filter(([, , own]) => own.length > 0)
+          .map(([a, b, own]) => {
+            const times = own.map((trip) => trip[2]).sort((x, y) => x - y);
+            return [a, b, own.length, (times[(own.length - 1) >> 1] + times[own.length >> 1]) / 120];
+          })
+          .sort((a, b) => b[2] - a[2]);
+        expect(pairs.size).toBe(plain.length);
+        expect(found.map((row) => [row.from, row.to, row.trips, row.durations.medianMinutes()])).toEqual(
+          plain.slice(0, top),
+        );
+      },
+    ),
+    SEEDED,
+  ));
