@@ -32,7 +32,7 @@ function betweenEdges({ values, ends, cells, step }: RunColumn, edges: Int32Arra
   return { values: [...values], codes };
 }
 
-function toStretches(table: RunTable): Stretches {
+export function toStretches(table: RunTable): Stretches {
   const stored = STATE_FIELDS.map((field) => [field, cursorOf(table, field).column] as const);
   const edges =
     table.rowCount === 0
@@ -68,14 +68,11 @@ function toStretches(table: RunTable): Stretches {
   return list.build(moments, columns);
 }
 
-/** A day's observations, or those that are selected. There may be none. */
-export const readStretches = async (backend: Backend, system: string, day: number, selection?: DaySelection) =>
-  toStretches(
-    await readDayColumns(
-      backend,
-      system,
-      day,
-      [...STATE_FIELDS.filter((field) => field !== 'station'), 'carried'],
-      selection,
-    ),
-  );
+const FIELDS = [...STATE_FIELDS.filter((field) => field !== 'station'), 'carried'];
+
+/** A day's observations, or those that are selected, in runs. There may be none. */
+export const readWholeRuns = (backend: Backend, system: string, day: number, selection?: DaySelection) =>
+  readDayColumns(backend, system, day, FIELDS, selection);
+
+export const readStretches = async (...args: Parameters<typeof readWholeRuns>) =>
+  toStretches(await readWholeRuns(...args));

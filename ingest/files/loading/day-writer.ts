@@ -1,11 +1,12 @@
 import { at } from '@/lib/arrays';
 import { dayOf } from '@/store/observations/observation';
-import { readStretches } from '@/store/observations/read-stretches';
+import { readWholeRuns, toStretches } from '@/store/observations/read-stretches';
 import { periodOf, rowCountOf, type Stretches, stationsOf } from '@/store/observations/stretches';
 import type { Store } from '@/store/store';
 import type { System } from '@/store/systems/systems';
 import type { Tally } from '../table-loader';
 import { compare } from './compare';
+import { isPlainlyStored } from './same-day';
 
 /** Small days share a commit, up to this many stretches. */
 const GROUP_SIZE = 200_000;
@@ -84,7 +85,7 @@ export class DayWriter {
     const fresh: Stretches[] = [];
     let carried = 0;
     for (const [day, stretches] of group) {
-      const found = this.storedDays.has(day) ? compare(await this.readBeside(day, stretches), stretches) : undefined;
+      const found = this.storedDays.has(day) ? await this.compareWithStored(day, stretches) : undefined;
       this.storedDays.add(day);
       this.contradicted += found?.contradicted ?? 0;
       if (found?.alike === rowCountOf(stretches)) {
@@ -101,10 +102,12 @@ export class DayWriter {
     tally.repeated += replaced - carried;
   }
 
-  private readBeside(day: number, stretches: Stretches): Promise<Stretches> {
+  private async compareWithStored(day: number, stretches: Stretches) {
     const { first, last } = periodOf(stretches);
     const station = [...stationsOf(stretches).keys()];
     const filters = station.length <= MAX_FILTERED_STATIONS ? [{ terms: { station } }] : [];
-    return readStretches(this.store.backend, this.system.id, day, { from: first, to: last + 1, filters });
+    const stored = await readWholeRuns(this.store.backend, this.system.id, day, { from: first, to: last + 1, filters });
+    if (isPlainlyStored(stored, stretches)) return { alike: stored.rowCount, carried: 0, contradicted: 0 };
+    return compare(toStretches(stored), stretches);
   }
 }
