@@ -231,6 +231,11 @@ describe('an import stops at', () => {
       ),
       '--column bicycles=',
     ],
+    [
+      'a row for each kind of count',
+      table('time,id,field,value', (r) => [r.time, r.id, 'bikes', `${r.bikes}\n${r.time}`, r.id, 'docks', r.docks]),
+      'each kind of count in field',
+    ],
   ])('%s', async (_, content, message) => {
     await expect(rowsOf(content)).rejects.toThrow(message);
   });

@@ -1,5 +1,6 @@
 import { at } from '@/lib/arrays';
 import { show } from '@/lib/json';
+import { meaningOf } from './column-names';
 import { type Draft, fieldOf } from './draft';
 import { wordsOf } from './header-words';
 import { findColumns } from './overrides';
@@ -19,8 +20,19 @@ export function checkOverrides(draft: Draft): void {
   if (absent) throw new Error(`it has no column "${absent[1]}" for ${absent[0]}: ${listColumns(draft)}`);
 }
 
+const rowPerKind = (kinds: Profile) =>
+  new Error(
+    `it has a row for each kind of count in ${labelOf(kinds)}; give each kind a column, or keep only the rows of bikes and name their column with --column bicycles=`,
+  );
+
+/** Whether a column's values are the headers of counts, as in what time-series databases export. */
+const listsKinds = ({ distinct, column }: Profile) =>
+  distinct > 1 && distinct < 20 && column.values.some((value) => meaningOf(String(value))?.field === 'locks');
+
 export function refuseMissing(draft: Draft, missing: string[]): never {
   checkOverrides(draft);
+  const kinds = missing.includes('bicycles') ? draft.unnamed.find(listsKinds) : undefined;
+  if (kinds) throw rowPerKind(kinds);
   if (draft.profiles.every(({ header }) => header === ''))
     throw new Error(
       `it has no header row, and its values do not show the ${missing.join(' or ')}: give the columns' positions, as in ${EXAMPLE}`,
@@ -93,10 +105,7 @@ export function checkRowsDiffer(draft: Draft, station: Profile[]): void {
   const namesKinds = part?.column.values.some((value) =>
     [...wordsOf(String(value))].some((word) => word === 'dock' || word === 'electric'),
   );
-  if (part && namesKinds)
-    throw new Error(
-      `it has a row for each kind of count in ${labelOf(part)}; give each kind a column, or keep only the rows of bikes`,
-    );
+  if (part && namesKinds) throw rowPerKind(part);
   if (part) {
     const asTime = isMostly(part, 'count') ? `, or of the time, with --column minute= or pm=` : '';
     throw new Error(
