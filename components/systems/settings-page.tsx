@@ -52,7 +52,10 @@ function SettingsCard() {
   const keptDays =
     Number.parseInt(keep, 10) * (keep.endsWith('y') ? 365 : keep.endsWith('w') ? 7 : keep.endsWith('d') ? 1 : 0);
   const losesData =
-    keep !== system.keep && system.first !== null && Date.parse(system.first) < Date.now() - keptDays * DAY;
+    keep !== system.keep &&
+    [system.first, system.trips.first].some(
+      (first) => first !== null && Date.parse(first) < Date.now() - keptDays * DAY,
+    );
   return (
     <Card title="Settings">
       <form
@@ -121,7 +124,7 @@ function SettingsCard() {
         </Check>
         {losesData && (
           <div className="notice warning">
-            <p>Some observations are older than that, and will be deleted within the hour.</p>
+            <p>Some days are older than that. Their observations and trips will be deleted within the hour.</p>
             <Check checked={isSure} onChange={setSure}>
               Delete them
             </Check>
@@ -197,14 +200,17 @@ function HealthCard() {
 }
 
 function RemoveCard() {
-  const { id, observations } = useSystem();
+  const { id, observations, trips } = useSystem();
   const [typed, setTyped] = useState('');
   const remove = useMutation({
     mutationFn: () => api('DELETE /api/systems/:system', { system: id }),
     onSuccess: () => location.assign('/systems'),
   });
   return (
-    <Card title="Remove" subtitle={`Deletes the system and its ${counted(observations, 'observation')} for good`}>
+    <Card
+      title="Remove"
+      subtitle={`Deletes the system and its ${counted(observations, 'observation')}${trips.count > 0 ? ` and ${counted(trips.count, 'trip')}` : ''} for good`}
+    >
       <Field label={`Type ${id} to confirm`} value={typed} onChange={(event) => setTyped(event.target.value)} />
       <Problem error={remove.error} />
       <div>
