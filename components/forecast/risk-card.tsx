@@ -72,8 +72,8 @@ function Risks({ first, rows, side }: { first: Forecast; rows: Forecast[]; side:
   return (
     <>
       <p className="insight">
-        {counted(coming.length, 'station')} that can serve now may be {side} in {spanText(first.horizon_minutes)}.
-        {staying > 0 && ` So may ${number(staying)} that ${staying === 1 ? 'is' : 'are'} ${side} already.`}
+        In {spanText(first.horizon_minutes)}, {counted(coming.length, 'station')} may have run {side}.
+        {staying > 0 && ` Another ${number(staying)} may still be ${side}.`}
       </p>
       <div className="columns even" aria-busy={isFetching}>
         <div className="stack beside-table">

@@ -99,7 +99,7 @@ it('a polygon is drawn by mouse and keyboard, saved under a name, and used on an
   expect(addressOf(page)).toEqual({ zone: 'North & <b>' });
 });
 
-it('time plays from batches, over the typical week and real time, and hexagons cover the city', async () => {
+it('time plays from batches, over the typical week and a replay, and hexagons cover the city', async () => {
   const page = await openMap('?time=week&at=20');
   const asked = [];
   page.on(
