@@ -1,9 +1,9 @@
-import { createWriteStream } from 'node:fs';
+import { createWriteStream, existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
 import { seededRandom } from '@/lib/random';
-import { inNewFolder, START } from './datasets.js';
+import { inNewFolder, START, WORK } from './datasets.js';
 import { overviewWaits } from './large-city.js';
 import { figure, folderBytes, printTable, runNode, timed, usageOf, withServer } from './measure.js';
 
@@ -52,6 +52,18 @@ function simulatedCity() {
   return { list: ['station_id,name,lat,lon,capacity\n', ...list], changes: changes() };
 }
 
+/** They are kept between runs. */
+async function simulatedFiles() {
+  const [file, list] = [join(WORK, `changes-${DAYS}.csv.gz`), join(WORK, 'changes-stations.csv')];
+  if (!existsSync(file)) {
+    const city = simulatedCity();
+    await pipeline(city.list, createWriteStream(list));
+    await pipeline(city.changes, createGzip({ level: 1 }), createWriteStream(`${file}.partial`));
+    renameSync(`${file}.partial`, file);
+  }
+  return { file, list };
+}
+
 const pageWaits = (data) =>
   withServer(data, async (url, pid) => {
     const waits = [];
@@ -68,15 +80,13 @@ const pageWaits = (data) =>
 
 /** A year of New York's size, imported by the command from a gzipped file of its changes. */
 export const simulatedYear = () =>
-  inNewFolder(async (folder) => {
-    const [file, list, data] = ['changes.csv.gz', 'stations.csv', 'data'].map((name) => join(folder, name));
-    const city = simulatedCity();
-    await pipeline(city.list, createWriteStream(list));
-    await pipeline(city.changes, createGzip({ level: 1 }), createWriteStream(file));
+  inNewFolder(async (data) => {
+    const { file, list } = await simulatedFiles();
     const { ms, peak, stdout } = await runNode(['dist/cli.js', 'import', 'city', file, '--stations', list], data);
     const [changes, carried] = [/([\d,]+) stored/, /([\d,]+) rows carry/].map((pattern) =>
       Number(pattern.exec(stdout)[1].replaceAll(',', '')),
     );
+    console.error(`Imported in ${figure(ms / 1000)} s, with ${figure(peak)} MB.`);
     const bytes = folderBytes(data);
     const overview = await overviewWaits(data);
     const millions = (count) => `${figure(count / 1e6)} million`;
