@@ -74,6 +74,7 @@ const pageWaits = (data) =>
       });
       if (!result.isOk) throw new Error(`${page}: ${result.text}`);
       waits.push([`${page}: first answer`, `${figure(ms / 1000)} s`]);
+      console.error(waits.at(-1).join(' in '));
     }
     return [...waits, ["The server's peak memory over those", `${figure(usageOf(pid).peak)} MB`]];
   });
@@ -82,7 +83,7 @@ const pageWaits = (data) =>
 export const simulatedYear = () =>
   inNewFolder(async (data) => {
     const { file, list } = await simulatedFiles();
-    const { ms, peak, stdout } = await runNode(['dist/cli.js', 'import', 'city', file, '--stations', list], data);
+    const { ms, cpu, peak, stdout } = await runNode(['dist/cli.js', 'import', 'city', file, '--stations', list], data);
     const [changes, carried] = [/([\d,]+) stored/, /([\d,]+) rows carry/].map((pattern) =>
       Number(pattern.exec(stdout)[1].replaceAll(',', '')),
     );
@@ -95,7 +96,7 @@ export const simulatedYear = () =>
       ['Measure', 'Result'],
       [
         ['Rows', `${millions(changes + carried)}, from ${millions(changes)} changes`],
-        ['Import', `${figure(ms / 1000)} s, ${figure(peak)} MB`],
+        ['Import', `${figure(ms / 1000)} s, ${figure(cpu)} processor seconds, ${figure(peak)} MB`],
         ['Disk', `${figure(bytes / 2 ** 20)} MB, and ${figure(folderBytes(data) / 2 ** 20)} MB with digests`],
         ['Digests and station history, made once', `${figure(overview.preparing / 1000)} s`],
         ['The overview from cold', `${figure(overview.cold / 1000)} s, ${figure(overview.peak)} MB`],

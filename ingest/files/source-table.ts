@@ -68,37 +68,3 @@ export function batchOfRows(width: number, rows: readonly SourceRow[]): RowBatch
     broken,
   };
 }
-
-/** A table from a format that reads a row at a time. What was read before a failure is handed over before it is thrown. */
-export async function tableOfRows(
-  entry: SourceTable['entry'],
-  headers: string[],
-  pages: AsyncIterable<readonly SourceRow[]> | Iterable<readonly SourceRow[]>,
-): Promise<SourceTable> {
-  let failure: { error: unknown } | undefined;
-  async function* gather(): AsyncGenerator<RowBatch> {
-    let rows: SourceRow[] = [];
-    try {
-      for await (const page of pages) {
-        for (const row of page) {
-          if (rows.push(row) < SAMPLE_ROWS) continue;
-          yield batchOfRows(headers.length, rows);
-          rows = [];
-        }
-      }
-    } catch (error) {
-      failure = { error };
-    }
-    if (rows.length > 0) yield batchOfRows(headers.length, rows);
-  }
-  const rest = gather();
-  const first = await rest.next();
-  if (first.done && failure) throw failure.error;
-  const sample = first.done ? batchOfRows(headers.length, []) : first.value;
-  async function* batches(): AsyncGenerator<RowBatch> {
-    yield sample;
-    yield* rest;
-    if (failure) throw failure.error;
-  }
-  return { entry, headers, sample, batches };
-}
