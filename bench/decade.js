@@ -56,7 +56,6 @@ const REPORTS = [
   'outages',
   'fill',
   'rings',
-  'frames --by hour-of-week',
   'episodes --min-minutes 2000',
   'service-level',
   'flows',

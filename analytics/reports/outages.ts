@@ -15,8 +15,10 @@ export const outages = defineReport({
       const { observed, empty, full } = tallies;
       // A station with no docks at all takes every return.
       const fullShare = ratio(full.length, dockedTime(tallies)) ?? (scope.station(station)?.capacity === 0 ? 0 : null);
+      const { zone, lat, lon } = scope.place(station);
       return {
-        ...scope.identify(station),
+        station,
+        name: scope.identify(station).name,
         observed_minutes: observed.length / MINUTE,
         empty_minutes: empty.length / MINUTE,
         full_minutes: fullShare === null ? null : full.length / MINUTE,
@@ -24,7 +26,9 @@ export const outages = defineReport({
         full_share: fullShare,
         episodes: empty.count + full.count,
         longest_minutes: Math.max(empty.longest, full.longest) / MINUTE,
-        ...scope.place(station),
+        zone,
+        lat,
+        lon,
       };
     });
     const undocked = rows.filter(({ full_share }) => full_share === null).length;

@@ -52,15 +52,21 @@ export const stations = defineReport({
     ]);
     const conditions = conditionsFor(system);
     const wanted = totals.filter(({ key }) => scope.includes(key.station));
-    const rows = wanted.map(({ key: { station }, ...sums }) => {
+    const rows = wanted.map((sums) => {
+      const { station } = sums.key;
+      // Spreading these into the row would take half the report's time.
+      const { zone, lat, lon } = scope.place(station);
       const now = latest.get(station);
       const known = scope.station(station);
       const docks = now?.locks === undefined ? 0 : now.bicycles + now.locks;
       // The feed has gone on without it.
       const isStale = !now || Number(newest) - now.timestamp > system.gapLimit;
       return {
-        ...scope.identify(station),
-        ...scope.place(station),
+        station,
+        name: known?.name ?? null,
+        zone,
+        lat,
+        lon,
         distance_metres: centre && known?.location ? haversineMetres(centre, known.location) : null,
         state: isStale ? 'stale' : stateOf(now, conditions),
         observed_at: now ? scope.iso(now.timestamp) : null,

@@ -1,9 +1,10 @@
 import { isDeepStrictEqual } from 'node:util';
 import * as z from 'zod';
 import type { Backend } from '../../backends/backend';
+import { isCount, isFlag, STATE_FIELDS } from '../../observations/observation';
 
-export const COUNT_FIELDS = ['bicycles', 'locks', 'ebikes', 'capacity', 'disabledBicycles', 'disabledLocks'];
-const COUNTS = [...COUNT_FIELDS, 'hourOfDay', 'installed', 'renting', 'returning'];
+export const COUNT_FIELDS = STATE_FIELDS.filter(isCount);
+const COUNTS = [...COUNT_FIELDS, 'hourOfDay', ...STATE_FIELDS.filter(isFlag)];
 const PRESENCES = ['location', 'name', 'locks'];
 
 const aggs = Object.fromEntries([
