@@ -62,9 +62,9 @@ it('in development an edit reaches the open page, through a websocket that meets
   const connected = page.waitForEvent('console', (message) => message.text().includes('[HMR] connected'));
   await page.goto(url);
   await connected;
-  await page.getByText('Hello Town').waitFor();
+  await page.getByRole('heading', { name: 'Hello Town' }).waitFor();
   await page.evaluate('window.isSamePage = true');
   writeFileSync(join(home, 'app/page.jsx'), pageSaying('Goodbye'));
-  await page.getByText('Goodbye Town').waitFor();
+  await page.getByRole('heading', { name: 'Goodbye Town' }).waitFor();
   expect(await page.evaluate('window.isSamePage')).toBe(true);
 });

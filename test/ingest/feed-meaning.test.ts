@@ -65,9 +65,9 @@ describe('CityBikes', () => {
 
   it('may have a status that is not known here, which the poll names', async () => {
     const { result } = await recording(
-      network(['Open', 'Suljettu', 'Suljettu'].map((status) => ({ extra: { status } }))),
+      network(['Open', 'Phase B', 'Phase B'].map((status) => ({ extra: { status } }))),
     );
-    expect(result.message).toBe('at 2 stations the status is not known, and is not read as closed: "Suljettu"');
+    expect(result.message).toBe('at 2 stations the status is not known, and is not read as closed: "Phase B"');
   });
 
   it('has overfull racks, which are full, and racks with no slots, which never are', async () => {
