@@ -38,12 +38,13 @@ export function printTable(title, header, rows) {
 export const folderBytes = (folder) =>
   readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0);
 
+const megabytesIn = (status, name) => Number(new RegExp(`${name}:\\s+(\\d+)`).exec(status)?.[1]) / 1024;
+
 /** From Linux's /proc: resident and peak megabytes, and processor seconds. */
 export function usageOf(pid) {
-  const megabytes = (name) =>
-    Number(new RegExp(`${name}:\\s+(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))?.[1]) / 1024;
+  const status = readFileSync(`/proc/${pid}/status`, 'utf8');
   const [user, system] = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ')[1].split(' ').slice(11, 13).map(Number);
-  return { resident: megabytes('VmRSS'), peak: megabytes('VmHWM'), seconds: (user + system) / 100 };
+  return { resident: megabytesIn(status, 'VmRSS'), peak: megabytesIn(status, 'VmHWM'), seconds: (user + system) / 100 };
 }
 
 function startNode(args, data, stdout = 'pipe') {
@@ -66,15 +67,16 @@ function startNode(args, data, stdout = 'pipe') {
 
 /** Runs Node to its end, and gives the time, the processor seconds, the peak memory and the output, unless that goes to a file. */
 export async function runNode(args, data, stdout) {
-  const report =
-    'data:text/javascript,process.on("exit",()=>console.error("usage",JSON.stringify(process.resourceUsage())))';
+  // The peak in `resourceUsage` would include that of this process, from which the child is forked.
+  const report = `data:text/javascript,import{readFileSync}from"node:fs";process.on("exit",()=>console.error("usage",
+    JSON.stringify({...process.cpuUsage(),status:readFileSync("/proc/self/status","utf8")})))`;
   const { ms, result } = await timed(async () => {
     const { output, ended } = startNode(['--import', report, ...args], data, stdout);
     if ((await ended)[0] !== 0) throw new Error(output.stderr);
     return output;
   });
-  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse([...result.stderr.matchAll(/usage (.*)/g)].at(-1)[1]);
-  return { ms, stdout: result.stdout, cpu: (userCPUTime + systemCPUTime) / 1e6, peak: maxRSS / 1024 };
+  const { status, user, system } = JSON.parse([...result.stderr.matchAll(/usage (.*)/g)].at(-1)[1]);
+  return { ms, stdout: result.stdout, cpu: (user + system) / 1e6, peak: megabytesIn(status, 'VmHWM') };
 }
 
 export async function withServer(data, work) {
