@@ -2,10 +2,10 @@ import { createWriteStream, existsSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
+import { prepareReports } from '@/analytics/prepare';
 import { seededRandom } from '@/lib/random';
-import { inNewFolder, START, WORK } from './datasets.js';
-import { overviewWaits } from './large-city.js';
-import { figure, folderBytes, printTable, runNode, timed, usageOf, withServer } from './measure.js';
+import { inNewFolder, START, WORK, withStore } from './datasets.js';
+import { figure, folderBytes, median, printTable, runNode, timed, usageOf, withServer } from './measure.js';
 
 const STATIONS = 2200;
 const DAYS = Number(process.env.RACKWATCH_BENCH_DAYS ?? 365);
@@ -64,15 +64,36 @@ async function simulatedFiles() {
   return { file, list };
 }
 
+async function ask(url, path) {
+  const response = await fetch(`${url}/api/systems/city${path}`);
+  if (!response.ok) throw new Error(`${path}: ${await response.text()}`);
+  return response.json();
+}
+
+/** The overview's requests, as the page makes them: to a server that has just started, and again. */
+const overviewWaits = (data) =>
+  withServer(data, async (url, pid) => {
+    async function load() {
+      const [{ circle }] = await Promise.all([ask(url, '/home'), ask(url, '')]);
+      const centre = `centre=${circle.centre.lat.toFixed(6)},${circle.centre.lon.toFixed(6)}`;
+      const fill = `/fill?${centre}&radius=${circle.radius}`;
+      const paths = [
+        '/stations',
+        '/outages?limit=1&sort=-empty_share',
+        fill,
+        `${fill}&only=inside`,
+        `/rings?${centre}`,
+      ];
+      await Promise.all(paths.map((path) => ask(url, path)));
+    }
+    return { cold: (await timed(load)).ms, again: await median(7, load), peak: usageOf(pid).peak };
+  });
+
 const pageWaits = (data) =>
   withServer(data, async (url, pid) => {
     const waits = [];
     for (const [page, path] of Object.entries(PAGES)) {
-      const { ms, result } = await timed(async () => {
-        const response = await fetch(`${url}/api/systems/city${path}`);
-        return { isOk: response.ok, text: await response.text() };
-      });
-      if (!result.isOk) throw new Error(`${page}: ${result.text}`);
+      const { ms } = await timed(() => ask(url, path));
       waits.push([`${page}: first answer`, `${figure(ms / 1000)} s`]);
       console.error(waits.at(-1).join(' in '));
     }
@@ -89,6 +110,7 @@ export const simulatedYear = () =>
     );
     console.error(`Imported in ${figure(ms / 1000)} s, with ${figure(peak)} MB.`);
     const bytes = folderBytes(data);
+    const prepared = await timed(() => withStore(data, (store) => prepareReports(store, store.systems.get('city'))));
     const overview = await overviewWaits(data);
     const millions = (count) => `${figure(count / 1e6)} million`;
     printTable(
@@ -98,7 +120,7 @@ export const simulatedYear = () =>
         ['Rows', `${millions(changes + carried)}, from ${millions(changes)} changes`],
         ['Import', `${figure(ms / 1000)} s, ${figure(cpu)} processor seconds, ${figure(peak)} MB`],
         ['Disk', `${figure(bytes / 2 ** 20)} MB, and ${figure(folderBytes(data) / 2 ** 20)} MB with digests`],
-        ['Digests and station history, made once', `${figure(overview.preparing / 1000)} s`],
+        ['Digests, station history and the overview, prepared once', `${figure(prepared.ms / 1000)} s`],
         ['The overview from cold', `${figure(overview.cold / 1000)} s, ${figure(overview.peak)} MB`],
         ['The overview again', `${figure(overview.again)} ms`],
         ...(await pageWaits(data)),
