@@ -11,7 +11,10 @@ export function forecastMarks(stations: RowOf<'stations'>[], forecast: RowOf<'fo
     time,
     weekday: null,
     hour: null,
-    fill_ratio: bicycles === null || locks === null ? null : Math.min(1, expected_bicycles / (bicycles + locks)),
+    fill_ratio:
+      bicycles === null || locks === null || bicycles + locks === 0
+        ? null
+        : Math.min(1, expected_bicycles / (bicycles + locks)),
     mean_bicycles: expected_bicycles,
     open: method !== 'closed',
     observations: 0,
