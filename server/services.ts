@@ -19,6 +19,7 @@ import { uploadDistricts } from './boundaries';
 import type { Basemap, Services } from './bridge';
 import { createIntake } from './intake';
 import type { Monitor } from './monitoring';
+import { RecentReplies } from './recent-replies';
 
 const zoneRequest = scopeParameters
   .pick({ centre: true, radius: true, polygon: true })
@@ -31,6 +32,7 @@ export function createServices(
 ): Services {
   const catalogue = new Catalogue(store.folder);
   const adder = new SystemAdder(store, catalogue);
+  const recent = new RecentReplies(store);
   const describe = (id: string) => describeSystem(store, store.systems.get(id));
 
   return {
@@ -50,7 +52,7 @@ export function createServices(
     searchCatalogue: async (query) => (await catalogue.search(query)).slice(0, 30),
     query: (id, body, options, signal) => runConsoleQuery(store, id, body, signal, options),
     consoleHelp: (id) => consoleHelp(store, store.systems.get(id)),
-    home: (id, signal) => homeOf(store, store.systems.get(id), signal),
+    home: (id, signal) => recent.value(['home', id], () => homeOf(store, store.systems.get(id), signal)),
     keepHome: (id, input) =>
       keepHome(store, store.systems.get(id), readValues(z.strictObject({ centre: latLon, radius: metres }), input)),
     progress: (id) => ({ work: waitOf(store, store.systems.get(id).id) ?? null }),
@@ -86,12 +88,16 @@ export function createServices(
 
     async report(id, name, { format: wanted, ...parameters }, signal) {
       const { format } = readValues(z.object({ format: formatName.default('json') }), { format: wanted });
-      const answer = await runReport(store, id, name, parameters, signal);
       const { extension, mediaType, write } = FORMATS[format];
+      const body = await recent.body([id, name, format, parameters], async () =>
+        write(await runReport(store, id, name, parameters, signal)),
+      );
       // Every part of the name is ours or a system id, so it is safe in a header.
       const fileName =
-        extension === 'json' ? undefined : `${id}${answer.system.simulated ? '-simulated' : ''}-${name}.${extension}`;
-      return { mediaType, fileName, body: write(answer) };
+        extension === 'json'
+          ? undefined
+          : `${id}${store.systems.get(id).simulated ? '-simulated' : ''}-${name}.${extension}`;
+      return { mediaType, fileName, body };
     },
 
     failure(error) {

@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { sql } from 'drizzle-orm';
 import { Engine } from '@/engine';
 import { type Database, openDatabase } from '@/lib/sqlite';
 import type { Backend } from './backends/backend';
@@ -72,6 +73,12 @@ export class Store {
       answers: new Answers(this.database),
       forecasts: new ForecastParts(this.database),
     };
+  }
+
+  /** Changes with every write to the systems file by any process, and so around every write of observations or trips. */
+  stamp(): string {
+    const query = sql`select data_version as others, total_changes() as own from pragma_data_version`;
+    return JSON.stringify(this.database.get(query));
   }
 
   /** The days, of observations and of trips, that lie wholly before the span that is kept. */
