@@ -8,7 +8,7 @@ import { runReport } from './registry';
 /** With fewer observations than this, the first page takes no more than a few seconds to work everything out itself. */
 const LARGE = 100_000_000;
 
-export async function isLarge(store: Store, { id }: System): Promise<boolean> {
+async function isLarge(store: Store, { id }: System): Promise<boolean> {
   return (await store.observations.days(id)).reduce((sum, { documents }) => sum + documents, 0) >= LARGE;
 }
 

@@ -4,8 +4,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { type Logger, pino } from 'pino';
 import * as z from 'zod';
-import { digestFinishedDays } from '@/analytics/digest/upkeep';
 import { wholeBetween } from '@/analytics/parameters';
+import { prepareReports } from '@/analytics/prepare';
 import { createDemo } from '@/ingest/demo/demo';
 import { Poller } from '@/ingest/polling/poller';
 import { UserError } from '@/lib/errors';
@@ -14,7 +14,6 @@ import { HOUR, MINUTE, SECOND } from '@/lib/time/duration';
 import { oneOf, readValues } from '@/lib/values';
 import { RestThreads } from '@/store/backends/embedded/rest-threads';
 import { explain } from '@/store/explain';
-import { dayOf } from '@/store/observations/observation';
 import type { Store } from '@/store/store';
 import { checkRules } from './access';
 import { provideServices } from './bridge';
@@ -50,13 +49,12 @@ function createLog(): Logger {
 }
 
 /** Digests finished days in the background, so that the first report of a long range finds them ready. */
-async function keepDigesting(store: Store, log: Logger, signal: AbortSignal): Promise<void> {
+async function keepPreparing(store: Store, log: Logger, signal: AbortSignal): Promise<void> {
   for (let pause = MINUTE; await sleep(pause, true, { signal }).catch(() => false); pause = HOUR / 4) {
     try {
-      for (const system of store.systems.list())
-        await digestFinishedDays(store, system, dayOf(Date.now() - system.gapLimit), signal);
+      for (const system of store.systems.list()) await prepareReports(store, system, signal);
     } catch (error) {
-      log.error({ reason: explain(error) }, 'digesting failed');
+      log.error({ reason: explain(error) }, 'preparing reports failed');
     }
   }
 }
@@ -120,7 +118,7 @@ export async function serve(input: unknown): Promise<void> {
       warn(`Data is kept in ${store.folder}`);
       if (engine) say(`The engine is at ${engine.url}`);
       say(`Rackwatch is at ${dashboard.url}`);
-      await Promise.all([keepDigesting(store, log, stopped), stopped.aborted || once(stopped, 'abort')]);
+      await Promise.all([keepPreparing(store, log, stopped), stopped.aborted || once(stopped, 'abort')]);
     } finally {
       await Promise.all([poller.stop(), dashboard.close(), engine?.close()]);
       await rest.close();

@@ -91,8 +91,8 @@ function EstimatedFlows() {
       <p className="notice">
         These are estimates, not trips. Departures and arrivals are every fall and rise that the polls saw: counts that
         flicker add to them, and riders who cancel out between two polls are missed. Estimated trips allows for both,
-        and for vans. Against the operators' own trips in Chicago and Oslo, at polls 1 to 20 minutes apart, its total
-        was within 10%, and the stations' errors summed to at most 18% of the trips.
+        and for vans. Against the operators' own trips in Chicago and Oslo, from full snapshots 1 to 20 minutes apart,
+        its total was within 10%, and the stations' errors summed to at most 18% of the trips.
       </p>
       {facts?.stations !== 0 && (
         <Stats
