@@ -35,20 +35,3 @@ export async function peek<Chunk extends Buffer | string>(chunks: AsyncIterable<
   }
   return { head, isWhole, all: all() };
 }
-
-/** Groups items, so that later stages pay for one await a batch. What came before a failure is still handed over. */
-export async function* inBatches<T>(items: AsyncIterable<T>, size: number): AsyncGenerator<T[]> {
-  let batch: T[] = [];
-  try {
-    for await (const item of items) {
-      if (batch.push(item) < size) continue;
-      const full = batch;
-      batch = [];
-      yield full;
-    }
-  } catch (error) {
-    if (batch.length > 0) yield batch;
-    throw error;
-  }
-  if (batch.length > 0) yield batch;
-}

@@ -52,7 +52,7 @@ it('a new poll reaches the page, the radius moves a station, and the CSV equals 
     scratchFile('earlier.csv', ['time,station,bikes,docks', ...hours].join('\n')),
   ]);
 
-  const page = await site.open('/s/live?by=calendar');
+  const page = await site.open('/s/live?by=calendar', { paints: true });
   const bikes = () => page.locator('.stat-value').first().textContent();
   expect([await bikes(), await page.getByText('Recording has just begun').count()]).toEqual(['7', 1]);
   feed.routes['/station_status'] = status([rack('a', 10, 0), rack('b', 5, 5), rack('c', 0, 10)]);

@@ -26,7 +26,7 @@ const ZONE = [201, 80, 15];
 
 /** With a basemap that cannot be reached, as with no network. */
 async function openMap(query = '', options = {}) {
-  const page = await site.open(`/s/demo/map${query}`, { allowed: /CORS|ERR_FAILED/, ...options });
+  const page = await site.open(`/s/demo/map${query}`, { allowed: /CORS|ERR_FAILED/, paints: true, ...options });
   await page.locator('.maplibregl-ctrl-scale').waitFor();
   return page;
 }

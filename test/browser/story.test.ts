@@ -56,7 +56,7 @@ it('the overview opens on the centre found, offers the other, and keeps the one 
 });
 
 it('with no dock counts the story, the map and the rings are in bikes, and "full" is unknown', async () => {
-  const page = await site.open('/s/bare');
+  const page = await site.open('/s/bare', { paints: true });
   expect(await sentence(page)).toContain('the centre fills from 10.0 to 18.0 bikes a station');
   expect((await stats(page))[2]).toBe('Full\nUnknown\nfree docks are not counted');
   await page.getByText('so this is the number of bikes').waitFor();
@@ -67,7 +67,7 @@ it('with no dock counts the story, the map and the rings are in bikes, and "full
 });
 
 it('a chart is saved as SVG and PNG with its title, legend, dates and credit, and its rows as a workbook', async () => {
-  const page = await site.open('/s/city?from=2024-09-03&days=weekdays');
+  const page = await site.open('/s/city?from=2024-09-03&days=weekdays', { paints: true });
   const svg = readFileSync(await save(page, 'Fill ratio', 'SVG picture'), 'utf8');
   for (const text of [
     '>Fill ratio<',
@@ -106,7 +106,7 @@ it('districts are uploaded, shaded and chosen by a click, and are then inside on
     box('Moor', 10, 10.085, 10.1),
   ];
   writeFileSync(join(folder, 'areas.geojson'), JSON.stringify({ type: 'FeatureCollection', features }));
-  const page = await site.open('/s/city/districts', { allowed: /status of 400/ });
+  const page = await site.open('/s/city/districts', { paints: true, allowed: /status of 400/ });
   await page.getByLabel('Boundaries').setInputFiles(join(folder, 'areas.geojson'));
   await page.getByText('Where the files leave doubt').click();
   await page.getByLabel('Population field').fill('folk');

@@ -8,6 +8,12 @@ import { scratchFolder } from '../support/scratch';
 
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
+/** With no graphics card, painting a map takes longer than all else on a page. Its shaders are still compiled. */
+function skipPainting() {
+  for (const name of ['drawArrays', 'drawElements', 'drawArraysInstanced', 'drawElementsInstanced'])
+    WebGL2RenderingContext.prototype[name] = () => {};
+}
+
 /** One browser and one real server, on the production build, for a file of tests. */
 export function startDashboard(prepare = async () => ({})) {
   const site = { data: scratchFolder() };
@@ -29,8 +35,11 @@ export function startDashboard(prepare = async () => ({})) {
   });
   afterAll(() => Promise.all([browser?.close(), site.server?.stop()]));
 
-  /** Any console error that `allowed` does not match fails the test. */
-  site.open = async (path, { width = 1360, colorScheme, allowed = /$^/, before = async () => {} } = {}) => {
+  /** Any console error that `allowed` does not match fails the test. A test that looks or points at a map needs `paints`. */
+  site.open = async (
+    path,
+    { width = 1360, colorScheme, allowed = /$^/, paints = false, before = async () => {} } = {},
+  ) => {
     const page = await context.newPage();
     await page.setViewportSize({ width, height: 900 });
     await page.emulateMedia({ colorScheme });
@@ -49,6 +58,7 @@ export function startDashboard(prepare = async () => ({})) {
       await context.clearCookies();
       expect(errors).toEqual([]);
     });
+    if (!paints) await page.addInitScript(skipPainting);
     await before(page);
     await page.goto(site.server.url + path);
     await settled(page);

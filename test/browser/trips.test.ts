@@ -70,7 +70,7 @@ it('Trips says how many ride into the centre and out of it, and follows one stat
 });
 
 it("the map draws an hour's arcs, and a click on a station shows where its riders go", async () => {
-  const page = await site.open('/s/rides/trips?hour=3&radius=1000');
+  const page = await site.open('/s/rides/trips?hour=3&radius=1000', { paints: true });
   const map = page.locator('.map');
   await map.scrollIntoViewIfNeeded();
   await page.locator('.maplibregl-ctrl-scale').waitFor();

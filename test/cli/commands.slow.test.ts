@@ -64,7 +64,8 @@ it('add, poll and systems record a feed, and never show its key', async () => {
     /town +Town Bikes +Europe\/Oslo +failing.*failed.*not JSON.*stored +1 station; 1 row dropped/s,
   );
   expect(JSON.stringify(outputs)).not.toMatch(/secret|u001b/);
-  expect((await observations(data)).at(-1)).toMatchObject({ station: 'a', bicycles: '9' });
+  // The two polls may fall in one second, and the second then replaces the first.
+  expect((await observations(data)).findLast(({ station }) => station === 'a').bicycles).toBe('9');
 });
 
 it('poll keeps going until it is stopped, and then ends cleanly', async () => {
