@@ -52,7 +52,8 @@ const [FIRST_WAY, ...OTHER_WAYS] = [
   { from: 'pack', node: 20, npm: 10 },
   { from: 'pack', node: 24, npm: 12, isGlobal: true },
   { from: 'git', node: 22, npm: 12, isGlobal: true },
-  { from: 'git', node: 20, npm: 10 },
+  // An install from git takes minutes, so a run that is short of time makes only one.
+  ...(process.env.RACKWATCH_TEST_BRIEF === 'true' ? [] : [{ from: 'git', node: 20, npm: 10 }]),
 ];
 
 // Each install keeps about one core busy, so all start at once.
