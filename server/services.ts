@@ -12,6 +12,7 @@ import { changeSettings } from '@/ingest/common/settings';
 import { Catalogue } from '@/ingest/feeds/catalogue';
 import { SystemAdder } from '@/ingest/polling/add-system';
 import { CodedError, UserError } from '@/lib/errors';
+import { SECOND } from '@/lib/time/duration';
 import { latLon, readValues } from '@/lib/values';
 import { explain } from '@/store/explain';
 import type { Store } from '@/store/store';
@@ -33,7 +34,11 @@ export function createServices(
   const catalogue = new Catalogue(store.folder);
   const adder = new SystemAdder(store, catalogue);
   const recent = new RecentReplies(store);
-  const describe = (id: string) => describeSystem(store, store.systems.get(id));
+  // A feed's health also turns on the time.
+  const describe = (id: string) =>
+    recent.value(['system', id, Math.floor(Date.now() / (10 * SECOND))], () =>
+      describeSystem(store, store.systems.get(id)),
+    );
 
   return {
     ...createIntake(store),
