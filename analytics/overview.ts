@@ -1,5 +1,6 @@
 import { intervalOf } from '@/ingest/polling/timing';
 import type { GeoPoint } from '@/lib/geo/point';
+import type { JsonObject } from '@/lib/json';
 import { DAY } from '@/lib/time/duration';
 import { TimeZone } from '@/lib/time/zone';
 import { formatSpan } from '@/lib/values';
@@ -10,6 +11,7 @@ import type { Poll } from '@/store/systems/poll-log';
 import type { System } from '@/store/systems/systems';
 import type { Zone } from '@/store/systems/zones';
 import { keptRadius } from './centre/home';
+import { countsDocks } from './definitions';
 
 export type Health = 'not recorded' | 'waiting' | 'recording' | 'frozen' | 'failing' | 'stopped';
 
@@ -46,6 +48,8 @@ export interface SystemOverview {
   isLive: boolean;
   /** Whether the newest day counts any. */
   hasEbikes: boolean;
+  /** False if the newest day counts no free docks. */
+  hasDocks: boolean;
   trips: { count: number; first: string | null; last: string | null };
   zones: Zone[];
   districts: string[];
@@ -70,8 +74,8 @@ export async function describeSystem(store: Store, system: System, now = Date.no
   const days = await store.observations.days(id);
   const extent = await store.observations.extent(id);
   const newest = days.at(-1);
-  const ebikes =
-    newest && (await store.backend.search(newest.name, { size: 0, query: { range: { ebikes: { gt: 0 } } } }));
+  const newestHas = async (query: JsonObject) =>
+    newest && (await store.backend.search(newest.name, { size: 0, query })).total > 0;
   const iso = (instant: number | undefined) =>
     instant === undefined ? null : localIso(instant, TimeZone.of(timezone));
   return {
@@ -97,7 +101,8 @@ export async function describeSystem(store: Store, system: System, now = Date.no
     first: iso(extent?.first),
     last: iso(extent?.last),
     isLive: extent ? now - extent.last < DAY : feed !== null,
-    hasEbikes: (ebikes?.total ?? 0) > 0,
+    hasEbikes: (await newestHas({ range: { ebikes: { gt: 0 } } })) ?? false,
+    hasDocks: (await newestHas(countsDocks.clause)) ?? true,
     trips: { count: trips?.trips ?? 0, first: iso(trips?.first), last: iso(trips?.last) },
     zones: store.zones.list(id),
     districts: store.districts.names(id),

@@ -51,12 +51,23 @@ export class ByPair {
     });
   }
 
-  /** Busiest first. `rank` orders the places, to settle ties. It also sets `size`, the number of all pairs. */
+  /** The trips of the last pair among the busiest. It also sets `size`, the number of all pairs. */
+  private leastOf(top: number): number {
+    const pairsWith: number[] = [];
+    this.size = 0;
+    this.forEach(1, (_from, _to, trips) => {
+      while (pairsWith.length <= trips) pairsWith.push(0);
+      pairsWith[trips] = at(pairsWith, trips) + 1;
+      this.size++;
+    });
+    let least = pairsWith.length;
+    for (let taken = 0; least > 1 && taken < top; ) taken += at(pairsWith, --least);
+    return Math.max(1, least);
+  }
+
+  /** Busiest first. `rank` orders the places, to settle ties. */
   async busiest(top: number, rank: number[], days: AsyncIterable<SelectedTrips>) {
-    const counts: number[] = [];
-    this.forEach(1, (_from, _to, trips) => counts.push(trips));
-    this.size = counts.length;
-    const least = counts.length > top ? at(new Int32Array(counts).sort(), counts.length - top) : 1;
+    const least = this.leastOf(top);
     const rows: { from: number; to: number; trips: number }[] = [];
     this.forEach(least, (from, to, trips) => rows.push({ from, to, trips }));
     const order = (a: number, b: number) => at(rank, a) - at(rank, b);

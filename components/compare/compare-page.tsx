@@ -52,7 +52,10 @@ const COLUMNS: TableColumn<Row>[] = [
 
 function Curves({ others }: { others: string }) {
   const [zone, setZone] = useChoice('side', ['inside', 'outside']);
-  const [measure, setMeasure] = useChoice('measure', ['fill_ratio', 'mean_bicycles']);
+  const [measure, setMeasure] = useChoice(
+    'measure',
+    useSystem().hasDocks ? ['fill_ratio', 'mean_bicycles'] : ['mean_bicycles', 'fill_ratio'],
+  );
   const title = measure === 'fill_ratio' ? 'Fill ratio' : 'Bikes at a station';
   const report = useReport('compare', { with: others, by: 'hour-of-week' });
   return (

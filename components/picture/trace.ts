@@ -48,18 +48,25 @@ function ground(box: DOMRect, { backgroundColor, backgroundImage, borderRadius }
 
 /** A text element for each line that the words take. */
 function lines(text: Text, { color, fontSize, fontWeight }: CSSStyleDeclaration): Node[] {
-  const found: { box: DOMRect; words: string[] }[] = [];
+  const found: { box: DOMRect; right: number; words: string[] }[] = [];
   const range = document.createRange();
   for (const { 0: word, index } of text.data.matchAll(/\S+/g)) {
     range.setStart(text, index);
     range.setEnd(text, index + word.length);
     const [box, last] = [range.getBoundingClientRect(), found.at(-1)];
-    if (last && Math.abs(last.box.y - box.y) < 2) last.words.push(word);
-    else found.push({ box, words: [word] });
+    if (last && Math.abs(last.box.y - box.y) < 2) {
+      last.words.push(word);
+      last.right = box.right;
+    } else found.push({ box, right: box.right, words: [word] });
   }
-  const font = { fill: color, 'font-size': fontSize, 'font-weight': fontWeight };
-  return found.map(({ box, words }) =>
-    svgElement('text', { x: box.x, y: box.y + box.height * 0.8, ...font }, words.join(' ')),
+  // The page's font is not in the file, so each line is held to its width in whatever font stands in.
+  const font = { fill: color, 'font-size': fontSize, 'font-weight': fontWeight, lengthAdjust: 'spacingAndGlyphs' };
+  return found.map(({ box, right, words }) =>
+    svgElement(
+      'text',
+      { x: box.x, y: box.y + box.height * 0.8, textLength: Math.abs(right - box.x), ...font },
+      words.join(' '),
+    ),
   );
 }
 

@@ -11,6 +11,7 @@ const counts: Need = ({ observations, trips }) => observations > 0 || trips.coun
 const history: Need = (system) => system.observations > 0;
 const trips: Need = (system) => system.trips.count > 0;
 const places: Need = (system, systems) => counts(system, systems) && system.centre !== null;
+const docks: Need = (system, systems) => counts(system, systems) && system.hasDocks;
 const always: Need = () => true;
 
 type Page = [path: string, title: string, need: Need];
@@ -26,7 +27,7 @@ const SECTIONS: [name: string, ...Page[]][] = [
     ['/service-level', 'Service level', counts],
     ['/availability', 'Availability', counts],
   ],
-  ['Movement', ['/flows', 'Flows', counts], ['/trips', 'Trips', trips], ['/types', 'Station types', counts]],
+  ['Movement', ['/flows', 'Flows', counts], ['/trips', 'Trips', trips], ['/types', 'Station types', docks]],
   [
     'Forecast',
     ['/forecast', 'Next hours', history],

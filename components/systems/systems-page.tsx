@@ -43,7 +43,14 @@ const COLUMNS: TableColumn<SystemOverview>[] = [
   },
   { title: 'Stations', kind: 'number', cell: ({ stations }) => number(stations) },
   { title: 'Observations', kind: 'number', cell: ({ observations }) => number(observations) },
-  { title: 'Dates', cell: ({ first, last }) => (first && last ? `${dateText(first)} to ${dateText(last)}` : '–') },
+  { title: 'Trips', kind: 'number', cell: ({ trips }) => (trips.count > 0 ? number(trips.count) : '–') },
+  {
+    title: 'Dates',
+    cell(system) {
+      const { first, last } = system.first ? system : system.trips;
+      return first && last ? `${dateText(first)} to ${dateText(last)}` : '–';
+    },
+  },
   { title: 'Size', kind: 'number', cell: ({ bytes }) => `${number(bytes / 1e6, 2)} MB` },
   {
     title: 'Manage',

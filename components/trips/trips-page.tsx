@@ -153,7 +153,7 @@ function RecordedTrips() {
       <Stats
         items={[
           ['Trips', number(facts?.trips), facts && `at ${counted(facts.stations, 'station')}`],
-          ['An average day', daily('trips'), facts && `over ${counted(facts.days, 'day')}`],
+          ['An average day', daily('trips'), facts && `from the recorded hours of ${counted(facts.days, 'day')}`],
           [`Into ${zone}`, daily('inbound'), 'a day'],
           [`Out of ${zone}`, daily('outbound'), 'a day'],
         ]}

@@ -11,8 +11,8 @@ const WIDTH = 7;
 /** Trips come in blocks of this many, so that a day can grow without being copied. */
 const BLOCK = 4096;
 
-/** About 85 MB. A file in no order fills every day at once, and a day that is written in pieces must be merged. */
-const MOST_WAITING = 3_000_000;
+/** About 170 MB: a month of the largest system. A file in no order fills every day at once, and a day that is written in pieces must be merged. */
+const MOST_WAITING = 6_000_000;
 /** A day is taken to be complete when this many trips of other days have come since its last. */
 const QUIET = 50_000;
 

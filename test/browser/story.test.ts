@@ -60,6 +60,7 @@ it('with no dock counts the story, the map and the rings are in bikes, and "full
   expect(await sentence(page)).toContain('the centre fills from 10.0 to 18.0 bikes a station');
   expect((await stats(page))[2]).toBe('Full\nUnknown\nfree docks are not counted');
   await page.getByText('so this is the number of bikes').waitFor();
+  expect(await page.locator('nav a').allTextContents()).not.toContain('Station types');
   const [first] = await downloadRows(page, 'Bikes by distance from the centre');
   expect([first.night_bicycles, first.midday_bicycles]).toEqual(['10.000', '15.714']);
   // 9.8 bikes on a scale that ends at 15.

@@ -50,7 +50,7 @@ it('Trips says how many ride into the centre and out of it, and follows one stat
   const page = await site.open('/s/rides/trips');
   expect(await stats(page)).toEqual([
     'Trips\n9\nat 4 stations',
-    'An average day\n3\nover 3 days',
+    'An average day\n3\nfrom the recorded hours of 3 days',
     'Into the centre\n1.7\na day',
     'Out of the centre\n0.7\na day',
   ]);
