@@ -1,6 +1,6 @@
 import * as z from 'zod';
 import { obtain } from '@/lib/arrays';
-import { codeOf, UserError } from '@/lib/errors';
+import { isUnwritable, UserError } from '@/lib/errors';
 import type { GeoPoint } from '@/lib/geo/point';
 import { DEFAULT_RADIUS, type Region, regionClause, regionContains } from '@/lib/geo/region';
 import type { JsonObject } from '@/lib/json';
@@ -71,7 +71,7 @@ export class Scope {
     const failure = await waitFor(store, system.id, "Reading the stations' history", (onProgress) =>
       catchUpStations(store, system, { days, onProgress, signal }),
     ).catch((error: unknown) => {
-      if (!/^SQLITE_(FULL|READONLY|IOERR)/.test(codeOf(error) ?? '')) throw error;
+      if (!isUnwritable(error)) throw error;
       return explain(error);
     });
     const scope = new Scope(store, system, parameters, signal);

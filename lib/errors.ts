@@ -16,6 +16,9 @@ export const messageOf = (error: unknown) => (error instanceof Error ? error.mes
 export const codeOf = (error: unknown) =>
   error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 
+/** Whether SQLite could not write, as on a full disk. What is only a cache can then do without being saved. */
+export const isUnwritable = (error: unknown) => /^SQLITE_(FULL|READONLY|IOERR)/.test(codeOf(error) ?? '');
+
 /** A failure for a program to read: an HTTP status, the name of its type, and a reason. */
 export class CodedError extends Error {
   override readonly name = 'CodedError';

@@ -48,7 +48,7 @@ function createLog(): Logger {
   );
 }
 
-/** Digests finished days in the background, so that the first report of a long range finds them ready. */
+/** In the background, so that the first report of a long range finds its digests and sums ready. */
 async function keepPreparing(store: Store, log: Logger, signal: AbortSignal): Promise<void> {
   for (let pause = MINUTE; await sleep(pause, true, { signal }).catch(() => false); pause = HOUR / 4) {
     try {

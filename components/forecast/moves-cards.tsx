@@ -9,6 +9,7 @@ import { ReportCard } from '../ui/card';
 import { Legend, Ramp } from '../ui/legend';
 import { Table, type TableColumn } from '../ui/table';
 import { STATION_FROM_ORIGIN } from './origin';
+import { ShowAll } from './show-all';
 
 type Move = Extract<RowOf<'moves'>, { station: string }>;
 type Plan = Extract<RowOf<'moves'>, { plan: string }>;
@@ -48,11 +49,7 @@ function Moves({ rows }: { rows: Move[] }) {
         <Table label="Moves" columns={MOVE_COLUMNS} rows={listed.slice(0, limit)} />
         <div className="row small">
           “Saves” is failed rentals and returns. A station that only gives bikes to others may lose a little.
-          {listed.length > limit && (
-            <button type="button" className="button quiet" onClick={() => setLimit(listed.length)}>
-              Show all {number(listed.length)}
-            </button>
-          )}
+          <ShowAll count={listed.length} limit={limit} onLimit={setLimit} />
         </div>
       </div>
     </div>

@@ -15,6 +15,7 @@ import { Check, Segmented } from '../ui/controls';
 import { Legend, Ramp } from '../ui/legend';
 import { Meter, Table, type TableColumn } from '../ui/table';
 import { STATION_FROM_ORIGIN } from './origin';
+import { ShowAll } from './show-all';
 import { bandText, chancesText, spanText } from './words';
 
 type Forecast = RowOf<'forecast'>;
@@ -97,11 +98,7 @@ function Risks({ first, rows, side }: { first: Forecast; rows: Forecast[]; side:
           <div className="row small">
             Listed from a risk of one in four.
             {outcomes && ` “Really” is the count at ${first.time.slice(11, 16)}.`}
-            {listed.length > limit && (
-              <button type="button" className="button quiet" onClick={() => setLimit(listed.length)}>
-                Show all {number(listed.length)}
-              </button>
-            )}
+            <ShowAll count={listed.length} limit={limit} onLimit={setLimit} />
           </div>
         </div>
       </div>

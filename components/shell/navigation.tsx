@@ -56,11 +56,11 @@ export function NavLink({ href, children }: { href: string; children: string }) 
 /** The pages that the system has data for. Only the current section shows its own. */
 export function SystemLinks() {
   const system = useSystem();
-  const { systems } = useSite();
+  const comparable = useSite().systems.filter(({ hasOnlyTrips }) => !hasOnlyTrips).length;
   const { link } = useScope();
   const current = usePathname();
   return SECTIONS.map(([name, ...all]) => {
-    const pages = all.filter(([, , need]) => need(system, systems.filter(({ hasOnlyTrips }) => !hasOnlyTrips).length));
+    const pages = all.filter(([, , need]) => need(system, comparable));
     const links = pages.map(([path, title]) => (
       <NavLink key={path} href={link(path)}>
         {title}

@@ -1,10 +1,11 @@
 import type { Adapter, FeedReply } from './adapter';
 import { cityBikes } from './citybikes';
-import { readStationStatus, type VehicleTypes } from './gbfs';
+import { readStationStatus } from './gbfs';
 import { jcDecaux } from './jcdecaux';
 import { nextbike } from './nextbike';
 import { parisOpenData } from './open-data';
 import { tflBikePoint } from './tfl';
+import type { VehicleTypes } from './vehicles';
 
 const ADAPTERS: Adapter[] = [cityBikes, jcDecaux, nextbike, tflBikePoint, parisOpenData];
 

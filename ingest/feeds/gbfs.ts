@@ -31,8 +31,6 @@ export function readSystemInformation(json: unknown): About | undefined {
   };
 }
 
-export { readVehicleTypes, type VehicleTypes } from './vehicles';
-
 export function readStationInformation(json: unknown): ListedStation[] | undefined {
   const stations = objectsIn(dataOf(json).stations);
   const isList =

@@ -1,6 +1,6 @@
 import type { Fault, ListedStation } from '../common/reading';
 import type { About, FeedReply } from '../feeds/adapter';
-import type { VehicleTypes } from '../feeds/gbfs';
+import type { VehicleTypes } from '../feeds/vehicles';
 import type { SourceTable } from './source-table';
 
 /** A piece of what a file holds. Every format is read into these. */

@@ -1,4 +1,4 @@
-import type { VehicleTypes } from '../feeds/gbfs';
+import type { VehicleTypes } from '../feeds/vehicles';
 import { peek } from './bytes';
 import type { Content } from './content';
 import { readCsv } from './csv/csv';

@@ -1,5 +1,5 @@
 import { and, between, eq } from 'drizzle-orm';
-import { codeOf } from '@/lib/errors';
+import { isUnwritable } from '@/lib/errors';
 import type { Database } from '@/lib/sqlite';
 import { dayChanges } from '../schema';
 import { forecastParts as parts } from './forecast-schema';
@@ -45,7 +45,7 @@ export class ForecastParts {
     try {
       database.transaction(write, { behavior: 'immediate' });
     } catch (error) {
-      if (!/^SQLITE_(FULL|READONLY|IOERR)/.test(codeOf(error) ?? '')) throw error;
+      if (!isUnwritable(error)) throw error;
     }
   }
 }

@@ -3,13 +3,8 @@ import { isObject } from '@/lib/json';
 import { Fault } from '../../common/reading';
 import { objectOr, objectsIn } from '../../feeds/adapter';
 import { readReply } from '../../feeds/formats';
-import {
-  readDiscovery,
-  readStationInformation,
-  readSystemInformation,
-  readVehicleTypes,
-  type VehicleTypes,
-} from '../../feeds/gbfs';
+import { readDiscovery, readStationInformation, readSystemInformation } from '../../feeds/gbfs';
+import { readVehicleTypes, type VehicleTypes } from '../../feeds/vehicles';
 import type { Bytes } from '../bytes';
 import type { Content } from '../content';
 import { batchOfRows, type RowBatch, SAMPLE_ROWS, type SourceRow, type SourceTable } from '../source-table';

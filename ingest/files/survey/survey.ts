@@ -7,7 +7,7 @@ import { middleOf } from '@/store/stations/stations';
 import type { Fault } from '../../common/reading';
 import type { DateOrder } from '../../common/times';
 import type { About, FeedReply } from '../../feeds/adapter';
-import type { VehicleTypes } from '../../feeds/gbfs';
+import type { VehicleTypes } from '../../feeds/vehicles';
 import type { Clock } from '../clock';
 import { DateOrders } from '../date-orders';
 import type { Entry } from '../entry';
